@@ -1,0 +1,3 @@
+//! Inspect devices, compile shaders and manage pipeline manifests.
+
+fn main() {}

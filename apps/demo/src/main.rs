@@ -1,0 +1,3 @@
+//! A deferred renderer and glTF viewer built on Kiln.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Backend-agnostic pipeline descriptions, keys and compatibility rules.

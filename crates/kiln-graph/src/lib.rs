@@ -1,0 +1,1 @@
+//! A render graph and render-target state machine for Vulkan.

@@ -1,0 +1,1 @@
+//! Shader compilation to SPIR-V, reflection, caching and hot reload.

@@ -1,0 +1,1 @@
+//! Vulkan pipelines, descriptors and resources without stutter or stale state.
