@@ -1,0 +1,208 @@
+//! Texel formats and what a shader sees when it reads one.
+
+/// The type of the numbers in a shader variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum ScalarKind {
+    /// Floating point, which normalised integers also become.
+    Float,
+    /// Signed integer.
+    Sint,
+    /// Unsigned integer.
+    Uint,
+}
+
+/// What sampling a texture yields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum SampleKind {
+    /// Floating-point colour.
+    Float,
+    /// Depth.
+    Depth,
+    /// Signed integers.
+    Sint,
+    /// Unsigned integers.
+    Uint,
+}
+
+#[derive(Clone, Copy)]
+enum Class {
+    Color,
+    Compressed,
+    Depth,
+    DepthStencil,
+    Planar,
+}
+
+struct Facts {
+    class: Class,
+    block_size: u32,
+    channels: u32,
+    kind: SampleKind,
+}
+
+macro_rules! formats {
+    ($($name:ident: $class:ident, $size:literal, $channels:literal, $kind:ident, $doc:literal;)*) => {
+        /// How a texture stores its texels.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+        #[non_exhaustive]
+        pub enum Format {
+            $(#[doc = $doc] $name,)*
+        }
+
+        impl Format {
+            /// Every format.
+            pub const ALL: &[Self] = &[$(Self::$name),*];
+
+            const fn facts(self) -> Facts {
+                match self {
+                    $(Self::$name => Facts {
+                        class: Class::$class,
+                        block_size: $size,
+                        channels: $channels,
+                        kind: SampleKind::$kind,
+                    },)*
+                }
+            }
+        }
+    };
+}
+
+formats! {
+    // Name: class, bytes per block, channels, sampled as, documentation.
+    R8Unorm: Color, 1, 1, Float, "One 8-bit 0..1 channel.";
+    R8Snorm: Color, 1, 1, Float, "One 8-bit -1..1 channel.";
+    R8Uint: Color, 1, 1, Uint, "One 8-bit unsigned integer channel.";
+    R8Sint: Color, 1, 1, Sint, "One 8-bit signed integer channel.";
+    Rg8Unorm: Color, 2, 2, Float, "Two 8-bit 0..1 channels.";
+    Rg8Snorm: Color, 2, 2, Float, "Two 8-bit -1..1 channels.";
+    Rg8Uint: Color, 2, 2, Uint, "Two 8-bit unsigned integer channels.";
+    Rg8Sint: Color, 2, 2, Sint, "Two 8-bit signed integer channels.";
+    Rgb8Unorm: Color, 3, 3, Float, "Three 8-bit 0..1 channels.";
+    Rgb8Srgb: Color, 3, 3, Float, "Three 8-bit sRGB-encoded channels.";
+    Rgba8Unorm: Color, 4, 4, Float, "Four 8-bit 0..1 channels.";
+    Rgba8Srgb: Color, 4, 4, Float, "Four 8-bit sRGB-encoded channels.";
+    Rgba8Snorm: Color, 4, 4, Float, "Four 8-bit -1..1 channels.";
+    Rgba8Uint: Color, 4, 4, Uint, "Four 8-bit unsigned integer channels.";
+    Rgba8Sint: Color, 4, 4, Sint, "Four 8-bit signed integer channels.";
+    R16Unorm: Color, 2, 1, Float, "One 16-bit 0..1 channel.";
+    R16Float: Color, 2, 1, Float, "One 16-bit float channel.";
+    R16Uint: Color, 2, 1, Uint, "One 16-bit unsigned integer channel.";
+    R16Sint: Color, 2, 1, Sint, "One 16-bit signed integer channel.";
+    Rg16Unorm: Color, 4, 2, Float, "Two 16-bit 0..1 channels.";
+    Rg16Float: Color, 4, 2, Float, "Two 16-bit float channels.";
+    Rg16Uint: Color, 4, 2, Uint, "Two 16-bit unsigned integer channels.";
+    Rg16Sint: Color, 4, 2, Sint, "Two 16-bit signed integer channels.";
+    Rgba16Unorm: Color, 8, 4, Float, "Four 16-bit 0..1 channels.";
+    Rgba16Float: Color, 8, 4, Float, "Four 16-bit float channels.";
+    Rgba16Uint: Color, 8, 4, Uint, "Four 16-bit unsigned integer channels.";
+    Rgba16Sint: Color, 8, 4, Sint, "Four 16-bit signed integer channels.";
+    R32Float: Color, 4, 1, Float, "One 32-bit float channel.";
+    R32Uint: Color, 4, 1, Uint, "One 32-bit unsigned integer channel.";
+    R32Sint: Color, 4, 1, Sint, "One 32-bit signed integer channel.";
+    Rg32Float: Color, 8, 2, Float, "Two 32-bit float channels.";
+    Rg32Uint: Color, 8, 2, Uint, "Two 32-bit unsigned integer channels.";
+    Rg32Sint: Color, 8, 2, Sint, "Two 32-bit signed integer channels.";
+    Rgba32Float: Color, 16, 4, Float, "Four 32-bit float channels.";
+    Rgba32Uint: Color, 16, 4, Uint, "Four 32-bit unsigned integer channels.";
+    Rgba32Sint: Color, 16, 4, Sint, "Four 32-bit signed integer channels.";
+    Bgra8Unorm: Color, 4, 4, Float, "Four 8-bit 0..1 channels, blue first.";
+    Bgra8Srgb: Color, 4, 4, Float, "Four 8-bit sRGB-encoded channels, blue first.";
+    Rgb10A2Unorm: Color, 4, 4, Float, "Three 10-bit 0..1 channels, red in the lowest bits, and 2 bits of alpha.";
+    Rg11B10Float: Color, 4, 3, Float, "Three unsigned floats packed in 32 bits.";
+    Bc1Unorm: Compressed, 8, 4, Float, "BC1: colour with 1-bit alpha.";
+    Bc1Srgb: Compressed, 8, 4, Float, "BC1, sRGB-encoded.";
+    Bc2Unorm: Compressed, 16, 4, Float, "BC2: colour with 4-bit alpha.";
+    Bc2Srgb: Compressed, 16, 4, Float, "BC2, sRGB-encoded.";
+    Bc3Unorm: Compressed, 16, 4, Float, "BC3: colour with interpolated alpha.";
+    Bc3Srgb: Compressed, 16, 4, Float, "BC3, sRGB-encoded.";
+    Bc4Unorm: Compressed, 8, 1, Float, "BC4: one 0..1 channel.";
+    Bc4Snorm: Compressed, 8, 1, Float, "BC4: one -1..1 channel.";
+    Bc5Unorm: Compressed, 16, 2, Float, "BC5: two 0..1 channels.";
+    Bc5Snorm: Compressed, 16, 2, Float, "BC5: two -1..1 channels.";
+    Bc6hUfloat: Compressed, 16, 3, Float, "BC6H: unsigned HDR colour.";
+    Bc6hFloat: Compressed, 16, 3, Float, "BC6H: signed HDR colour.";
+    Bc7Unorm: Compressed, 16, 4, Float, "BC7: high-quality colour and alpha.";
+    Bc7Srgb: Compressed, 16, 4, Float, "BC7, sRGB-encoded.";
+    D16: Depth, 2, 1, Depth, "16-bit 0..1 depth.";
+    D32: Depth, 4, 1, Depth, "32-bit float depth.";
+    D24S8: DepthStencil, 4, 1, Depth, "24-bit 0..1 depth and 8-bit stencil.";
+    D32S8: DepthStencil, 4, 1, Depth, "32-bit float depth and 8-bit stencil.";
+    Ycbcr420: Planar, 6, 3, Float, "Three 8-bit planes: Y at full size, then Cb and Cr at half the width and height.";
+}
+
+impl Format {
+    /// Bytes in one block: of the depth aspect alone for depth formats, of all planes for YCbCr.
+    pub const fn block_size(self) -> u32 {
+        self.facts().block_size
+    }
+
+    /// Width and height of one block in texels: 1x1 unless compressed or subsampled.
+    pub const fn block_extent(self) -> [u32; 2] {
+        match self.facts().class {
+            Class::Compressed => [4, 4],
+            Class::Planar => [2, 2],
+            Class::Color | Class::Depth | Class::DepthStencil => [1, 1],
+        }
+    }
+
+    /// How many channels a shader can read.
+    pub const fn channels(self) -> u32 {
+        self.facts().channels
+    }
+
+    /// What sampling this format yields.
+    pub const fn sample_kind(self) -> SampleKind {
+        self.facts().kind
+    }
+
+    /// The type of number a shader reads from, or writes to, this format.
+    pub const fn scalar_kind(self) -> ScalarKind {
+        match self.sample_kind() {
+            SampleKind::Float | SampleKind::Depth => ScalarKind::Float,
+            SampleKind::Sint => ScalarKind::Sint,
+            SampleKind::Uint => ScalarKind::Uint,
+        }
+    }
+
+    /// Whether this is plain colour: not depth, compressed or planar.
+    pub const fn is_color(self) -> bool {
+        matches!(self.facts().class, Class::Color)
+    }
+
+    /// Whether it is block-compressed.
+    pub const fn is_compressed(self) -> bool {
+        matches!(self.facts().class, Class::Compressed)
+    }
+
+    /// Whether it is sampled through a [`YcbcrConversion`](crate::YcbcrConversion).
+    pub const fn is_ycbcr(self) -> bool {
+        matches!(self.facts().class, Class::Planar)
+    }
+
+    /// Whether it has a depth aspect.
+    pub const fn has_depth(self) -> bool {
+        matches!(self.facts().class, Class::Depth | Class::DepthStencil)
+    }
+
+    /// Whether it has a stencil aspect.
+    pub const fn has_stencil(self) -> bool {
+        matches!(self.facts().class, Class::DepthStencil)
+    }
+
+    /// Whether reads decode, and writes encode, the sRGB curve.
+    pub const fn is_srgb(self) -> bool {
+        matches!(
+            self,
+            Self::Rgb8Srgb
+                | Self::Rgba8Srgb
+                | Self::Bgra8Srgb
+                | Self::Bc1Srgb
+                | Self::Bc2Srgb
+                | Self::Bc3Srgb
+                | Self::Bc7Srgb
+        )
+    }
+}

@@ -1,0 +1,142 @@
+//! The resources a shader declares.
+
+use crate::{Format, SampleKind, ShaderStages};
+
+/// The shape of a texture as a shader sees it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum TextureDimension {
+    /// A row of texels.
+    D1,
+    /// An image.
+    D2,
+    /// Layers of images.
+    D2Array,
+    /// Six faces.
+    Cube,
+    /// Several cubes.
+    CubeArray,
+    /// A volume.
+    D3,
+}
+
+/// The type of resource at a binding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum BindingKind {
+    /// A read-only block of constants.
+    UniformBuffer,
+    /// A buffer of any length.
+    StorageBuffer {
+        /// Whether the shader may write to it.
+        writable: bool,
+    },
+    /// A texture without a sampler.
+    Texture {
+        /// Its shape.
+        dimension: TextureDimension,
+        /// What sampling it yields.
+        sample: SampleKind,
+        /// Whether it has several samples per texel.
+        multisampled: bool,
+    },
+    /// A texture and its sampler in one binding.
+    CombinedTexture {
+        /// Its shape.
+        dimension: TextureDimension,
+        /// What sampling it yields.
+        sample: SampleKind,
+        /// Whether it has several samples per texel.
+        multisampled: bool,
+    },
+    /// A texture read and written by texel.
+    StorageImage {
+        /// Its shape.
+        dimension: TextureDimension,
+        /// The format the shader declares, if it declares one.
+        format: Option<Format>,
+        /// Whether the shader may write to it.
+        writable: bool,
+    },
+    /// A sampler without a texture.
+    Sampler {
+        /// Whether it compares depth against a reference.
+        comparison: bool,
+    },
+}
+
+/// How many resources a binding holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum BindingCount {
+    /// A single resource.
+    #[default]
+    One,
+    /// An array of this length.
+    Array(u32),
+    /// An array with no declared length: a bindless table.
+    Unsized,
+}
+
+/// One resource that a program declares.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Binding {
+    /// The group (descriptor set) it is in.
+    pub group: u32,
+    /// Its number within the group.
+    pub binding: u32,
+    /// The type of resource.
+    pub kind: BindingKind,
+    /// How many resources.
+    pub count: BindingCount,
+    /// The stages that use it.
+    pub stages: ShaderStages,
+    /// The fewest bytes a buffer bound here may have; zero for other resources.
+    pub min_size: u64,
+    /// What the shaders call it. A combined texture has its sampler's name too.
+    pub names: Vec<String>,
+}
+
+impl Binding {
+    /// A single unnamed resource used by `stages`.
+    pub fn new(group: u32, binding: u32, kind: BindingKind, stages: ShaderStages) -> Self {
+        Self {
+            group,
+            binding,
+            kind,
+            count: BindingCount::One,
+            stages,
+            min_size: 0,
+            names: Vec::new(),
+        }
+    }
+
+    /// Sets how many resources it holds.
+    #[must_use]
+    pub fn count(mut self, count: BindingCount) -> Self {
+        self.count = count;
+        self
+    }
+
+    /// Sets the fewest bytes a buffer bound here may have.
+    #[must_use]
+    pub fn min_size(mut self, bytes: u64) -> Self {
+        self.min_size = bytes;
+        self
+    }
+
+    /// Adds a name.
+    #[must_use]
+    pub fn named(mut self, name: impl Into<String>) -> Self {
+        self.names.push(name.into());
+        self
+    }
+
+    /// Its first name, or nothing if the shader was stripped of names.
+    pub fn name(&self) -> &str {
+        self.names.first().map_or("", String::as_str)
+    }
+}

@@ -1,0 +1,83 @@
+//! Specialization constants: values fixed when a pipeline is built.
+
+use std::fmt;
+
+/// The type of a specialization constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum ConstantKind {
+    /// A boolean.
+    Bool,
+    /// A 32-bit signed integer.
+    I32,
+    /// A 32-bit unsigned integer.
+    U32,
+    /// A 32-bit float.
+    F32,
+}
+
+/// The value of a specialization constant, made from a `bool`, `i32`, `u32` or `f32`.
+///
+/// Values are equal when their types and bits are.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Constant {
+    kind: ConstantKind,
+    bits: u32,
+}
+
+impl Constant {
+    /// The value that a shader stores as `bits`.
+    pub const fn from_bits(kind: ConstantKind, bits: u32) -> Self {
+        Self { kind, bits }
+    }
+
+    /// Its type.
+    pub const fn kind(self) -> ConstantKind {
+        self.kind
+    }
+
+    /// The value as a shader stores it.
+    pub const fn bits(self) -> u32 {
+        match self.kind {
+            ConstantKind::Bool => (self.bits != 0) as u32,
+            _ => self.bits,
+        }
+    }
+}
+
+impl From<bool> for Constant {
+    fn from(value: bool) -> Self {
+        Self::from_bits(ConstantKind::Bool, value.into())
+    }
+}
+
+impl From<i32> for Constant {
+    fn from(value: i32) -> Self {
+        Self::from_bits(ConstantKind::I32, value.cast_unsigned())
+    }
+}
+
+impl From<u32> for Constant {
+    fn from(value: u32) -> Self {
+        Self::from_bits(ConstantKind::U32, value)
+    }
+}
+
+impl From<f32> for Constant {
+    fn from(value: f32) -> Self {
+        Self::from_bits(ConstantKind::F32, value.to_bits())
+    }
+}
+
+impl fmt::Debug for Constant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.kind {
+            ConstantKind::Bool => (self.bits != 0).fmt(f),
+            ConstantKind::I32 => self.bits.cast_signed().fmt(f),
+            ConstantKind::U32 => self.bits.fmt(f),
+            ConstantKind::F32 => f32::from_bits(self.bits).fmt(f),
+        }
+    }
+}

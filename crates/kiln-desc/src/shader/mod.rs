@@ -1,0 +1,5 @@
+//! What a pipeline needs to know about its shaders.
+
+pub(crate) mod binding;
+pub(crate) mod constant;
+pub(crate) mod stage;

@@ -1,0 +1,117 @@
+//! How vertices become primitives, and primitives fragments.
+
+/// How vertices are joined.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum Topology {
+    /// A point for each vertex.
+    Points,
+    /// A line for each two vertices.
+    Lines,
+    /// A line from each vertex to the next.
+    LineStrip,
+    /// A triangle for each three vertices.
+    #[default]
+    Triangles,
+    /// A triangle from each vertex and the two before it.
+    TriangleStrip,
+    /// A triangle from each vertex, the one before it and the first.
+    TriangleFan,
+    /// Lines with a neighbour at each end, for a geometry shader.
+    LinesAdjacency,
+    /// A line strip with a neighbour at each end, for a geometry shader.
+    LineStripAdjacency,
+    /// Triangles with a neighbour across each edge, for a geometry shader.
+    TrianglesAdjacency,
+    /// A triangle strip with a neighbour across each edge, for a geometry shader.
+    TriangleStripAdjacency,
+    /// Patches of this many control points, for tessellation.
+    Patches(u8),
+}
+
+/// The kind of primitive that a [`Topology`] makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum TopologyClass {
+    Points,
+    Lines,
+    Triangles,
+    Patches,
+}
+
+impl Topology {
+    /// The kind of primitive it makes.
+    pub const fn class(self) -> TopologyClass {
+        match self {
+            Self::Points => TopologyClass::Points,
+            Self::Lines | Self::LineStrip | Self::LinesAdjacency | Self::LineStripAdjacency => {
+                TopologyClass::Lines
+            }
+            Self::Triangles
+            | Self::TriangleStrip
+            | Self::TriangleFan
+            | Self::TrianglesAdjacency
+            | Self::TriangleStripAdjacency => TopologyClass::Triangles,
+            Self::Patches(_) => TopologyClass::Patches,
+        }
+    }
+
+    /// Whether primitives share vertices, so that an index can restart the run.
+    pub const fn is_strip(self) -> bool {
+        matches!(
+            self,
+            Self::LineStrip
+                | Self::TriangleStrip
+                | Self::TriangleFan
+                | Self::LineStripAdjacency
+                | Self::TriangleStripAdjacency
+        )
+    }
+
+    /// Whether primitives come with their neighbours.
+    pub const fn has_adjacency(self) -> bool {
+        matches!(
+            self,
+            Self::LinesAdjacency
+                | Self::LineStripAdjacency
+                | Self::TrianglesAdjacency
+                | Self::TriangleStripAdjacency
+        )
+    }
+}
+
+/// Which polygons are discarded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum Cull {
+    /// None.
+    #[default]
+    None,
+    /// Those that face the viewer.
+    Front,
+    /// Those that face away.
+    Back,
+}
+
+/// The winding, on screen, of a polygon that faces the viewer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum FrontFace {
+    /// Counter-clockwise, as in glTF.
+    #[default]
+    CounterClockwise,
+    /// Clockwise, as for a mirrored mesh.
+    Clockwise,
+}
+
+/// Which part of a polygon is drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum PolygonMode {
+    /// All of it.
+    #[default]
+    Fill,
+    /// Its edges: wireframe.
+    Line,
+}

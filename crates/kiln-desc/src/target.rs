@@ -1,0 +1,94 @@
+//! What a pipeline draws into.
+
+use smallvec::SmallVec;
+
+use crate::Format;
+
+/// The most colour attachments a target can have.
+pub const MAX_COLOR_ATTACHMENTS: usize = 8;
+
+/// Samples per pixel.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum Samples {
+    /// No multisampling.
+    #[default]
+    X1 = 1,
+    /// Two samples.
+    X2 = 2,
+    /// Four samples.
+    X4 = 4,
+    /// Eight samples.
+    X8 = 8,
+    /// Sixteen samples.
+    X16 = 16,
+}
+
+impl Samples {
+    /// Every sample count, lowest first.
+    pub const ALL: &[Self] = &[Self::X1, Self::X2, Self::X4, Self::X8, Self::X16];
+
+    /// The value for `count` samples, if there is one.
+    pub fn from_count(count: u32) -> Option<Self> {
+        Self::ALL.iter().copied().find(|samples| samples.count() == count)
+    }
+
+    /// The number of samples.
+    pub const fn count(self) -> u32 {
+        self as u32
+    }
+}
+
+/// The formats of a render target: all that a pipeline needs to know about one.
+///
+/// Size, load and store operations and the textures themselves play no part.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct TargetDesc {
+    /// The colour attachments, by fragment output location.
+    pub colors: SmallVec<[Format; MAX_COLOR_ATTACHMENTS]>,
+    /// The depth attachment, which is also the stencil attachment if its format has stencil.
+    pub depth: Option<Format>,
+    /// Samples per pixel, in every attachment.
+    pub samples: Samples,
+    /// A bit for each layer that multiview draws at once, or zero without multiview.
+    pub view_mask: u32,
+}
+
+impl TargetDesc {
+    /// A single-sampled target with no attachments yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a colour attachment.
+    #[must_use]
+    pub fn color(mut self, format: Format) -> Self {
+        self.colors.push(format);
+        self
+    }
+
+    /// Sets the depth attachment.
+    #[must_use]
+    pub fn depth(self, format: Format) -> Self {
+        Self { depth: Some(format), ..self }
+    }
+
+    /// Sets the samples per pixel.
+    #[must_use]
+    pub fn samples(self, samples: Samples) -> Self {
+        Self { samples, ..self }
+    }
+
+    /// Sets the layers that multiview draws at once.
+    #[must_use]
+    pub fn view_mask(self, view_mask: u32) -> Self {
+        Self { view_mask, ..self }
+    }
+
+    /// The stencil attachment's format.
+    pub fn stencil(&self) -> Option<Format> {
+        self.depth.filter(|format| format.has_stencil())
+    }
+}
