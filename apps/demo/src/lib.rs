@@ -1,0 +1,4 @@
+//! A deferred renderer and glTF viewer built on Kiln.
+
+pub mod scene;
+pub mod settings;

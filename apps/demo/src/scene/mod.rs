@@ -1,0 +1,82 @@
+//! What there is to draw, as plain data that outlives any device.
+//!
+//! Space is glTF's: right-handed, Y up, with counter-clockwise front faces. Colours are linear.
+
+mod bounds;
+mod camera;
+mod instance;
+mod light;
+mod material;
+mod mesh;
+mod props;
+
+pub use bounds::Bounds;
+pub use camera::Camera;
+pub use instance::{Instance, Spin};
+pub use light::{Environment, Light, LightKind};
+pub use material::{Alpha, Encoding, Filter, Image, Map, Material, Sampling, UvSet, Wrap};
+pub use mesh::{Mesh, Primitive, Vertex};
+pub use props::*;
+
+/// A mesh's place in [`Scene::meshes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct MeshId(pub usize);
+
+/// An image's place in [`Scene::images`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ImageId(pub usize);
+
+/// A material's place in [`Scene::materials`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct MaterialId(pub usize);
+
+/// Everything in a picture.
+#[derive(Clone, Debug, Default)]
+pub struct Scene {
+    /// The shapes that instances share.
+    pub meshes: Vec<Mesh>,
+    /// The pixels that materials share.
+    pub images: Vec<Image>,
+    /// The surfaces that instances share.
+    pub materials: Vec<Material>,
+    /// The objects. Those with the same mesh and material are drawn together.
+    pub instances: Vec<Instance>,
+    /// The directional, point and spot lights.
+    pub lights: Vec<Light>,
+    /// The light that comes from all around.
+    pub environment: Environment,
+    /// Where to look from at first. With none, the camera frames [`Scene::bounds`].
+    pub camera: Option<Camera>,
+    /// The things that effects draw.
+    pub props: Props,
+}
+
+impl Scene {
+    /// Adds a mesh for instances to use.
+    pub fn add_mesh(&mut self, mesh: Mesh) -> MeshId {
+        self.meshes.push(mesh);
+        MeshId(self.meshes.len() - 1)
+    }
+
+    /// Adds an image for materials to use.
+    pub fn add_image(&mut self, image: Image) -> ImageId {
+        self.images.push(image);
+        ImageId(self.images.len() - 1)
+    }
+
+    /// Adds a material for instances to use.
+    pub fn add_material(&mut self, material: Material) -> MaterialId {
+        self.materials.push(material);
+        MaterialId(self.materials.len() - 1)
+    }
+
+    /// A box round every instance at time zero.
+    pub fn bounds(&self) -> Bounds {
+        let meshes: Vec<Bounds> = self.meshes.iter().map(Mesh::bounds).collect();
+        let corners = self.instances.iter().flat_map(|instance| {
+            let corners = meshes[instance.mesh.0].corners();
+            corners.map(|corner| instance.transform.transform_point3(corner))
+        });
+        Bounds::around(corners)
+    }
+}

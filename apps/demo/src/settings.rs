@@ -1,0 +1,88 @@
+//! What the command line and the overlay can change about a frame.
+
+/// How a frame is drawn. Any field may change between frames.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    /// What the picture shows.
+    pub view: View,
+    /// Whether the scene is drawn with four samples a pixel.
+    pub msaa: bool,
+    /// Whether triangles are drawn as their edges.
+    pub wireframe: bool,
+    /// Multiplies radiance before tonemapping.
+    pub exposure: f32,
+    /// Whether transient images share memory.
+    pub aliasing: bool,
+    /// Which effects are on.
+    pub effects: Switches,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            view: View::Final,
+            msaa: false,
+            wireframe: false,
+            exposure: 1.0,
+            aliasing: true,
+            effects: Switches::all(true),
+        }
+    }
+}
+
+/// A switch for each effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "each field is the name of its effect")]
+pub struct Switches {
+    pub shadows: bool,
+    pub transparency: bool,
+    pub shield: bool,
+    pub particles: bool,
+    pub cockpit: bool,
+    pub video: bool,
+    pub bloom: bool,
+    pub smaa: bool,
+}
+
+impl Switches {
+    /// Every effect on, or every effect off.
+    pub fn all(on: bool) -> Self {
+        Self {
+            shadows: on,
+            transparency: on,
+            shield: on,
+            particles: on,
+            cockpit: on,
+            video: on,
+            bloom: on,
+            smaa: on,
+        }
+    }
+}
+
+/// The finished picture, or one of the images that go into it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+pub enum View {
+    /// The finished picture.
+    Final,
+    /// G-buffer: base colour.
+    Albedo,
+    /// G-buffer: world-space normals.
+    Normal,
+    /// G-buffer: occlusion in red, roughness in green, metalness in blue.
+    Material,
+    /// G-buffer: the light that surfaces give off.
+    Emissive,
+    /// G-buffer: distance along the view direction.
+    Distance,
+    /// The depth buffer.
+    Depth,
+    /// The directional light's shadow map.
+    Shadow,
+    /// The glow that bloom adds.
+    Bloom,
+    /// The edges that SMAA finds.
+    SmaaEdges,
+    /// The finished picture with each vertex's tangent, bitangent and normal.
+    Tangents,
+}
