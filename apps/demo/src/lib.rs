@@ -1,4 +1,5 @@
 //! A deferred renderer and glTF viewer built on Kiln.
 
+pub mod builtin;
 pub mod scene;
 pub mod settings;

@@ -5,6 +5,8 @@ use glam::{Mat4, Vec3};
 /// Everything in a scene that is not a mesh or a light.
 #[derive(Clone, Debug, Default)]
 pub struct Props {
+    /// Stars and a planet, in place of the background colour.
+    pub sky: Option<Sky>,
     /// Sources of particles.
     pub emitters: Vec<Emitter>,
     /// Shields that have been hit.
@@ -13,11 +15,24 @@ pub struct Props {
     pub screens: Vec<Screen>,
 }
 
+/// Deep space, with a sun and a planet, all infinitely far away.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sky {
+    /// The direction of the sun, of unit length.
+    pub sun: Vec3,
+    /// The direction of the planet's centre, of unit length.
+    pub planet: Vec3,
+    /// From the planet's centre to its edge, in radians.
+    pub planet_radius: f32,
+}
+
 /// A source of particles.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Emitter {
     /// Where particles start.
     pub position: Vec3,
+    /// The radius of the jet where it starts.
+    pub radius: f32,
     /// How fast and which way they leave.
     pub velocity: Vec3,
     /// Their radiance when new.
