@@ -1,0 +1,100 @@
+//! Validation messages in, object names out.
+
+use std::ffi::{CStr, c_void};
+use std::fmt;
+use std::sync::Arc;
+
+use ash::vk;
+use smallvec::SmallVec;
+
+pub(super) type MessageHandler = Arc<dyn Fn(&Message) + Send + Sync>;
+
+/// A warning or error from the validation layer.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Message {
+    /// The rule that was broken, such as a VUID.
+    pub id: String,
+    /// The layer's explanation.
+    pub text: String,
+    /// Whether it is an error rather than a warning.
+    pub is_error: bool,
+}
+
+impl fmt::Display for Message {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "[{}] {}", self.id, self.text)
+    }
+}
+
+/// Describes a messenger that reports to `handler`, which must outlive it.
+pub(super) fn messenger_info(
+    handler: &Option<MessageHandler>,
+) -> vk::DebugUtilsMessengerCreateInfoEXT<'_> {
+    use vk::{
+        DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Type,
+    };
+    vk::DebugUtilsMessengerCreateInfoEXT::default()
+        .message_severity(Severity::WARNING | Severity::ERROR)
+        .message_type(Type::VALIDATION | Type::PERFORMANCE)
+        .pfn_user_callback(Some(report))
+        .user_data(std::ptr::from_ref(handler).cast_mut().cast())
+}
+
+unsafe extern "system" fn report(
+    severity: vk::DebugUtilsMessageSeverityFlagsEXT,
+    _: vk::DebugUtilsMessageTypeFlagsEXT,
+    data: *const vk::DebugUtilsMessengerCallbackDataEXT<'_>,
+    handler: *mut c_void,
+) -> vk::Bool32 {
+    // SAFETY: Vulkan passes valid callback data, and the pointer given to `messenger_info`.
+    let (id, text, handler) = unsafe {
+        let handler = &*handler.cast::<Option<MessageHandler>>();
+        ((*data).message_id_name_as_c_str(), (*data).message_as_c_str(), handler)
+    };
+    let message = Message {
+        id: id.unwrap_or_default().to_string_lossy().into_owned(),
+        text: text.unwrap_or_default().to_string_lossy().into_owned(),
+        is_error: severity.contains(vk::DebugUtilsMessageSeverityFlagsEXT::ERROR),
+    };
+    if message.is_error {
+        tracing::error!("{message}");
+    } else {
+        tracing::warn!("{message}");
+    }
+    if let Some(handler) = handler {
+        handler(&message);
+    }
+    vk::FALSE
+}
+
+/// A user's name as a C string. A NUL inside it is spelled `\0`, so the rest is not cut off.
+pub(crate) struct Label(SmallVec<[u8; 64]>);
+
+impl Label {
+    pub(crate) fn new(name: &str) -> Self {
+        let mut bytes = SmallVec::new();
+        for (index, part) in name.split('\0').enumerate() {
+            if index > 0 {
+                bytes.extend_from_slice(b"\\0");
+            }
+            bytes.extend_from_slice(part.as_bytes());
+        }
+        bytes.push(0);
+        Self(bytes)
+    }
+
+    pub(crate) fn as_c_str(&self) -> &CStr {
+        CStr::from_bytes_until_nul(&self.0).unwrap_or_default()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_nul_does_not_cut_a_label_short() {
+        assert_eq!(Label::new("a\0b é").as_c_str().to_str(), Ok("a\\0b é"));
+    }
+}

@@ -1,0 +1,98 @@
+//! What can go wrong, by subject.
+
+use ash::vk;
+
+use crate::{Capability, LayoutError};
+
+/// The result of any fallible call in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Any failure in this crate.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The machine has no Vulkan loader.
+    #[error("cannot load Vulkan ({reason}); install a graphics driver with Vulkan 1.3")]
+    NoLoader {
+        /// What the operating system said.
+        reason: String,
+    },
+    /// No device fits the options.
+    #[error("no usable Vulkan 1.3 device: {}", list(.rejected, "the machine has no Vulkan driver"))]
+    NoDevice {
+        /// Each device found, with the reason it was passed over.
+        rejected: Vec<String>,
+    },
+    /// Validation was asked for and is not installed.
+    #[error("the Vulkan validation layer is not installed; install it or turn validation off")]
+    NoValidationLayer,
+    /// The device lacks capabilities, or they were disabled.
+    #[error("`{device}` lacks, or has disabled: {}", list(.missing, ""))]
+    MissingCapabilities {
+        /// The device's name.
+        device: String,
+        /// Everything that was needed and is missing.
+        missing: Vec<Capability>,
+    },
+    /// Host or device memory ran out. The call had no effect and may be tried again.
+    #[error("out of memory in {call}")]
+    OutOfMemory {
+        /// The call that failed.
+        call: &'static str,
+    },
+    /// The device is gone, and with it everything made from it.
+    #[error("the device was lost; call `Gpu::recover` and make its resources again")]
+    DeviceLost,
+    /// The driver refused a call for another reason.
+    #[error("{call} failed with {code:?}")]
+    Vulkan {
+        /// The call that failed.
+        call: &'static str,
+        /// The driver's answer.
+        code: vk::Result,
+    },
+    /// An object from one device was used with another.
+    #[error("`{object}` belongs to another device, or to one that was lost; make it again")]
+    WrongDevice {
+        /// The object's name.
+        object: String,
+    },
+    /// A program's bindings do not fit this device or Kiln's groups.
+    #[error(transparent)]
+    Layout(#[from] LayoutError),
+}
+
+impl Error {
+    /// Whether the device is gone, so that only [`Gpu::recover`](crate::Gpu::recover) can help.
+    pub fn is_device_lost(&self) -> bool {
+        matches!(self, Self::DeviceLost)
+    }
+
+    pub(crate) fn from_vk(call: &'static str, code: vk::Result) -> Self {
+        match code {
+            vk::Result::ERROR_DEVICE_LOST => Self::DeviceLost,
+            vk::Result::ERROR_OUT_OF_HOST_MEMORY | vk::Result::ERROR_OUT_OF_DEVICE_MEMORY => {
+                Self::OutOfMemory { call }
+            }
+            code => Self::Vulkan { call, code },
+        }
+    }
+}
+
+fn list(items: &[impl ToString], when_empty: &str) -> String {
+    if items.is_empty() {
+        return when_empty.to_owned();
+    }
+    items.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+}
+
+/// Turns a driver's refusal into an [`Error`] that names the call.
+pub(crate) trait VkResultExt<T> {
+    fn or_fail(self, call: &'static str) -> Result<T>;
+}
+
+impl<T> VkResultExt<T> for ash::prelude::VkResult<T> {
+    fn or_fail(self, call: &'static str) -> Result<T> {
+        self.map_err(|code| Error::from_vk(call, code))
+    }
+}
