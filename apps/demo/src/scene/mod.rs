@@ -9,6 +9,7 @@ mod light;
 mod material;
 mod mesh;
 mod props;
+mod tangents;
 
 pub use bounds::Bounds;
 pub use camera::Camera;

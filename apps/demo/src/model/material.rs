@@ -1,0 +1,162 @@
+//! Turns glTF materials, with their extensions, into ours.
+
+use anyhow::{Context, Result};
+use glam::{Affine2, Vec3};
+use gltf::json::extensions::texture::TextureTransform;
+use gltf::json::material::AlphaMode;
+use gltf::json::texture::{MagFilter, MinFilter, Sampler, WrappingMode};
+use gltf::json::{self, Index};
+use serde::Deserialize;
+
+use super::document::valid;
+use super::{Loader, image};
+use crate::scene::{
+    Alpha, Encoding, Filter, Image, Map, Material, MaterialId, Sampling, UvSet, Wrap,
+};
+
+impl Loader<'_> {
+    pub(super) fn material(&mut self, index: Option<Index<json::Material>>) -> Result<MaterialId> {
+        if let Some(&id) = self.materials.get(&index) {
+            return Ok(id);
+        }
+        let material = match index {
+            Some(index) => self
+                .convert(self.document.get(index)?)
+                .with_context(|| format!("material {index}"))?,
+            None => Material::default(),
+        };
+        let id = self.scene.add_material(material);
+        self.materials.insert(index, id);
+        Ok(id)
+    }
+
+    fn convert(&mut self, source: &json::Material) -> Result<Material> {
+        let [base_color, metallic_roughness, normal, occlusion, emissive] = references(source)?;
+        let sets = uv_sets(source)?;
+        let mut map = |reference: Option<Reference>, encoding, placeholder: fn() -> Image| {
+            reference.map(|it| self.map(&it, sets, encoding, placeholder)).transpose()
+        };
+        let pbr = &source.pbr_metallic_roughness;
+        let extensions = source.extensions.clone().unwrap_or_default();
+        let strength = extensions.emissive_strength.map_or(1.0, |it| it.emissive_strength.0);
+        Ok(Material {
+            base_color: pbr.base_color_factor.0.into(),
+            metallic: pbr.metallic_factor.0,
+            roughness: pbr.roughness_factor.0,
+            emissive: Vec3::from(source.emissive_factor.0) * strength,
+            normal_scale: source.normal_texture.as_ref().map_or(1.0, |it| it.scale),
+            occlusion_strength: source.occlusion_texture.as_ref().map_or(1.0, |it| it.strength.0),
+            base_color_map: map(base_color, Encoding::Srgb, image::checks)?,
+            metallic_roughness_map: map(metallic_roughness, Encoding::Linear, image::matte)?,
+            normal_map: map(normal, Encoding::Linear, image::flat)?,
+            occlusion_map: map(occlusion, Encoding::Linear, image::matte)?,
+            emissive_map: map(emissive, Encoding::Srgb, image::black)?,
+            alpha: match valid(source.alpha_mode, "alphaMode")? {
+                AlphaMode::Opaque => Alpha::Opaque,
+                AlphaMode::Mask => Alpha::Mask(source.alpha_cutoff.unwrap_or_default().0),
+                AlphaMode::Blend => Alpha::Blend,
+            },
+            double_sided: source.double_sided,
+            unlit: extensions.unlit.is_some(),
+        })
+    }
+
+    fn map(
+        &mut self,
+        reference: &Reference,
+        sets: [u32; 2],
+        encoding: Encoding,
+        placeholder: fn() -> Image,
+    ) -> Result<Map> {
+        let texture = self.document.get(reference.texture)?;
+        let sampler = texture.sampler.map(|index| self.document.get(index)).transpose()?;
+        if !sets.contains(&reference.set) {
+            self.warn("a material uses more than two sets of texture coordinates".into());
+        }
+        let image = self.image(texture.source, encoding)?;
+        Ok(Map {
+            image: image.unwrap_or_else(|| self.scene.add_image(placeholder())),
+            sampling: sampler.map(sampling).transpose()?.unwrap_or_default(),
+            uv_set: if reference.set == sets[1] { UvSet::Second } else { UvSet::First },
+            transform: reference.transform,
+        })
+    }
+}
+
+/// The two `TEXCOORD` sets that a vertex keeps for this material: 0 and 1, unless it uses others.
+pub(super) fn uv_sets(material: &json::Material) -> Result<[u32; 2]> {
+    let used = references(material)?.into_iter().flatten().map(|reference| reference.set);
+    let mut sets = used.chain([0, 1]);
+    let first = sets.next().unwrap_or(0);
+    let second = sets.find(|&set| set != first).unwrap_or(1);
+    Ok([first.min(second), first.max(second)])
+}
+
+/// A material's use of a texture.
+struct Reference {
+    texture: Index<json::Texture>,
+    set: u32,
+    transform: Affine2,
+}
+
+impl Reference {
+    fn new(texture: Index<json::Texture>, set: u32, transform: Option<TextureTransform>) -> Self {
+        let TextureTransform { offset, rotation, scale, tex_coord, .. } =
+            transform.unwrap_or_default();
+        // The rotation is counter-clockwise as seen, with V pointing down.
+        let transform =
+            Affine2::from_scale_angle_translation(scale.0.into(), -rotation.0, offset.0.into());
+        Self { texture, set: tex_coord.unwrap_or(set), transform }
+    }
+}
+
+/// In the order of [`Material::maps`].
+fn references(material: &json::Material) -> Result<[Option<Reference>; 5]> {
+    let typed = |info: &json::texture::Info| {
+        let transform = info.extensions.clone().and_then(|it| it.texture_transform);
+        Reference::new(info.index, info.tex_coord, transform)
+    };
+    // The schema leaves the extension unparsed on normal and occlusion textures.
+    let untyped = |index, set, extensions: Option<&serde_json::Map<_, _>>| {
+        let transform = extensions.and_then(|it| it.get("KHR_texture_transform"));
+        let transform = transform.map(TextureTransform::deserialize).transpose();
+        anyhow::Ok(Reference::new(index, set, transform.context("KHR_texture_transform")?))
+    };
+    let normal = material.normal_texture.as_ref();
+    let normal =
+        normal.map(|it| untyped(it.index, it.tex_coord, it.extensions.as_ref().map(|e| &e.others)));
+    let occlusion = material.occlusion_texture.as_ref();
+    let occlusion = occlusion
+        .map(|it| untyped(it.index, it.tex_coord, it.extensions.as_ref().map(|e| &e.others)));
+    let pbr = &material.pbr_metallic_roughness;
+    Ok([
+        pbr.base_color_texture.as_ref().map(typed),
+        pbr.metallic_roughness_texture.as_ref().map(typed),
+        normal.transpose()?,
+        occlusion.transpose()?,
+        material.emissive_texture.as_ref().map(typed),
+    ])
+}
+
+fn sampling(sampler: &Sampler) -> Result<Sampling> {
+    use Filter::{Linear, Nearest};
+    let magnify = match sampler.mag_filter.map(|it| valid(it, "magFilter")).transpose()? {
+        Some(MagFilter::Nearest) => Nearest,
+        Some(MagFilter::Linear) | None => Linear,
+    };
+    let (minify, mips) = match sampler.min_filter.map(|it| valid(it, "minFilter")).transpose()? {
+        Some(MinFilter::Nearest) => (Nearest, None),
+        Some(MinFilter::Linear) => (Linear, None),
+        Some(MinFilter::NearestMipmapNearest) => (Nearest, Some(Nearest)),
+        Some(MinFilter::LinearMipmapNearest) => (Linear, Some(Nearest)),
+        Some(MinFilter::NearestMipmapLinear) => (Nearest, Some(Linear)),
+        Some(MinFilter::LinearMipmapLinear) | None => (Linear, Some(Linear)),
+    };
+    let wrap =
+        [valid(sampler.wrap_s, "wrapS")?, valid(sampler.wrap_t, "wrapT")?].map(|mode| match mode {
+            WrappingMode::Repeat => Wrap::Repeat,
+            WrappingMode::MirroredRepeat => Wrap::Mirror,
+            WrappingMode::ClampToEdge => Wrap::Clamp,
+        });
+    Ok(Sampling { magnify, minify, mips, wrap })
+}
