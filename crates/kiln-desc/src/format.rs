@@ -192,6 +192,22 @@ impl Format {
         matches!(self.facts().class, Class::DepthStencil)
     }
 
+    /// Whether it stores floating-point colour, which may exceed one.
+    pub const fn is_hdr(self) -> bool {
+        matches!(
+            self,
+            Self::R16Float
+                | Self::Rg16Float
+                | Self::Rgba16Float
+                | Self::R32Float
+                | Self::Rg32Float
+                | Self::Rgba32Float
+                | Self::Rg11B10Float
+                | Self::Bc6hUfloat
+                | Self::Bc6hFloat
+        )
+    }
+
     /// Whether reads decode, and writes encode, the sRGB curve.
     pub const fn is_srgb(self) -> bool {
         matches!(

@@ -1,7 +1,7 @@
-//! Backend-agnostic pipeline descriptions, keys and compatibility rules.
-
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+// The vocabulary. Manifests store enums by position, so a new variant goes last.
 mod format;
 mod sampler;
 mod shader;
@@ -9,14 +9,30 @@ mod state;
 mod target;
 mod vertex;
 
+// Descriptions, and the keys made from them.
+mod error;
+mod key;
+mod pipeline;
+
+pub use error::DescError;
 pub use format::{Format, SampleKind, ScalarKind};
+pub use key::block::DynamicBlock;
+pub use key::diff::Difference;
+pub use key::dynamic::DynamicStates;
+pub use key::{ComputeKey, PipelineKey};
+pub use pipeline::compute::ComputePipelineDesc;
+pub use pipeline::graphics::GraphicsPipelineDesc;
 pub use sampler::{Filter, MipMode, SamplerDesc, Wrap, YcbcrConversion, YcbcrModel, YcbcrRange};
 pub use shader::binding::{Binding, BindingCount, BindingKind, TextureDimension};
-pub use shader::constant::{Constant, ConstantKind};
+pub use shader::constant::{Constant, ConstantKind, ConstantRef};
+pub use shader::signature::{DeclaredConstant, ProgramSignature, Variable};
 pub use shader::stage::{ShaderStage, ShaderStages};
-pub use state::blend::{Blend, BlendEquation, BlendFactor, BlendOp, ColorMask};
+pub use state::RenderState;
+pub use state::blend::{
+    Blend, BlendConstant, BlendEquation, BlendFactor, BlendOp, ColorMask, ColorState,
+};
 pub use state::depth::{Compare, Depth, DepthBias};
 pub use state::raster::{Cull, FrontFace, PolygonMode, Topology, TopologyClass};
 pub use state::stencil::{Stencil, StencilFace, StencilOp};
-pub use target::{MAX_COLOR_ATTACHMENTS, Samples, TargetDesc};
+pub use target::{MAX_COLOR_ATTACHMENTS, Samples, TargetDesc, TargetKinds};
 pub use vertex::{IndexFormat, StepRate, VertexAttribute, VertexFormat, VertexLayout};

@@ -1,8 +1,11 @@
 //! What a pipeline draws into.
 
+use std::fmt;
+
 use smallvec::SmallVec;
 
-use crate::Format;
+use crate::key::diff::Differences;
+use crate::{DescError, Difference, Format};
 
 /// The most colour attachments a target can have.
 pub const MAX_COLOR_ATTACHMENTS: usize = 8;
@@ -90,5 +93,82 @@ impl TargetDesc {
     /// The stencil attachment's format.
     pub fn stencil(&self) -> Option<Format> {
         self.depth.filter(|format| format.has_stencil())
+    }
+
+    /// Which of the [`TargetKinds`] this is.
+    pub fn kind(&self) -> TargetKinds {
+        match self.colors[..] {
+            [] => TargetKinds::DEPTH_ONLY,
+            [format] if format.is_hdr() => TargetKinds::HDR,
+            [_] => TargetKinds::LDR,
+            _ => TargetKinds::G_BUFFER,
+        }
+    }
+
+    /// Whether a pipeline built for this target can draw into `other`: only if each colour
+    /// format, the depth and stencil format, the samples and the view mask are the same.
+    pub fn is_compatible(&self, other: &Self) -> bool {
+        self == other
+    }
+
+    /// The fields that make `other` incompatible.
+    pub fn diff(&self, other: &Self) -> Vec<Difference> {
+        let mut found = Differences::default();
+        found.list("target.colors", &self.colors, &other.colors);
+        found.field("target.depth", &self.depth, &other.depth);
+        found.field("target.samples", &self.samples, &other.samples);
+        found.field("target.view_mask", &self.view_mask, &other.view_mask);
+        found.into()
+    }
+
+    /// Checks that there are not too many attachments, and that each format suits its role.
+    pub fn validate(&self) -> Result<(), DescError> {
+        if self.colors.len() > MAX_COLOR_ATTACHMENTS {
+            return Err(DescError::NoSuchAttachment { index: self.colors.len() - 1 });
+        }
+        if let Some(index) = self.colors.iter().position(|format| !format.is_color()) {
+            return Err(DescError::NotAColorFormat { index, format: self.colors[index] });
+        }
+        match self.depth {
+            Some(format) if !format.has_depth() => Err(DescError::NotADepthFormat { format }),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl fmt::Display for TargetDesc {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.colors)?;
+        if let Some(depth) = self.depth {
+            write!(f, " + {depth:?}")?;
+        }
+        if self.samples != Samples::X1 {
+            write!(f, " x{}", self.samples.count())?;
+        }
+        if self.view_mask != 0 {
+            write!(f, " views {:#b}", self.view_mask)?;
+        }
+        Ok(())
+    }
+}
+
+bitflags::bitflags! {
+    /// Broad kinds of target, to keep a program from being drawn in the wrong pass.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+    pub struct TargetKinds: u8 {
+        /// No colour attachment, as for a shadow map.
+        const DEPTH_ONLY = 1;
+        /// One colour attachment that is not floating point, as for most swapchains.
+        const LDR = 2;
+        /// One floating-point colour attachment.
+        const HDR = 4;
+        /// Several colour attachments.
+        const G_BUFFER = 8;
+    }
+}
+
+impl fmt::Display for TargetKinds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        bitflags::parser::to_writer(self, f)
     }
 }

@@ -1,5 +1,7 @@
 //! How vertex and index buffers are laid out.
 
+use std::fmt;
+
 use smallvec::SmallVec;
 
 use crate::ScalarKind;
@@ -186,5 +188,15 @@ impl VertexLayout {
     /// Bytes from the start of an element to the end of its last attribute.
     pub fn extent(&self) -> u32 {
         self.attributes.iter().map(VertexAttribute::end).max().unwrap_or(0)
+    }
+}
+
+impl fmt::Display for VertexLayout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "({} bytes per {:?}", self.stride, self.step)?;
+        for VertexAttribute { location, format, offset } in &self.attributes {
+            write!(f, "; {location}: {format:?} at {offset}")?;
+        }
+        f.write_str(")")
     }
 }

@@ -81,3 +81,25 @@ impl fmt::Debug for Constant {
         }
     }
 }
+
+/// Names a specialization constant: made from its name or its id.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum ConstantRef {
+    /// Its number in the shader.
+    Id(u32),
+    /// Its name in the shader.
+    Name(String),
+}
+
+impl From<u32> for ConstantRef {
+    fn from(id: u32) -> Self {
+        Self::Id(id)
+    }
+}
+
+impl From<&str> for ConstantRef {
+    fn from(name: &str) -> Self {
+        Self::Name(name.to_owned())
+    }
+}

@@ -2,4 +2,5 @@
 
 pub(crate) mod binding;
 pub(crate) mod constant;
+pub(crate) mod signature;
 pub(crate) mod stage;

@@ -1,5 +1,9 @@
 //! How a fragment's colour is combined with the attachment's.
 
+use std::fmt;
+
+use super::float_bits;
+
 /// What a colour is multiplied by. `Src` is the fragment and `Dst` the attachment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -105,6 +109,19 @@ impl Blend {
     pub fn is_enabled(self) -> bool {
         self != Self::OFF
     }
+
+    pub(crate) fn uses_constant(self) -> bool {
+        [self.color.src, self.color.dst, self.alpha.src, self.alpha.dst]
+            .iter()
+            .any(|factor| matches!(factor, BlendFactor::Constant | BlendFactor::OneMinusConstant))
+    }
+
+    pub(crate) fn color_reads_source_alpha(self) -> bool {
+        use BlendFactor::{OneMinusSrcAlpha, SrcAlpha, SrcAlphaSaturated};
+        [self.color.src, self.color.dst]
+            .iter()
+            .any(|factor| matches!(factor, SrcAlpha | OneMinusSrcAlpha | SrcAlphaSaturated))
+    }
 }
 
 impl Default for Blend {
@@ -136,4 +153,51 @@ impl ColorMask {
     pub const RGB: Self = Self::ALL.difference(Self::A);
     /// Every channel.
     pub const ALL: Self = Self::all();
+
+    /// The first `count` channels.
+    pub(crate) fn first(count: u32) -> Self {
+        Self::from_bits_truncate((1 << count.min(4)) - 1)
+    }
+}
+
+/// What a draw does to one colour attachment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct ColorState {
+    /// How the fragment is combined with the attachment.
+    pub blend: Blend,
+    /// The channels that may change.
+    pub write_mask: ColorMask,
+}
+
+impl ColorState {
+    /// Replaces every channel.
+    pub const REPLACE: Self = Self { blend: Blend::OFF, write_mask: ColorMask::ALL };
+    /// Leaves the attachment as it is.
+    pub const UNTOUCHED: Self = Self { blend: Blend::OFF, write_mask: ColorMask::NONE };
+}
+
+/// The colour that [`BlendFactor::Constant`] stands for, made from `[f32; 4]`.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct BlendConstant(pub(crate) [u32; 4]);
+
+impl BlendConstant {
+    /// Red, green, blue and alpha.
+    pub fn rgba(self) -> [f32; 4] {
+        self.0.map(f32::from_bits)
+    }
+}
+
+impl From<[f32; 4]> for BlendConstant {
+    fn from(rgba: [f32; 4]) -> Self {
+        Self(rgba.map(float_bits))
+    }
+}
+
+impl fmt::Debug for BlendConstant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.rgba().fmt(f)
+    }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::float_bits;
+
 /// A test of a new value (on the left) against a stored one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -78,13 +80,13 @@ impl DepthBias {
 
     /// `constant` smallest depth steps, plus `slope` times the polygon's depth slope.
     pub const fn new(constant: f32, slope: f32) -> Self {
-        Self { constant: bits(constant), slope: bits(slope), clamp: 0 }
+        Self { constant: float_bits(constant), slope: float_bits(slope), clamp: 0 }
     }
 
     /// Limits the offset to `clamp`. Zero is no limit.
     #[must_use]
     pub const fn clamped(self, clamp: f32) -> Self {
-        Self { clamp: bits(clamp), ..self }
+        Self { clamp: float_bits(clamp), ..self }
     }
 
     /// The constant factor.
@@ -106,11 +108,6 @@ impl DepthBias {
     pub const fn is_enabled(self) -> bool {
         self.constant != 0 || self.slope != 0
     }
-}
-
-/// Adding zero turns -0 into +0, so that both compare equal.
-const fn bits(value: f32) -> u32 {
-    (value + 0.0).to_bits()
 }
 
 impl fmt::Debug for DepthBias {

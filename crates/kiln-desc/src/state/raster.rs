@@ -57,6 +57,17 @@ impl Topology {
         }
     }
 
+    /// The topology that makes the same primitives without sharing vertices.
+    pub const fn as_list(self) -> Self {
+        match self {
+            Self::LineStrip => Self::Lines,
+            Self::TriangleStrip | Self::TriangleFan => Self::Triangles,
+            Self::LineStripAdjacency => Self::LinesAdjacency,
+            Self::TriangleStripAdjacency => Self::TrianglesAdjacency,
+            list => list,
+        }
+    }
+
     /// Whether primitives share vertices, so that an index can restart the run.
     pub const fn is_strip(self) -> bool {
         matches!(

@@ -1,0 +1,156 @@
+//! Dynamic state, packed so that a draw can see what changed in a few instructions.
+
+use std::ops::Range;
+
+use crate::{
+    BlendEquation, DynamicStates, MAX_COLOR_ATTACHMENTS, RenderState, StencilFace, Topology,
+};
+
+/// Each state that fits in a byte, in the order of [`Packed::bytes`].
+const BYTES: [DynamicStates; 8] = [
+    DynamicStates::TOPOLOGY,
+    DynamicStates::PRIMITIVE_RESTART,
+    DynamicStates::CULL,
+    DynamicStates::FRONT_FACE,
+    DynamicStates::DEPTH,
+    DynamicStates::POLYGON_MODE,
+    DynamicStates::DEPTH_CLAMP,
+    DynamicStates::ALPHA_TO_COVERAGE,
+];
+
+/// Each larger state, and its place in [`Packed::words`].
+const WORDS: [(DynamicStates, Range<usize>); 7] = [
+    (DynamicStates::STENCIL, 0..1),
+    (DynamicStates::WRITE_MASK, 1..2),
+    (DynamicStates::BLEND_ENABLE, 2..3),
+    (DynamicStates::SAMPLE_MASK, 3..4),
+    (DynamicStates::DEPTH_BIAS, 4..6),
+    (DynamicStates::BLEND_CONSTANT, 6..8),
+    (DynamicStates::BLEND_EQUATION, 8..12),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Packed {
+    bytes: [u8; 8],
+    words: [u64; 12],
+}
+
+/// The state that a draw sets on the command list, having bound the pipeline for its key.
+///
+/// Blocks are equal when they set the same values; state that is baked plays no part.
+#[derive(Clone, Debug)]
+pub struct DynamicBlock {
+    packed: Packed,
+    state: RenderState,
+    attachments: u8,
+}
+
+impl DynamicBlock {
+    pub(crate) fn new(state: RenderState, attachments: usize, dynamic: DynamicStates) -> Self {
+        let mut packed = pack(&state, attachments);
+        for (byte, which) in packed.bytes.iter_mut().zip(BYTES) {
+            *byte *= u8::from(dynamic.contains(which));
+        }
+        for (_, words) in WORDS.into_iter().filter(|(which, _)| !dynamic.contains(*which)) {
+            packed.words[words].fill(0);
+        }
+        Self { packed, state, attachments: attachments as u8 }
+    }
+
+    /// The whole normalised state, of which a draw sets the dynamic parts.
+    #[inline]
+    pub fn state(&self) -> &RenderState {
+        &self.state
+    }
+
+    /// How many of the state's colour attachments the target has.
+    #[inline]
+    pub fn attachments(&self) -> usize {
+        self.attachments.into()
+    }
+
+    /// The states to set when this block follows `previous`.
+    #[inline]
+    pub fn changes_from(&self, previous: &Self) -> DynamicStates {
+        let (ours, theirs) = (&self.packed, &previous.packed);
+        let mut changed = DynamicStates::empty();
+        if ours.bytes != theirs.bytes {
+            for (index, which) in BYTES.into_iter().enumerate() {
+                changed.set(which, ours.bytes[index] != theirs.bytes[index]);
+            }
+        }
+        for (which, words) in WORDS {
+            let flipped =
+                words.fold(0, |flipped, word| flipped | (ours.words[word] ^ theirs.words[word]));
+            changed.set(which, flipped != 0);
+        }
+        changed
+    }
+}
+
+impl PartialEq for DynamicBlock {
+    fn eq(&self, other: &Self) -> bool {
+        self.packed == other.packed
+    }
+}
+
+impl Eq for DynamicBlock {}
+
+fn pack(state: &RenderState, attachments: usize) -> Packed {
+    let bytes = [
+        topology(state.topology),
+        state.primitive_restart.into(),
+        state.cull as u8,
+        state.front_face as u8,
+        (state.depth.compare as u8) << 1 | u8::from(state.depth.write),
+        state.polygon_mode as u8,
+        state.depth_clamp.into(),
+        state.alpha_to_coverage.into(),
+    ];
+
+    // The top bit of each attachment's field says that it exists: a target with more attachments
+    // than the last needs their state set, whatever it is.
+    let (mut masks, mut enables, mut equations) = ([0; 8], [0; 8], [0; MAX_COLOR_ATTACHMENTS]);
+    for (index, color) in state.colors[..attachments].iter().enumerate() {
+        masks[index] = 1 << 7 | color.write_mask.bits();
+        enables[index] = 1 << 7 | u8::from(color.blend.is_enabled());
+        equations[index] =
+            1 << 31 | equation(color.blend.color) << 12 | equation(color.blend.alpha);
+    }
+    let (stencil, bias, constant) = (state.stencil, state.depth_bias, state.blend_constant.0);
+    let stencil_values =
+        u32::from_le_bytes([stencil.read_mask, stencil.write_mask, stencil.reference, 0]);
+    let pair = |low: u32, high: u32| u64::from(high) << 32 | u64::from(low);
+    let words = [
+        pair(face(stencil.front) << 16 | face(stencil.back), stencil_values),
+        u64::from_le_bytes(masks),
+        u64::from_le_bytes(enables),
+        state.sample_mask.into(),
+        pair(bias.constant().to_bits(), bias.slope().to_bits()),
+        bias.clamp().to_bits().into(),
+        pair(constant[0], constant[1]),
+        pair(constant[2], constant[3]),
+        pair(equations[0], equations[1]),
+        pair(equations[2], equations[3]),
+        pair(equations[4], equations[5]),
+        pair(equations[6], equations[7]),
+    ];
+    Packed { bytes, words }
+}
+
+/// A patch's size is baked, so it is left out.
+fn topology(topology: Topology) -> u8 {
+    let is_fan = topology == Topology::TriangleFan;
+    (topology.class() as u8) << 3
+        | u8::from(topology.is_strip()) << 2
+        | u8::from(topology.has_adjacency()) << 1
+        | u8::from(is_fan)
+}
+
+fn equation(BlendEquation { src, dst, op }: BlendEquation) -> u32 {
+    (src as u32) << 8 | (dst as u32) << 4 | op as u32
+}
+
+fn face(StencilFace { compare, fail, depth_fail, pass }: StencilFace) -> u32 {
+    (compare as u32) << 12 | (fail as u32) << 8 | (depth_fail as u32) << 4 | pass as u32
+}

@@ -1,0 +1,112 @@
+//! The facts about a program that decide what fits it and what it ignores.
+
+use crate::{Constant, ConstantRef, ScalarKind, ShaderStages, TargetKinds, Topology};
+
+/// A vertex input or fragment output.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Variable {
+    /// What the shader calls it.
+    pub name: String,
+    /// Its location.
+    pub location: u32,
+    /// The type of its components.
+    pub kind: ScalarKind,
+    /// How many components it has.
+    pub components: u32,
+}
+
+/// A specialization constant that a program declares.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DeclaredConstant {
+    /// What the shader calls it.
+    pub name: String,
+    /// Its number.
+    pub id: u32,
+    /// The value it has unless a description sets one.
+    pub default: Constant,
+}
+
+/// What a program reads and writes, from reflection or written by hand.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ProgramSignature {
+    /// The stages it has.
+    pub stages: ShaderStages,
+    /// What the vertex stage reads from vertex buffers.
+    pub vertex_inputs: Vec<Variable>,
+    /// What the fragment stage writes to colour attachments.
+    pub fragment_outputs: Vec<Variable>,
+    /// Its specialization constants. Stages that disagree on a default each have an entry.
+    pub constants: Vec<DeclaredConstant>,
+    /// Whether the vertex stage sets the size of points.
+    pub writes_point_size: bool,
+    /// The list topology whose primitives the geometry stage takes.
+    pub geometry_input: Option<Topology>,
+    /// The kinds of target it may draw to.
+    pub targets: TargetKinds,
+}
+
+impl ProgramSignature {
+    /// A program with no inputs, outputs or constants yet, for any target.
+    pub fn new(stages: ShaderStages) -> Self {
+        Self {
+            stages,
+            vertex_inputs: Vec::new(),
+            fragment_outputs: Vec::new(),
+            constants: Vec::new(),
+            writes_point_size: false,
+            geometry_input: None,
+            targets: TargetKinds::all(),
+        }
+    }
+
+    /// Adds a vertex input.
+    #[must_use]
+    pub fn input(mut self, name: &str, location: u32, kind: ScalarKind, components: u32) -> Self {
+        self.vertex_inputs.push(Variable { name: name.to_owned(), location, kind, components });
+        self
+    }
+
+    /// Adds a fragment output.
+    #[must_use]
+    pub fn output(mut self, name: &str, location: u32, kind: ScalarKind, components: u32) -> Self {
+        self.fragment_outputs.push(Variable { name: name.to_owned(), location, kind, components });
+        self
+    }
+
+    /// Adds a specialization constant.
+    #[must_use]
+    pub fn constant(mut self, name: &str, id: u32, default: impl Into<Constant>) -> Self {
+        self.constants.push(DeclaredConstant {
+            name: name.to_owned(),
+            id,
+            default: default.into(),
+        });
+        self
+    }
+
+    /// Restricts the program to some kinds of target.
+    #[must_use]
+    pub fn targets(self, targets: TargetKinds) -> Self {
+        Self { targets, ..self }
+    }
+
+    /// The constant that `reference` names, if the program has it.
+    pub fn find_constant(&self, reference: &ConstantRef) -> Option<&DeclaredConstant> {
+        self.constants.iter().find(|constant| match reference {
+            ConstantRef::Id(id) => constant.id == *id,
+            ConstantRef::Name(name) => constant.name == *name,
+        })
+    }
+
+    pub(crate) fn output_at(&self, attachment: usize) -> Option<&Variable> {
+        self.fragment_outputs.iter().find(|output| output.location as usize == attachment)
+    }
+
+    /// Whether a stage after the vertex shader decides which primitives are rasterised.
+    pub(crate) fn reshapes_primitives(&self) -> bool {
+        self.stages.intersects(ShaderStages::TESSELLATION | ShaderStages::GEOMETRY)
+    }
+}
