@@ -1,0 +1,115 @@
+//! Each mistake is refused with its own error.
+
+use super::*;
+
+#[track_caller]
+fn refusal(desc: Desc, signature: ProgramSignature, target: TargetDesc) -> DescError {
+    desc.key(&signature, &target, DynamicStates::all()).unwrap_err()
+}
+
+#[test]
+fn vertex_layouts_that_do_not_fit() {
+    let with = |layout| refusal(Desc::new(&"mesh").vertex_buffer(layout), signature(), screen());
+    let (empty, float3) = (VertexLayout::per_vertex, VertexFormat::Float32x3);
+    assert_eq!(with(empty()), DescError::MissingAttribute { name: "position".into(), location: 0 });
+    assert_eq!(
+        with(positions().attribute(0, float3)),
+        DescError::DuplicateAttribute { location: 0 }
+    );
+    assert!(matches!(
+        with(empty().attribute(0, VertexFormat::Uint32)),
+        DescError::AttributeType { .. }
+    ));
+    assert!(matches!(
+        with(positions().stride(14)),
+        DescError::MisalignedAttribute { alignment: 4, .. }
+    ));
+    assert!(matches!(with(positions().stride(8)), DescError::AttributePastStride { end: 12, .. }));
+    assert!(matches!(
+        with(empty().attribute_at(0, float3, u32::MAX)),
+        DescError::MisalignedAttribute { .. }
+    ));
+}
+
+#[test]
+fn topologies_that_do_not_fit() {
+    let with = |topology, signature| refusal(mesh().topology(topology), signature, screen());
+    let mut tessellated = signature();
+    tessellated.stages |= ShaderStages::TESSELLATION;
+    let mut takes_lines = signature();
+    takes_lines.stages |= ShaderStages::GEOMETRY;
+    takes_lines.geometry_input = Some(Topology::Lines);
+
+    assert_eq!(with(Topology::Patches(3), signature()), DescError::TessellationRequired);
+    assert_eq!(with(Topology::Points, signature()), DescError::PointSizeRequired);
+    assert_eq!(with(Topology::Patches(0), tessellated.clone()), DescError::EmptyPatch);
+    assert!(matches!(with(Topology::Lines, tessellated), DescError::PatchesRequired { .. }));
+    assert!(mesh().topology(Topology::LineStrip).normalized(&takes_lines).is_ok());
+    assert!(matches!(with(Topology::LinesAdjacency, takes_lines), DescError::GeometryInput { .. }));
+}
+
+#[test]
+fn targets_that_do_not_fit() {
+    let with = |target| refusal(mesh(), signature(), target);
+    let empty = TargetDesc::new;
+    assert!(matches!(
+        with(empty().depth(Format::D32)),
+        DescError::MissingAttachment { attachments: 0, .. }
+    ));
+    assert!(matches!(with(empty().color(Format::R32Uint)), DescError::OutputType { .. }));
+    assert!(matches!(
+        with(screen().color(Format::Bc7Srgb)),
+        DescError::NotAColorFormat { index: 1, .. }
+    ));
+    assert!(matches!(with(screen().depth(Format::R32Float)), DescError::NotADepthFormat { .. }));
+    assert_eq!(
+        with([Format::R8Unorm; 9].into_iter().fold(empty(), TargetDesc::color)),
+        DescError::NoSuchAttachment { index: 8 }
+    );
+    assert_eq!(
+        refusal(mesh(), signature().targets(TargetKinds::HDR | TargetKinds::G_BUFFER), screen())
+            .to_string(),
+        "target: the program is restricted to HDR | G_BUFFER targets and this one is LDR; draw it in another pass"
+    );
+}
+
+#[test]
+fn blending_that_cannot_work() {
+    let writing = |kind, components| {
+        ProgramSignature::new(ShaderStages::VERTEX | ShaderStages::FRAGMENT)
+            .output("out", 0, kind, components)
+    };
+    let (alpha, ids) = (mesh().blend(Blend::ALPHA), TargetDesc::new().color(Format::R32Uint));
+    assert!(matches!(
+        refusal(alpha.clone(), writing(ScalarKind::Uint, 4), ids),
+        DescError::IntegerBlend { .. }
+    ));
+    assert!(matches!(
+        refusal(alpha, writing(ScalarKind::Float, 3), screen()),
+        DescError::BlendWithoutAlpha { .. }
+    ));
+    assert_eq!(
+        refusal(mesh().alpha_to_coverage(true), writing(ScalarKind::Float, 3), screen()),
+        DescError::CoverageWithoutAlpha
+    );
+}
+
+#[test]
+fn values_out_of_range() {
+    let with = |desc| refusal(desc, signature(), screen());
+    assert_eq!(with(mesh().blend_at(8, Blend::ALPHA)), DescError::NoSuchAttachment { index: 8 });
+    assert_eq!(
+        with(mesh().depth_bias(DepthBias::new(f32::NAN, 0.0))),
+        DescError::NotFinite { field: "depth_bias" }
+    );
+    assert!(matches!(with(mesh().constant("TAPS", 1.0)), DescError::ConstantType { .. }));
+}
+
+#[test]
+fn programs_of_the_wrong_kind() {
+    assert_eq!(
+        refusal(mesh(), ProgramSignature::new(ShaderStages::COMPUTE), screen()),
+        DescError::NotGraphics
+    );
+    assert_eq!(ComputePipelineDesc::new(&0).key(&signature()), Err(DescError::NotCompute));
+}
