@@ -143,5 +143,21 @@ fn parse(text: &str) -> Result<json::Root> {
     for scene in scenes.filter_map(Value::as_object_mut) {
         scene.entry("nodes").or_insert(Value::Array(Vec::new()));
     }
+    root.values_mut().for_each(restore_integers);
     serde_path_to_error::deserialize(Value::Object(root)).map_err(|error| anyhow!("{error}"))
+}
+
+/// glTF lets an integer be written as `1.0` or `1e3`.
+fn restore_integers(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(restore_integers),
+        Value::Object(fields) => fields.values_mut().for_each(restore_integers),
+        _ => {
+            if let Some(number) =
+                value.as_f64().filter(|&number| number == f64::from(number as u32))
+            {
+                *value = (number as u32).into();
+            }
+        }
+    }
 }

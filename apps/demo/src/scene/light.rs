@@ -52,7 +52,7 @@ impl Default for Environment {
             sky: Vec3::new(0.62, 0.7, 0.85),
             horizon: Vec3::new(0.5, 0.5, 0.5),
             ground: Vec3::new(0.14, 0.12, 0.1),
-            background: Vec3::new(0.075, 0.08, 0.09),
+            background: Vec3::new(0.03, 0.034, 0.042),
         }
     }
 }

@@ -95,3 +95,11 @@ fn data_uris_hold_buffers_and_images() {
 fn a_missing_buffer_is_named() {
     assert_refused(load_files(&[("a.gltf", text("lost%20one.bin").as_bytes())]), "lost one.bin");
 }
+
+#[test]
+fn integers_may_be_written_as_decimals() {
+    let mut file = GltfFile::square();
+    file.json["accessors"][0]["count"] = json!(4.0);
+    file.primitive()["mode"] = json!(4.0);
+    assert_is_square(try_load(&file));
+}

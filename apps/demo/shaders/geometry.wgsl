@@ -1,0 +1,53 @@
+// Vertex pulling: meshes and instances are storage buffers, so no pipeline has a vertex layout.
+// Mirrors `VertexData` and `InstanceData` in render/layout.rs.
+
+struct Vertex {
+    position: vec3f,
+    handedness: f32,
+    normal: vec3f,
+    red_green: u32,
+    tangent: vec3f,
+    blue_alpha: u32,
+    uv: vec4f,
+}
+
+struct Instance {
+    axes: mat3x3f,
+    origin: vec3f,
+    material: u32,
+}
+
+@group(0) @binding(0) var<storage> vertices: array<Vertex>;
+@group(1) @binding(1) var<storage> instances: array<Instance>;
+
+struct WorldVertex {
+    position: vec3f,
+    // Zero for a point or line that has none.
+    normal: vec3f,
+    tangent: vec4f,
+    // Both sets of coordinates.
+    uv: vec4f,
+    color: vec4f,
+    material: u32,
+}
+
+fn normalize_or_zero(v: vec3f) -> vec3f {
+    return v * inverseSqrt(max(dot(v, v), 1e-36));
+}
+
+fn pull_vertex(vertex_index: u32, instance_index: u32) -> WorldVertex {
+    let vertex = vertices[vertex_index];
+    let instance = instances[instance_index];
+    let axes = instance.axes;
+    // The inverse transpose times the determinant, which exists even when an axis is flattened.
+    let cofactors = mat3x3f(cross(axes[1], axes[2]), cross(axes[2], axes[0]), cross(axes[0], axes[1]));
+    let mirror = select(1.0, -1.0, dot(axes[0], cofactors[0]) < 0.0);
+    return WorldVertex(
+        axes * vertex.position + instance.origin,
+        normalize_or_zero(cofactors * vertex.normal) * mirror,
+        vec4f(normalize_or_zero(axes * vertex.tangent), vertex.handedness * mirror),
+        vertex.uv,
+        vec4f(unpack2x16unorm(vertex.red_green), unpack2x16unorm(vertex.blue_alpha)),
+        instance.material,
+    );
+}

@@ -1,0 +1,86 @@
+// Draws the scene's meshes into the G-buffer, or, with BLEND, lit and over what is there.
+//
+// MASK: there are holes below the alpha cutoff. UNLIT: light has no effect. See also material.wgsl.
+
+#import "color.wgsl"
+#import "frame.wgsl"
+#import "geometry.wgsl"
+#import "material.wgsl"
+#import "surface.wgsl"
+
+struct Draw {
+    material: u32,
+}
+
+var<immediate> draw: Draw;
+
+struct Fragment {
+    @builtin(position) clip: vec4f,
+    @location(0) normal: vec3f,
+    @location(1) tangent: vec4f,
+    @location(2) uv: vec4f,
+    @location(3) color: vec4f,
+}
+
+@vertex
+fn vs(@builtin(vertex_index) index: u32, @builtin(instance_index) instance: u32) -> Fragment {
+    let vertex = pull_vertex(index, instance);
+    let clip = frame.view_projection * vec4f(vertex.position, 1.0);
+    return Fragment(clip, vertex.normal, vertex.tangent, vertex.uv, vertex.color);
+}
+
+fn surface_at(in: Fragment, albedo: vec3f, front: bool) -> Surface {
+    let bumped = bumped_normal(draw.material, in.uv, in.normal, in.tangent);
+    let normal = normalize_or_zero(select(-bumped, bumped, front));
+#ifdef UNLIT
+    return Surface(albedo, normal, 1.0, 1.0, 0.0, albedo, false);
+#else
+    let channels = finish(draw.material, in.uv);
+    let lit = any(normal != vec3f(0.0));
+    let emissive = min(emission(draw.material, in.uv), vec3f(BRIGHTEST)) + select(albedo, vec3f(0.0), lit);
+    return Surface(albedo, normal, channels.r, channels.g, channels.b, emissive, lit);
+#endif
+}
+
+// At a multisampled edge the pixel's centre may lie outside the triangle, even behind the eye.
+fn distance_of(in: Fragment) -> f32 {
+    return 1.0 / max(in.clip.w, 1e-30);
+}
+
+#ifdef BLEND
+#import "shading.wgsl"
+
+@fragment
+fn fs(in: Fragment, @builtin(front_facing) front: bool) -> @location(0) vec4f {
+    let color = base_color(draw.material, in.uv, in.color);
+    let ray = view_ray(in.clip.xy / frame.size);
+    return vec4f(shade(surface_at(in, color.rgb, front), ray, distance_of(in)), color.a);
+}
+#else
+struct GBuffer {
+    @location(0) albedo: vec4f,
+    @location(1) normal: vec4f,
+    @location(2) material: vec4f,
+    @location(3) emissive: vec4f,
+    @location(4) distance: f32,
+}
+
+@fragment
+fn fs(in: Fragment, @builtin(front_facing) front: bool) -> GBuffer {
+    let color = base_color(draw.material, in.uv, in.color);
+    let surface = surface_at(in, color.rgb, front);
+#ifdef MASK
+    // Last, because sampling needs the neighbours of a pixel to be running.
+    if color.a < alpha_cutoff(draw.material) {
+        discard;
+    }
+#endif
+    return GBuffer(
+        vec4f(surface.albedo, 1.0),
+        vec4f(surface.normal, 0.0),
+        vec4f(surface.occlusion, surface.roughness, surface.metallic, f32(surface.lit)),
+        vec4f(surface.emissive, 1.0),
+        distance_of(in),
+    );
+}
+#endif
