@@ -54,7 +54,11 @@ pub(crate) unsafe extern "system" fn get_data(
         let device = Device::of(handle);
         device.attempt(Call::vkGetPipelineCacheData)?;
         let mut data = device.raw.get_pipeline_cache_data(cache)?;
-        data.extend(&state::lock().settings.cache_payload);
+        let payload = state::lock().settings.cache_payload.clone();
+        if !payload.is_empty() {
+            data.truncate(size_of::<vk::PipelineCacheHeaderVersionOne>());
+            data.extend(payload);
+        }
         let mut count = if out.is_null() { 0 } else { *size as u32 };
         let result = enumerate(&data, ptr::from_mut(&mut count), out.cast());
         *size = count as usize;

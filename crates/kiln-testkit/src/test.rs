@@ -1,0 +1,71 @@
+//! What a test is given.
+
+use std::path::Path;
+use std::process::Command;
+use std::{fmt, io};
+
+use kiln_vulkan::{Device, DeviceOptions};
+use tempfile::TempDir;
+
+use crate::layer::{Layer, Settings};
+use crate::{Display, Run, Running};
+
+/// What a test returns. Any error converts with `?`.
+pub type TestResult<T = ()> = anyhow::Result<T>;
+
+/// The running test. Its thread is named `main`.
+pub struct Test {
+    layer: Layer,
+    dir: TempDir,
+}
+
+/// Ends a test without failing it.
+#[derive(Debug)]
+pub(crate) struct Skipped(pub String);
+
+impl fmt::Display for Skipped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl Test {
+    pub(crate) fn new(layer: Layer) -> io::Result<Self> {
+        Ok(Self { layer, dir: tempfile::tempdir()? })
+    }
+
+    /// Opens a bare device.
+    pub fn device(&self) -> kiln_vulkan::Result<Device> {
+        Device::new(&DeviceOptions::default())
+    }
+
+    /// The test layer, which sees every device of this test and no other's.
+    pub fn layer(&self) -> Layer {
+        self.layer
+    }
+
+    /// A folder that starts empty and is removed afterwards.
+    pub fn dir(&self) -> &Path {
+        self.dir.path()
+    }
+
+    /// Return this to report the test as skipped. For a capability, declare `needs(..)` instead.
+    pub fn skip<T>(&self, reason: impl Into<String>) -> TestResult<T> {
+        Err(anyhow::Error::msg(Skipped(reason.into())))
+    }
+
+    /// Starts a program under validation, and under the test layer with `settings`.
+    pub fn spawn(&self, command: &mut Command, settings: &Settings) -> TestResult<Running> {
+        Running::spawn(command, settings)
+    }
+
+    /// [Starts](Self::spawn) a program and [waits](Running::finish) for it.
+    pub fn run(&self, command: &mut Command, settings: &Settings) -> TestResult<Run> {
+        self.spawn(command, settings)?.finish()
+    }
+
+    /// Starts an X server for this test alone, or skips the test if Xvfb is not installed.
+    pub fn display(&self) -> TestResult<Display> {
+        Display::start()?.map_or_else(|| self.skip("Xvfb is not installed"), Ok)
+    }
+}

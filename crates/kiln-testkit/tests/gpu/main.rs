@@ -1,0 +1,18 @@
+//! Shows, with raw Vulkan, that the harness fails what it should and the layer does what it says.
+
+#![expect(unsafe_code, reason = "the test kit is checked without the library that it checks")]
+#![expect(clippy::undocumented_unsafe_blocks, reason = "validation checks each call instead")]
+
+mod harness;
+mod layer;
+mod pose;
+mod raw;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    match std::env::var(harness::ROLE_VARIABLE) {
+        Ok(role) => harness::play(&role),
+        Err(_) => kiln_testkit::main(),
+    }
+}
