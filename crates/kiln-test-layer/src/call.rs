@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     chain::{self, thunk},
-    hooks::{cache, compile, memory, pose, queue, recycle},
+    hooks::{cache, compile, descriptor, memory, pose, queue, recycle},
     window::{surface, swapchain},
 };
 
@@ -124,7 +124,7 @@ calls! {
     }
     fallible {
         vkBindBufferMemory/4 vkBindImageMemory/4 vkBindBufferMemory2/3 vkBindImageMemory2/3
-        vkAllocateDescriptorSets/3 vkFreeDescriptorSets/4 vkResetDescriptorPool/3
+        vkResetDescriptorPool/3
         vkAllocateCommandBuffers/3 vkResetCommandPool/3 vkResetCommandBuffer/2
         vkBeginCommandBuffer/2 vkEndCommandBuffer/1 vkResetFences/3 vkGetFenceStatus/2
         vkWaitForFences/5 vkWaitSemaphores/3 vkSignalSemaphore/2 vkGetSemaphoreCounterValue/3
@@ -145,6 +145,8 @@ calls! {
         vkCreatePipelineCache => cache::create,
         vkDestroyPipelineCache => cache::destroy,
         vkGetPipelineCacheData => cache::get_data,
+        vkAllocateDescriptorSets => descriptor::allocate,
+        vkFreeDescriptorSets => descriptor::free,
         vkCreateBuffer => recycle::create_buffer,
         vkDestroyBuffer => recycle::destroy_buffer,
         vkAllocateMemory => memory::allocate,

@@ -33,8 +33,11 @@ pub enum Commands {
     Count,
     /// They reach the driver. No call is counted, so threads share no written memory.
     Forward,
-    /// They return at once, which leaves the caller's own cost. No call is counted.
+    /// They return at once, which leaves the caller's own cost. No call is counted. Descriptor
+    /// sets allocated meanwhile are placeholders, which may be freed but never bound for real.
     Drop,
+    /// As `Drop`, but every call is counted.
+    CountAndDrop,
 }
 
 /// Ways in which hardware is stricter than a software driver.

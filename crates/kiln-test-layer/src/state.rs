@@ -52,8 +52,13 @@ pub(crate) fn commands_are(mode: Commands) -> bool {
 }
 
 #[inline]
+pub(crate) fn drops_commands() -> bool {
+    commands_are(Commands::Drop) || commands_are(Commands::CountAndDrop)
+}
+
+#[inline]
 pub(crate) fn count(call: Call) {
-    if commands_are(Commands::Count) {
+    if commands_are(Commands::Count) || commands_are(Commands::CountAndDrop) {
         CALLS[call as usize].fetch_add(1, Relaxed);
     }
 }

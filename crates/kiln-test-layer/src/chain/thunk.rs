@@ -46,9 +46,12 @@ macro_rules! arities {
             unsafe extern "system" fn droppable<const CALL: usize, H: vk::Handle + Copy, $($type),*>(
                 handle: H, $($argument: $type),*
             ) {
-                if !state::commands_are(Commands::Drop) {
-                    let call = Call::ALL[CALL];
-                    state::count(call);
+                if state::commands_are(Commands::Drop) {
+                    return;
+                }
+                let call = Call::ALL[CALL];
+                state::count(call);
+                if !state::drops_commands() {
                     // SAFETY: the caller's arguments go on to the same function, one layer down.
                     unsafe {
                         let next: Function<H, $($type,)* ()> = Device::of(handle).next(call);

@@ -2,6 +2,7 @@
 
 pub(crate) mod cache;
 pub(crate) mod compile;
+pub(crate) mod descriptor;
 pub(crate) mod memory;
 pub(crate) mod pose;
 pub(crate) mod queue;

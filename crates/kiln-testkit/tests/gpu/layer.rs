@@ -34,6 +34,10 @@ fn dropped_commands_never_reach_the_driver(t: &Test) -> TestResult {
         assert_eq!(raw.read()?, expected);
     }
     assert_eq!(t.layer().report().commands(), 0);
+
+    t.layer().configure(|settings| settings.commands = Commands::CountAndDrop);
+    raw.submit_fills(&[3])?;
+    assert_eq!((raw.read()?, t.layer().report().calls(Call::vkCmdFillBuffer)), (1, 1));
     Ok(())
 }
 
