@@ -1,0 +1,60 @@
+//! Compiled SPIR-V on disk: one file for each expanded text, holding all its entry points.
+
+use super::ShaderCacheOptions;
+use crate::{
+    ContentHash, Module,
+    store::{FileFormat, Store},
+};
+
+/// The payload is a list of modules, each a little-endian `u32` count of bytes and then the bytes.
+const FORMAT: FileFormat = FileFormat::new("spirv", 1, 64 << 20);
+
+pub(super) struct Disk {
+    writable: Option<Store>,
+    precompiled: Option<Store>,
+}
+
+impl Disk {
+    pub(super) fn new(options: ShaderCacheOptions) -> Self {
+        Self {
+            writable: options.dir.map(|dir| Store::new(dir).max_bytes(options.max_bytes)),
+            precompiled: options.precompiled.map(Store::new),
+        }
+    }
+
+    pub(super) fn load(&self, key: ContentHash) -> Option<Vec<Module>> {
+        let mut stores = self.precompiled.iter().chain(&self.writable);
+        stores.find_map(|store| decode(&store.load(FORMAT, key.as_bytes())?))
+    }
+
+    /// A failure only costs the next run a compile.
+    pub(super) fn save(&self, key: ContentHash, modules: &[Module]) {
+        if let Some(store) = &self.writable
+            && let Err(error) = store.save(FORMAT, key.as_bytes(), &encode(modules))
+        {
+            tracing::warn!("compiled SPIR-V was not saved: {error}");
+        }
+    }
+}
+
+fn encode(modules: &[Module]) -> Vec<u8> {
+    let mut payload = Vec::new();
+    for bytes in modules.iter().map(Module::to_bytes) {
+        payload.extend((bytes.len() as u32).to_le_bytes());
+        payload.extend(bytes);
+    }
+    payload
+}
+
+fn decode(mut payload: &[u8]) -> Option<Vec<Module>> {
+    let mut modules = Vec::new();
+    loop {
+        let (length, rest) = payload.split_first_chunk()?;
+        let bytes;
+        (bytes, payload) = rest.split_at_checked(u32::from_le_bytes(*length) as usize)?;
+        modules.extend(Module::from_spirv(bytes).ok()?);
+        if payload.is_empty() {
+            return Some(modules);
+        }
+    }
+}

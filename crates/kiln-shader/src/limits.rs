@@ -1,0 +1,20 @@
+//! What a shader may not exceed. Each limit is far above real use, and is checked before memory
+//! is spent.
+
+/// Bytes in one source file, and in a shader once its imports and defines are expanded.
+pub const MAX_SOURCE_BYTES: usize = 8 << 20;
+
+/// Bytes in one SPIR-V module.
+pub const MAX_SPIRV_BYTES: usize = 32 << 20;
+
+/// Files in a chain of imports.
+pub const MAX_IMPORT_DEPTH: usize = 64;
+
+/// Imports followed for one shader.
+pub const MAX_IMPORTS: usize = 10_000;
+
+/// Entry points in one file.
+pub const MAX_ENTRY_POINTS: usize = 256;
+
+/// Input, or output, locations of one stage.
+pub const MAX_LOCATIONS: usize = 256;

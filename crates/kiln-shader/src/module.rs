@@ -1,0 +1,127 @@
+//! One entry point's SPIR-V, with what is known about it.
+
+use std::{
+    fmt,
+    hash::{Hash, Hasher},
+    sync::Arc,
+};
+
+use kiln_desc::ShaderStage;
+
+use crate::{
+    ContentHash, Error, Reflection, Result,
+    limits::MAX_SPIRV_BYTES,
+    reflect::{binary, reflect},
+};
+
+/// What errors call SPIR-V that came from no file.
+const UNNAMED: &str = "the module";
+
+/// SPIR-V for one entry point. Cloning it is cheap.
+///
+/// Kiln checks a module's structure and declarations. It does not validate the code in its
+/// functions, which is the job of the compiler that made it.
+#[derive(Clone)]
+pub struct Module(Arc<Reflected>);
+
+struct Reflected {
+    /// Shared by the entry points of one file.
+    spirv: Arc<[u32]>,
+    reflection: Reflection,
+    hash: ContentHash,
+}
+
+impl Module {
+    /// A module for each entry point in the contents of a `.spv` file, of either byte order.
+    pub fn from_spirv(bytes: &[u8]) -> Result<Vec<Self>> {
+        Self::parse_bytes(UNNAMED, bytes)
+    }
+
+    /// A module for each entry point in `words`.
+    pub fn from_words(words: &[u32]) -> Result<Vec<Self>> {
+        Self::parse(UNNAMED, words)
+    }
+
+    pub(crate) fn parse_bytes(file: &str, bytes: &[u8]) -> Result<Vec<Self>> {
+        check_size(file, bytes.len())?;
+        Self::parse(file, &binary::words(bytes).map_err(|problem| problem.in_file(file))?)
+    }
+
+    pub(crate) fn parse(file: &str, words: &[u32]) -> Result<Vec<Self>> {
+        check_size(file, size_of_val(words))?;
+        let reflections = reflect(file, words)?;
+        let spirv = Arc::<[u32]>::from(words);
+        let code = ContentHash::of(&little_endian(words));
+        let module = |reflection: Reflection| {
+            let (name, stage) = (&reflection.entry_point, reflection.stage.to_string());
+            let hash = ContentHash::of_all([code.as_bytes(), name.as_bytes(), stage.as_bytes()]);
+            Self(Arc::new(Reflected { spirv: spirv.clone(), reflection, hash }))
+        };
+        Ok(reflections.into_iter().map(module).collect())
+    }
+
+    /// The words to give Vulkan.
+    pub fn spirv(&self) -> &[u32] {
+        &self.0.spirv
+    }
+
+    /// The contents of a `.spv` file.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        little_endian(self.spirv())
+    }
+
+    /// The entry point's stage.
+    pub fn stage(&self) -> ShaderStage {
+        self.0.reflection.stage
+    }
+
+    /// The entry point's name, which holds no NUL.
+    pub fn entry_point(&self) -> &str {
+        &self.0.reflection.entry_point
+    }
+
+    /// Identifies the SPIR-V and the entry point, on any machine.
+    pub fn hash(&self) -> ContentHash {
+        self.0.hash
+    }
+
+    /// What the entry point declares and uses.
+    pub fn reflection(&self) -> &Reflection {
+        &self.0.reflection
+    }
+
+    pub(crate) fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.0) > 1
+    }
+}
+
+fn check_size(file: &str, bytes: usize) -> Result<()> {
+    match bytes {
+        ..=MAX_SPIRV_BYTES => Ok(()),
+        _ => Err(Error::Limit { file: file.to_owned(), what: "bytes", limit: MAX_SPIRV_BYTES }),
+    }
+}
+
+fn little_endian(words: &[u32]) -> Vec<u8> {
+    words.iter().flat_map(|word| word.to_le_bytes()).collect()
+}
+
+impl PartialEq for Module {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.hash == other.0.hash
+    }
+}
+
+impl Eq for Module {}
+
+impl Hash for Module {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.hash.hash(state);
+    }
+}
+
+impl fmt::Debug for Module {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Module({} `{}`, {:.8})", self.stage(), self.entry_point(), self.0.hash)
+    }
+}

@@ -1,0 +1,119 @@
+//! Preprocessed text, and the way back from it to the user's files.
+
+use std::{collections::BTreeMap, sync::Arc};
+
+use crate::{ContentHash, Error, Language, Location, Result, limits::MAX_SOURCE_BYTES};
+
+/// How much of a line an error shows.
+const EXCERPT_CHARS: usize = 160;
+
+/// A line of one of the user's files.
+#[derive(Clone, Debug)]
+pub(super) struct Origin {
+    pub(super) file: Arc<str>,
+    pub(super) line: u32,
+}
+
+impl Origin {
+    pub(super) fn location(&self) -> Location {
+        Location { file: self.file.to_string(), line: self.line, column: None }
+    }
+
+    pub(super) fn error(&self, message: impl Into<String>) -> Error {
+        Error::Compile { location: self.location(), message: message.into() }
+    }
+}
+
+/// What a compiler rejected, placed in the expanded text. Equal texts have equal mistakes,
+/// whichever files they came from, so it can be cached.
+#[derive(Clone, Debug)]
+pub(crate) struct Mistake {
+    /// From 1.
+    pub(crate) line: Option<u32>,
+    pub(crate) column: Option<u32>,
+    pub(crate) message: String,
+}
+
+impl Mistake {
+    /// A mistake in the shader as a whole.
+    pub(crate) fn unplaced(message: impl Into<String>) -> Self {
+        Self { line: None, column: None, message: message.into() }
+    }
+}
+
+/// All that a compiler is given.
+#[derive(Debug)]
+pub(crate) struct Expanded {
+    pub(crate) language: Language,
+    pub(crate) text: String,
+    /// WGSL overrides that a define has given a value.
+    pub(crate) fixed_overrides: BTreeMap<String, f64>,
+    root: Arc<str>,
+    origins: Vec<Origin>,
+    /// Errors that only count if the compiler reaches their line.
+    deferred: BTreeMap<u32, Error>,
+}
+
+impl Expanded {
+    pub(super) fn new(language: Language, root: Arc<str>) -> Self {
+        Self {
+            language,
+            text: String::new(),
+            fixed_overrides: BTreeMap::new(),
+            root,
+            origins: Vec::new(),
+            deferred: BTreeMap::new(),
+        }
+    }
+
+    /// Adds a line made of `pieces`.
+    pub(super) fn push<'a>(
+        &mut self,
+        pieces: impl IntoIterator<Item = &'a str>,
+        origin: &Origin,
+    ) -> Result<()> {
+        for piece in pieces.into_iter().chain(["\n"]) {
+            if self.text.len() + piece.len() > MAX_SOURCE_BYTES {
+                let (file, what) = (self.root.to_string(), "bytes once expanded");
+                return Err(Error::Limit { file, what, limit: MAX_SOURCE_BYTES });
+            }
+            self.text.push_str(piece);
+        }
+        self.origins.push(origin.clone());
+        Ok(())
+    }
+
+    /// Adds a line that the compiler will reject, to be reported as `error`.
+    pub(super) fn push_deferred(&mut self, error: Error, origin: &Origin) -> Result<()> {
+        self.push(["#error"], origin)?;
+        self.deferred.insert(self.origins.len() as u32, error);
+        Ok(())
+    }
+
+    pub(super) fn lines(&self) -> impl Iterator<Item = (&str, &Origin)> {
+        self.text.lines().zip(&self.origins)
+    }
+
+    /// Equal for shaders that compile to the same thing.
+    pub(crate) fn hash(&self) -> ContentHash {
+        let overrides = format!("{:?}", self.fixed_overrides);
+        ContentHash::of_all([self.language.extension(), &self.text, &overrides])
+    }
+
+    /// Places a compiler's complaint in the user's files.
+    pub(crate) fn error(&self, mistake: &Mistake) -> Error {
+        if let Some(deferred) = mistake.line.and_then(|line| self.deferred.get(&line)) {
+            return deferred.clone();
+        }
+        // A shader that ends too soon is faulted just past its last line.
+        let placed = mistake.line.and_then(|line| self.lines().take(line as usize).last());
+        let Some((text, origin)) = placed else {
+            return Origin { file: self.root.clone(), line: 1 }.error(&mistake.message);
+        };
+        let excerpt: String = text.trim().chars().take(EXCERPT_CHARS).collect();
+        Error::Compile {
+            location: Location { column: mistake.column, ..origin.location() },
+            message: format!("{}\n    {excerpt}", mistake.message),
+        }
+    }
+}

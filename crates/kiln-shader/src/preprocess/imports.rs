@@ -1,0 +1,133 @@
+//! Finding imported files, and remembering the chain that led to each.
+
+use std::sync::Arc;
+
+use super::{comments::blank_comments, expanded::Origin};
+use crate::{
+    Error, Language, Result, Shaders,
+    limits::{MAX_IMPORT_DEPTH, MAX_IMPORTS},
+    source::{FileName, decode},
+};
+
+/// A file's text without its comments.
+pub(crate) struct SourceFile {
+    pub(super) name: FileName,
+    /// What errors call it.
+    pub(super) path: Arc<str>,
+    code: String,
+}
+
+impl SourceFile {
+    pub(crate) fn new(
+        name: FileName,
+        path: &str,
+        bytes: &[u8],
+        language: Language,
+    ) -> Result<Self> {
+        let path = Arc::<str>::from(path);
+        let code = blank_comments(&decode(bytes), language).map_err(|line| {
+            Origin { file: path.clone(), line }.error("this comment is never closed")
+        })?;
+        let file = Self { name, path, code };
+        let undecoded = file.lines().find(|(line, _)| line.contains(char::REPLACEMENT_CHARACTER));
+        match undecoded.map(|(_, origin)| origin) {
+            Some(origin) => Err(origin.error("this line is not Unicode: save the file as UTF-8")),
+            None => Ok(file),
+        }
+    }
+
+    pub(super) fn lines(&self) -> impl Iterator<Item = (&str, Origin)> {
+        let lines = self.code.lines().zip(1..);
+        lines.map(|(text, line)| (text.trim_end(), Origin { file: self.path.clone(), line }))
+    }
+
+    pub(super) fn start(&self) -> Origin {
+        Origin { file: self.path.clone(), line: 1 }
+    }
+}
+
+/// The files that are being expanded.
+pub(super) struct Imports<'a> {
+    library: &'a Shaders,
+    pub(super) language: Language,
+    /// Outermost first.
+    chain: Vec<FileName>,
+    followed: usize,
+}
+
+impl<'a> Imports<'a> {
+    pub(super) fn new(library: &'a Shaders, language: Language) -> Self {
+        Self { library, language, chain: Vec::new(), followed: 0 }
+    }
+
+    pub(super) fn enter(&mut self, file: &SourceFile) -> Result<()> {
+        if self.chain.len() == MAX_IMPORT_DEPTH {
+            let file = self.names().join(" -> ");
+            return Err(Error::Limit { file, what: "levels of imports", limit: MAX_IMPORT_DEPTH });
+        }
+        self.chain.push(file.name.clone());
+        Ok(())
+    }
+
+    pub(super) fn leave(&mut self) {
+        self.chain.pop();
+    }
+
+    /// Reads the file that `argument`, a quoted path in `importer`, names.
+    pub(super) fn find(
+        &mut self,
+        importer: &SourceFile,
+        argument: &str,
+        at: &Origin,
+    ) -> Result<SourceFile> {
+        self.followed += 1;
+        if self.followed > MAX_IMPORTS {
+            return Err(Error::Limit {
+                file: at.file.to_string(),
+                what: "imports",
+                limit: MAX_IMPORTS,
+            });
+        }
+        let path = unquote(argument).ok_or_else(|| at.error("expected a file name in quotes"))?;
+        let mut candidates = importer.name.import_candidates(path).peekable();
+        if candidates.peek().is_none() {
+            return Err(at.error(Error::OutsideLibrary { name: path.into() }.to_string()));
+        }
+        for name in candidates {
+            if let Some(bytes) = self.library.read(&name).map_err(|e| at.error(e.to_string()))? {
+                let path = self.library.path(&name);
+                return SourceFile::new(name, &path.to_string_lossy(), &bytes, self.language);
+            }
+        }
+        Err(Error::MissingImport {
+            location: at.location(),
+            name: path.into(),
+            chain: self.names(),
+        })
+    }
+
+    /// How many times `file` is being expanded at this moment.
+    pub(super) fn times_open(&self, file: &SourceFile) -> usize {
+        self.chain.iter().filter(|name| **name == file.name).count()
+    }
+
+    /// The error for importing `file` while it is open.
+    pub(super) fn cycle(&self, file: &SourceFile, at: &Origin) -> Error {
+        let mut chain = self.names();
+        chain.push(file.name.as_str().to_owned());
+        // One lap is enough to show the cycle.
+        let lap = (1..chain.len()).find(|&end| chain[..end].contains(&chain[end]));
+        chain.truncate(lap.map_or(chain.len(), |end| end + 1));
+        Error::ImportCycle { location: at.location(), chain }
+    }
+
+    fn names(&self) -> Vec<String> {
+        self.chain.iter().map(|name| name.as_str().to_owned()).collect()
+    }
+}
+
+fn unquote(argument: &str) -> Option<&str> {
+    let argument = argument.strip_suffix(';').unwrap_or(argument).trim_end();
+    let between = |open, close| argument.strip_prefix(open)?.strip_suffix(close);
+    between('"', '"').or_else(|| between('<', '>')).filter(|path| !path.is_empty())
+}

@@ -1,0 +1,120 @@
+//! Checking stages against each other, and merging what they declare.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::Arc,
+};
+
+use kiln_desc::{Binding, ShaderStage, ShaderStages};
+
+use super::{LinkError, Linked, ProgramId, ShaderProgram};
+use crate::{
+    ContentHash, Error, Module, Requirement, SpecConstant, Variable, reflect::merge_binding,
+};
+
+impl ShaderProgram {
+    /// Makes a program of modules, outside any cache.
+    pub fn link(name: &str, modules: Vec<Module>) -> crate::Result<Self> {
+        Self::link_as(ProgramId::unique(), name, modules)
+            .map_err(|problem| Error::Link { program: name.to_owned(), problem })
+    }
+
+    pub(crate) fn link_as(
+        id: ProgramId,
+        name: &str,
+        mut modules: Vec<Module>,
+    ) -> Result<Self, LinkError> {
+        modules.sort_by_key(Module::stage);
+        check_stages(&modules)?;
+        let mut requirements: BTreeSet<_> =
+            modules.iter().flat_map(|module| module.reflection().requirements.clone()).collect();
+        for [previous, next] in modules.array_windows() {
+            requirements.extend(check_interface(previous, next)?);
+        }
+        Ok(Self(Arc::new(Linked {
+            id,
+            name: name.to_owned(),
+            hash: ContentHash::of_all(modules.iter().map(|module| *module.hash().as_bytes())),
+            bindings: merge_bindings(&modules)?,
+            constants: merge_constants(&modules)?,
+            requirements: requirements.into_iter().collect(),
+            modules,
+        })))
+    }
+}
+
+pub(super) fn stages(modules: &[Module]) -> ShaderStages {
+    modules.iter().map(|module| ShaderStages::from(module.stage())).collect()
+}
+
+fn check_stages(sorted: &[Module]) -> Result<(), LinkError> {
+    if let Some(rivals @ [first, ..]) =
+        sorted.chunk_by(|a, b| a.stage() == b.stage()).find(|rivals| rivals.len() > 1)
+    {
+        let names = rivals.iter().map(|module| module.entry_point().to_owned()).collect();
+        return Err(LinkError::AmbiguousStage { stage: first.stage(), names });
+    }
+    let present = stages(sorted);
+    let needed = match present {
+        ShaderStages::COMPUTE => present,
+        _ if present.contains(ShaderStages::COMPUTE) => return Err(LinkError::ComputeWithGraphics),
+        _ if present.intersects(ShaderStages::TESSELLATION) => {
+            ShaderStages::VERTEX | ShaderStages::TESSELLATION
+        }
+        _ => ShaderStage::Vertex.into(),
+    };
+    (needed - present)
+        .stages()
+        .next()
+        .map_or(Ok(()), |stage| Err(LinkError::MissingStage { stage }))
+}
+
+/// An input may be a shorter vector than its output, but only with `maintenance4`.
+fn check_interface(previous: &Module, next: &Module) -> Result<Option<Requirement>, LinkError> {
+    let shape = |it: &Variable| (it.location, it.first_component, it.kind, it.bits);
+    let mut requirement = None;
+    for input in &next.reflection().inputs {
+        let output = previous.reflection().outputs.iter().find(|it| shape(it) == shape(input));
+        match output.and_then(|output| output.components.checked_sub(input.components)) {
+            Some(0) => {}
+            Some(_) => requirement = Some(Requirement::Maintenance4),
+            None => {
+                return Err(LinkError::UnmatchedInput {
+                    stage: next.stage(),
+                    previous: previous.stage(),
+                    input: Box::new(input.clone()),
+                });
+            }
+        }
+    }
+    Ok(requirement)
+}
+
+fn merge_bindings(modules: &[Module]) -> Result<Vec<Binding>, LinkError> {
+    let mut merged = BTreeMap::<_, Binding>::new();
+    for reflection in modules.iter().map(Module::reflection) {
+        if let Some(unsupported) = reflection.unsupported_bindings.first() {
+            return Err(LinkError::UnsupportedBinding(unsupported.clone()));
+        }
+        for new in &reflection.bindings {
+            let old = merged.entry((new.group, new.binding)).or_insert_with(|| new.clone());
+            *old = merge_binding(old, new).ok_or_else(|| LinkError::BindingConflict {
+                first: Box::new(old.clone()),
+                second: Box::new(new.clone()),
+            })?;
+        }
+    }
+    Ok(merged.into_values().collect())
+}
+
+fn merge_constants(modules: &[Module]) -> Result<Vec<SpecConstant>, LinkError> {
+    let all = modules.iter().flat_map(|module| &module.reflection().constants).cloned();
+    let constants = Vec::from_iter(all.collect::<BTreeSet<_>>());
+    let conflict = constants
+        .array_windows()
+        .find(|[a, b]| a.id == b.id && a.default.kind() != b.default.kind());
+    match conflict {
+        Some([constant, _]) => Err(LinkError::ConstantConflict { id: constant.id }),
+        None => Ok(constants),
+    }
+}

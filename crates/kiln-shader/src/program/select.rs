@@ -1,0 +1,31 @@
+//! Choosing a program's entry points among those of its files.
+
+use kiln_desc::ShaderStage;
+
+use super::LinkError;
+use crate::{Module, source::Part};
+
+/// The modules that `parts` ask for, given what each part's file offers.
+pub(crate) fn select(parts: &[Part], offered: &[Vec<Module>]) -> Result<Vec<Module>, LinkError> {
+    let all = || offered.iter().flatten();
+    let mut wanted = parts.iter().flat_map(|part| &part.entry_points);
+    if let Some(name) = wanted.find(|&name| all().all(|module| module.entry_point() != name)) {
+        let available = all().map(|module| module.entry_point().to_owned()).collect();
+        return Err(LinkError::NoSuchEntryPoint { name: name.clone(), available });
+    }
+
+    let is_compute = |module: &Module| module.stage() == ShaderStage::Compute;
+    let mut selected = Vec::new();
+    for (part, modules) in parts.iter().zip(offered) {
+        let is_picked = |module: &&Module| part.entry_points.contains(module.entry_point());
+        let picked: Vec<_> = modules.iter().filter(is_picked).collect();
+        let is_displaced = |module: &Module| {
+            picked.iter().any(|pick| {
+                pick.stage() == module.stage() || is_compute(pick) != is_compute(module)
+            })
+        };
+        let kept = modules.iter().filter(|module| is_picked(module) || !is_displaced(module));
+        selected.extend(kept.filter(|m| !part.left_out.contains(m.stage().into())).cloned());
+    }
+    Ok(selected)
+}

@@ -1,0 +1,77 @@
+//! Replacing a file so that every reader sees all of the old contents or all of the new.
+
+use std::{
+    fs::{self, File},
+    io::{self, Write},
+    path::{Path, PathBuf},
+    sync::atomic::{AtomicU64, Ordering},
+};
+
+/// Ends the name of a file that is being written, or whose writer was killed.
+pub(super) const UNFINISHED: &str = ".kiln-unfinished";
+
+/// Writes beside `path`, then renames over it. On failure the old file is untouched.
+pub(super) fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    replace_with(path, |file| file.write_all(bytes))
+}
+
+fn replace_with(path: &Path, write: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
+    let (unfinished, mut file) = create_unfinished(create_parent(path)?)?;
+    // Some file systems only report a full disk when they flush.
+    let written = write(&mut file).and_then(|()| file.sync_all());
+    drop(file);
+    written.and_then(|()| fs::rename(&unfinished, path)).inspect_err(|_| {
+        fs::remove_file(&unfinished).ok();
+    })
+}
+
+fn create_parent(path: &Path) -> io::Result<&Path> {
+    let parent = path.parent().unwrap_or(Path::new(""));
+    fs::create_dir_all(parent).map(|()| parent)
+}
+
+fn create_unfinished(folder: &Path) -> io::Result<(PathBuf, File)> {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    loop {
+        let number = NEXT.fetch_add(1, Ordering::Relaxed);
+        let path = folder.join(format!("{}-{number}{UNFINISHED}", std::process::id()));
+        match File::create_new(&path) {
+            // Process ids repeat, over time and between containers.
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+            created => return Ok((path, created?)),
+        }
+    }
+}
+
+/// Excludes other threads and processes from `path` until the result is dropped. The system
+/// releases the lock of a process that dies.
+pub(super) fn lock(path: &Path) -> io::Result<File> {
+    // The file itself is replaced on every save, so it cannot carry the lock.
+    let lock_path = create_parent(path)?.join(".kiln-lock");
+    let file = File::options().create(true).truncate(false).write(true).open(lock_path)?;
+    match file.lock() {
+        Err(error) if error.kind() != io::ErrorKind::Unsupported => Err(error),
+        _ => Ok(file),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_disk_that_fills_during_a_write_keeps_the_old_file_and_no_litter() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("file");
+        replace(&path, b"old").unwrap();
+
+        let result = replace_with(&path, |file| {
+            file.write_all(b"half of the n")?;
+            Err(io::ErrorKind::StorageFull.into())
+        });
+
+        assert_eq!(result.unwrap_err().kind(), io::ErrorKind::StorageFull);
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

@@ -1,0 +1,172 @@
+//! What WGSL compiles to.
+
+use kiln_shader::{
+    Requirement, Variable,
+    desc::{
+        BindingCount, BindingKind, Constant, Format, SampleKind, ScalarKind, ShaderStage,
+        ShaderStages, TextureDimension,
+    },
+    spirv::{Decoration, Op},
+};
+
+use crate::support::*;
+
+pub(crate) const MATERIAL: &str = include_str!("material.wgsl");
+
+pub(crate) const BINDLESS: &str = "
+    struct Tint { color: vec4f }
+    @group(1) @binding(0) var textures: binding_array<texture_2d<f32>>;
+    @group(1) @binding(1) var samplers: binding_array<sampler>;
+    @group(2) @binding(0) var<storage> tints: binding_array<Tint>;
+    @vertex fn vs(@builtin(instance_index) i: u32) -> Varyings { return Varyings(vec4f(), i); }
+    struct Varyings { @builtin(position) clip: vec4f, @location(0) @interpolate(flat) i: u32 }
+    fn fetch(t: texture_2d<f32>, s: sampler) -> vec4f { return textureSample(t, s, vec2f()); }
+    @fragment fn fs(in: Varyings) -> @location(0) vec4f {
+        return fetch(textures[in.i], samplers[0]) * tints[in.i].color
+            + textureSample(textures[0], samplers[in.i], vec2f());
+    }";
+
+pub(crate) const TILED: &str = "
+    struct Particle { position: vec3f, trail: array<f32, 2> }
+    override SIZE: u32 = 4;
+    override SWAP: bool = false;
+    @group(0) @binding(0) var<storage, read_write> particles: array<Particle>;
+    @group(0) @binding(1) var image: texture_storage_2d<rgba16float, write>;
+    var<workgroup> tile: array<Particle, SIZE>;
+    var<workgroup> total: atomic<u32>;
+    @compute @workgroup_size(SIZE, 2) fn main(@builtin(local_invocation_index) i: u32) {
+        tile[i] = particles[i];
+        atomicAdd(&total, 1);
+        if SWAP { workgroupBarrier(); }
+        particles[i] = workgroupUniformLoad(&tile[0]);
+        textureStore(image, vec2u(i), vec4f(tile[1].trail[i]));
+    }";
+
+fn shapes(variables: &[Variable]) -> Vec<(u32, &str, ScalarKind, u32)> {
+    variables.iter().map(|it| (it.location, &*it.name, it.kind, it.components)).collect()
+}
+
+/// The operands of each instruction with this opcode.
+fn find(words: &[u32], op: Op) -> Vec<&[u32]> {
+    let mut rest = &words[5..];
+    let all = std::iter::from_fn(|| rest.split_off(..(*rest.first()? >> 16) as usize));
+    all.filter(|it| it[0] & 0xFFFF == op as u32).map(|it| &it[1..]).collect()
+}
+
+#[test]
+fn used_bindings_are_reflected_under_the_users_names() {
+    let program = build(wgsl(MATERIAL));
+    let bindings = program.bindings().iter();
+    let found: Vec<_> =
+        bindings.map(|b| (b.group, b.binding, b.names.join(" "), b.kind, b.min_size)).collect();
+
+    let albedo = BindingKind::CombinedTexture {
+        dimension: TextureDimension::D2,
+        sample: SampleKind::Float,
+        multisampled: false,
+    };
+    let shadow = BindingKind::Texture {
+        dimension: TextureDimension::Cube,
+        sample: SampleKind::Depth,
+        multisampled: false,
+    };
+    let expected = [
+        (0, 0, "camera".into(), BindingKind::UniformBuffer, 76),
+        (0, 1, "lights".into(), BindingKind::StorageBuffer { writable: false }, 16),
+        (0, 16, "albedo albedo_sampler".into(), albedo, 0),
+        (1, 0, "shadow".into(), shadow, 0),
+        (1, 1, "shadow_sampler".into(), BindingKind::Sampler { comparison: true }, 0),
+    ];
+    assert_eq!(found, expected);
+    assert_eq!(program.bindings()[0].stages, ShaderStages::VERTEX | ShaderStages::FRAGMENT);
+    assert_eq!(program.bindings()[1].stages, ShaderStages::FRAGMENT);
+    assert_eq!(program.push_constant_size(), 20);
+    assert_eq!(program.requirements(), []);
+}
+
+#[test]
+fn inputs_and_outputs_are_reflected() {
+    let program = build(wgsl(MATERIAL));
+    assert_eq!(
+        shapes(program.vertex_inputs()),
+        [(0, "position", ScalarKind::Float, 3), (3, "cell", ScalarKind::Sint, 2)]
+    );
+    assert_eq!(
+        shapes(program.fragment_outputs()),
+        [(0, "color", ScalarKind::Float, 4), (2, "id", ScalarKind::Uint, 1)]
+    );
+    assert!(program.modules()[0].reflection().writes_point_size);
+}
+
+#[test]
+fn overrides_become_specialization_constants() {
+    let program = build(wgsl(MATERIAL));
+    let constant = |name| program.constants().iter().find(|it| it.name == name).unwrap();
+    assert_eq!(program.constants().len(), 3);
+    assert_eq!((constant("FOG").id, constant("FOG").default), (7, Constant::from(true)));
+    assert_eq!(constant("EXPOSURE").default, Constant::from(1.5));
+    assert_eq!(constant("BIAS").default, Constant::from(0));
+}
+
+#[test]
+fn a_define_fixes_an_override() {
+    let program = build(wgsl(MATERIAL).define_value("FOG", false).define_value("EXPOSURE", 2));
+    assert_eq!(program.constants().iter().map(|it| &it.name).collect::<Vec<_>>(), ["BIAS"]);
+
+    assert_eq!(build(wgsl(TILED)).workgroup_size(), Some([4, 2, 1]));
+    let wider = build(wgsl(TILED).define_value("SIZE", 16));
+    assert_eq!(wider.workgroup_size(), Some([16, 2, 1]));
+    assert_eq!(wider.constants().iter().map(|it| &it.name).collect::<Vec<_>>(), ["SWAP"]);
+}
+
+#[test]
+fn an_override_that_sizes_something_needs_a_value() {
+    let error = fail(wgsl(format!("\noverride N: u32;\n{}", compute("N"))));
+    assert_eq!(place(&error), ("test.wgsl", 2));
+    assert!(error.to_string().contains("define_value"), "{error}");
+}
+
+#[test]
+fn storage_resources_say_whether_they_are_written() {
+    let program = build(wgsl(TILED));
+    let kinds: Vec<_> = program.bindings().iter().map(|it| it.kind).collect();
+    let (dimension, format) = (TextureDimension::D2, Some(Format::Rgba16Float));
+    let image = BindingKind::StorageImage { dimension, format, writable: true };
+    assert_eq!(kinds, [BindingKind::StorageBuffer { writable: true }, image]);
+}
+
+#[test]
+fn every_sample_from_a_table_is_marked_non_uniform() {
+    let program = build(wgsl(BINDLESS));
+    assert!(program.bindings().iter().all(|it| it.count == BindingCount::Unsized));
+    assert_eq!(
+        program.requirements(),
+        [
+            Requirement::RuntimeDescriptorArray,
+            Requirement::SampledImageNonUniformIndexing,
+            Requirement::StorageBufferNonUniformIndexing
+        ]
+    );
+
+    let words = program.module(ShaderStage::Fragment).unwrap().spirv();
+    let (samples, decorations) =
+        (find(words, Op::ImageSampleImplicitLod), find(words, Op::Decorate));
+    assert_eq!(samples.len(), 2);
+    for sample in samples {
+        assert!(decorations.contains(&&[sample[2], Decoration::NonUniform as u32][..]));
+    }
+}
+
+#[test]
+fn y_is_not_flipped() {
+    let program = build(wgsl(VERTEX));
+    assert_eq!(find(program.modules()[0].spirv(), Op::FNegate).len(), 0);
+}
+
+#[test]
+fn two_textures_cannot_share_a_binding() {
+    let text = "@group(0) @binding(0) var a: texture_2d<f32>;
+        @group(0) @binding(0) var b: texture_2d<f32>;
+        @compute @workgroup_size(1) fn main() { _ = textureDimensions(a) + textureDimensions(b); }";
+    assert_eq!(place(&fail(wgsl(text))), ("test.wgsl", 2));
+}
