@@ -1,3 +1,64 @@
-//! Builds, tests and runs Kiln.
+//! Builds, tests and runs Kiln on a machine that has only Rust: `cargo xtask --help`.
 
-fn main() {}
+mod features;
+mod lint;
+mod provision;
+mod run;
+mod shaders;
+mod test;
+mod workspace;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::workspace::Workspace;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask", about)]
+enum Task {
+    /// Run the demo in release mode, on this machine's GPU or else a software driver
+    #[command(disable_help_flag = true)]
+    Demo(Arguments),
+    /// Run every test and example under the validation layer, and the manual's code
+    Test(test::Options),
+    /// Compile every shader and variant
+    Shaders,
+    /// Check formatting, clippy, rustdoc, dependencies and the layering
+    Lint,
+    /// Check every combination of the libraries' features
+    Features,
+    /// Measure Kiln beside other libraries
+    #[command(disable_help_flag = true)]
+    Bench(Arguments),
+}
+
+#[derive(clap::Args)]
+struct Arguments {
+    /// Passed on to the program
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    arguments: Vec<OsString>,
+}
+
+fn main() -> ExitCode {
+    let task = Task::parse();
+    Workspace::load().and_then(|workspace| task.run(&workspace)).unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        ExitCode::FAILURE
+    })
+}
+
+impl Task {
+    fn run(self, workspace: &Workspace) -> anyhow::Result<ExitCode> {
+        match self {
+            Self::Demo(Arguments { arguments }) => return run::demo(workspace, &arguments),
+            Self::Bench(Arguments { arguments }) => return run::bench(workspace, &arguments),
+            Self::Test(options) => return test::run(workspace, &options),
+            Self::Shaders => shaders::run(workspace)?,
+            Self::Lint => lint::run(workspace)?,
+            Self::Features => features::run(workspace)?,
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}

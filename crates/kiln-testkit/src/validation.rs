@@ -7,13 +7,10 @@ use kiln_vulkan::ash;
 const LAYER: &str = "VK_LAYER_KHRONOS_validation";
 
 /// Makes a process, and its children, print every message to standard output.
-pub(crate) const ENVIRONMENT: [(&str, &str); 6] = [
+pub(crate) const ENVIRONMENT: [(&str, &str); 3] = [
     ("VK_INSTANCE_LAYERS", LAYER),
     ("VK_KHRONOS_VALIDATION_DEBUG_ACTION", "VK_DBG_LAYER_ACTION_LOG_MSG"),
-    ("VK_KHRONOS_VALIDATION_LOG_FILENAME", "stdout"),
-    ("VK_KHRONOS_VALIDATION_REPORT_FLAGS", "error,warn,perf"),
-    ("VK_KHRONOS_VALIDATION_VALIDATE_SYNC", "true"),
-    ("VK_KHRONOS_VALIDATION_SYNCVAL_SHADER_ACCESSES_HEURISTIC", "true"),
+    ("VK_LAYER_SETTINGS_PATH", concat!(env!("CARGO_MANIFEST_DIR"), "/vk_layer_settings.txt")),
 ];
 
 /// Lets a process see the driver's own handles.
