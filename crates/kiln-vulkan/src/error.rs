@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use crate::{Capability, LayoutError};
+use crate::{Capability, LayoutError, PipelineError, shader};
 
 /// The result of any fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -60,6 +60,12 @@ pub enum Error {
     /// A program's bindings do not fit this device or Kiln's groups.
     #[error(transparent)]
     Layout(#[from] LayoutError),
+    /// A shader could not be read, compiled or linked.
+    #[error(transparent)]
+    Shader(#[from] shader::Error),
+    /// A pipeline could not be made or drawn with.
+    #[error(transparent)]
+    Pipeline(#[from] PipelineError),
 }
 
 impl Error {

@@ -5,6 +5,7 @@
 mod descriptor;
 mod device;
 mod error;
+mod pipeline;
 mod sync;
 
 pub use ash;
@@ -17,4 +18,10 @@ pub use self::device::{
     UnknownCapability,
 };
 pub use self::error::{Error, Result};
+pub use self::pipeline::{
+    CacheKey, CachedPipeline, ComputePipeline, DrawNeeds, GraphicsPipeline, Manifest,
+    PipelineBinder, PipelineCache, PipelineCacheOptions, PipelineError, PipelineRequest,
+    PipelineStats, PipelineStatus, Policy, Priority, Program, ProgramCode, ProgramInterface,
+    Reloaded, Skipped, Target, VertexBufferNeed, WarmUp, WarmUpReport,
+};
 pub use self::sync::{Access, AccessState, Barrier};

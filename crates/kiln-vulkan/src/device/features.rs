@@ -179,6 +179,13 @@ impl DeviceFeatures {
         supported && !self.options.disabled.contains(&capability)
     }
 
+    /// What a driver that implements only a subset of Vulkan has, if this is one.
+    pub(crate) fn portability(
+        &self,
+    ) -> Option<&vk::PhysicalDevicePortabilitySubsetFeaturesKHR<'_>> {
+        self.extensions.contains(&khr::portability_subset::NAME).then_some(&self.portability)
+    }
+
     /// Really switches `capability` off, so that validation reports any use of it.
     fn disable(&mut self, capability: Capability) {
         self.extensions.retain(|&name| !WANTED_EXTENSIONS.contains(&(name, Some(capability))));

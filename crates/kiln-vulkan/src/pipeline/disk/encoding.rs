@@ -1,0 +1,190 @@
+//! A manifest as bytes: a run of postcard records, each naming only those before it.
+
+use std::fmt::Display;
+
+use ahash::AHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::Manifest;
+use crate::desc::{ComputeKey, PipelineKey, ShaderStage, YcbcrConversion};
+use crate::pipeline::{CacheKey, PipelineError, ProgramCode};
+use crate::shader::store::FileFormat;
+use crate::shader::{Module, ShaderProgram};
+use crate::{Error, Result, Slot};
+
+pub(super) const FORMAT: FileFormat = FileFormat::new("manifest", 1, Manifest::MAX_BYTES);
+
+/// A record is decoded from at most this much input, which bounds what a count in it can allocate.
+const MAX_RECORD_BYTES: usize = 16 << 10;
+/// More than any device has. An empty layout takes far more memory than file.
+const MAX_VERTEX_BUFFERS: usize = 64;
+const MAX_NAME_BYTES: usize = 1024;
+
+/// Modules and programs are numbered in the order of their records.
+#[derive(Serialize, Deserialize)]
+#[expect(clippy::large_enum_variant, reason = "only one exists at a time")]
+pub(super) enum Record<'a> {
+    /// The SPIR-V follows the record.
+    Module {
+        stage: ShaderStage,
+        entry_point: &'a str,
+        bytes: u32,
+    },
+    Program {
+        name: &'a str,
+        modules: Vec<u32>,
+        ycbcr: Vec<(u32, u32, YcbcrConversion)>,
+    },
+    Graphics(PipelineKey<u32>),
+    Compute(ComputeKey<u32>),
+}
+
+pub(super) fn unusable(reason: impl Display) -> Error {
+    PipelineError::Manifest { reason: reason.to_string() }.into()
+}
+
+pub(super) fn encode<'a>(keys: impl ExactSizeIterator<Item = &'a CacheKey>) -> Result<Vec<u8>> {
+    check_count(keys.len())?;
+    let mut writer = Writer::default();
+    keys.into_iter().try_for_each(|key| writer.key(key))?;
+    Ok(writer.bytes)
+}
+
+/// As many of the first pipelines as fit in a file, and in `max_bytes`.
+pub(super) fn encode_within(manifest: &Manifest, max_bytes: u64) -> Vec<u8> {
+    let mut writer = Writer::default();
+    for key in manifest.keys().take(Manifest::MAX_PIPELINES) {
+        let before = writer.bytes.len();
+        if let Err(error) = writer.key(key) {
+            tracing::warn!("leaving {key} out of the manifest: {error}");
+        }
+        if writer.bytes.len() as u64 > max_bytes.min(Manifest::MAX_BYTES) {
+            writer.bytes.truncate(before);
+            break;
+        }
+    }
+    writer.bytes
+}
+
+fn check_count(pipelines: usize) -> Result<()> {
+    if pipelines > Manifest::MAX_PIPELINES {
+        return Err(unusable(format_args!(
+            "it lists more than {} pipelines",
+            Manifest::MAX_PIPELINES
+        )));
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+struct Writer {
+    bytes: Vec<u8>,
+    modules: AHashMap<Module, u32>,
+    programs: AHashMap<ProgramCode, u32>,
+}
+
+impl Writer {
+    fn key(&mut self, key: &CacheKey) -> Result<()> {
+        let program = self.program(key.program())?;
+        self.record(&match key {
+            CacheKey::Graphics(key) => Record::Graphics(key.with_program(program)),
+            CacheKey::Compute(key) => Record::Compute(key.with_program(program)),
+        })
+    }
+
+    fn program(&mut self, code: &ProgramCode) -> Result<u32> {
+        if let Some(&index) = self.programs.get(code) {
+            return Ok(index);
+        }
+        let modules =
+            code.shader.modules().iter().map(|m| self.module(m)).collect::<Result<_>>()?;
+        let ycbcr =
+            code.ycbcr.iter().map(|&(slot, it)| (slot.group(), slot.binding(), it)).collect();
+        let name = code.shader.name();
+        self.record(&Record::Program {
+            name: &name[..name.floor_char_boundary(MAX_NAME_BYTES)],
+            modules,
+            ycbcr,
+        })?;
+        let index = self.programs.len() as u32;
+        Ok(*self.programs.entry(code.clone()).or_insert(index))
+    }
+
+    fn module(&mut self, module: &Module) -> Result<u32> {
+        if let Some(&index) = self.modules.get(module) {
+            return Ok(index);
+        }
+        let (stage, entry_point, spirv) = (module.stage(), module.entry_point(), module.to_bytes());
+        self.record(&Record::Module { stage, entry_point, bytes: spirv.len() as u32 })?;
+        self.bytes.extend(spirv);
+        let index = self.modules.len() as u32;
+        Ok(*self.modules.entry(module.clone()).or_insert(index))
+    }
+
+    fn record(&mut self, record: &Record<'_>) -> Result<()> {
+        let bytes = postcard::to_allocvec(record).map_err(unusable)?;
+        if bytes.len() > MAX_RECORD_BYTES {
+            return Err(unusable(format_args!(
+                "a record takes more than {MAX_RECORD_BYTES} bytes"
+            )));
+        }
+        self.bytes.extend(bytes);
+        Ok(())
+    }
+}
+
+/// Keys are not checked here: each is a description again, and checked as one, when it is warmed.
+pub(super) fn decode(mut bytes: &[u8]) -> Result<Manifest> {
+    let (mut manifest, mut modules, mut programs) = (Manifest::default(), Vec::new(), Vec::new());
+    while !bytes.is_empty() {
+        let window = &bytes[..bytes.len().min(MAX_RECORD_BYTES)];
+        let (record, unread) = postcard::take_from_bytes(window).map_err(unusable)?;
+        bytes = &bytes[window.len() - unread.len()..];
+        match record {
+            Record::Module { stage, entry_point, bytes: length } => {
+                let spirv = bytes
+                    .split_off(..length as usize)
+                    .ok_or_else(|| unusable("a module is cut short"))?;
+                let mut offered = Module::from_spirv(spirv).map_err(unusable)?.into_iter();
+                let module = offered.find(|m| m.stage() == stage && m.entry_point() == entry_point);
+                modules.push(module.ok_or_else(|| unusable("a module lacks its entry point"))?);
+            }
+            Record::Program { name, modules: chosen, ycbcr } => {
+                let chosen = chosen
+                    .into_iter()
+                    .map(|index| earlier(&modules, index))
+                    .collect::<Result<_>>()?;
+                let shader = ShaderProgram::link(name, chosen).map_err(unusable)?;
+                let ycbcr =
+                    ycbcr.into_iter().map(|(group, binding, it)| (Slot::new(group, binding), it));
+                programs.push(ProgramCode { shader, ycbcr: ycbcr.collect() });
+            }
+            Record::Graphics(key) if key.vertex_buffers.len() > MAX_VERTEX_BUFFERS => {
+                return Err(unusable(format_args!(
+                    "a pipeline has more than {MAX_VERTEX_BUFFERS} vertex buffers"
+                )));
+            }
+            Record::Graphics(key) => {
+                manifest
+                    .keys
+                    .insert(CacheKey::Graphics(key.with_program(earlier(&programs, key.program)?)));
+            }
+            Record::Compute(key) => {
+                manifest
+                    .keys
+                    .insert(CacheKey::Compute(key.with_program(earlier(&programs, key.program)?)));
+            }
+        }
+        check_count(
+            manifest.len().max(programs.len()).max(modules.len() / ShaderStage::ALL.len()),
+        )?;
+    }
+    Ok(manifest)
+}
+
+fn earlier<T: Clone>(records: &[T], index: u32) -> Result<T> {
+    records
+        .get(index as usize)
+        .cloned()
+        .ok_or_else(|| unusable("a record names one that is missing"))
+}

@@ -1,0 +1,116 @@
+//! Whether a device can run some shaders.
+
+use super::{Subject, requirement};
+use crate::desc::{ComputeKey, ShaderStage, ShaderStages};
+use crate::pipeline::ProgramCode;
+use crate::shader::{Module, Requirement, ShaderProgram, Variable};
+use crate::{Capability, Device, Result};
+
+pub(in crate::pipeline) fn program(device: &Device, shader: &ShaderProgram) -> Result<()> {
+    let (capabilities, name) = (device.capabilities(), shader.name());
+    let subject = Subject(&name);
+    let optional = [
+        (shader.stages().intersects(ShaderStages::TESSELLATION), Capability::Tessellation),
+        (shader.stages().contains(ShaderStages::GEOMETRY), Capability::Geometry),
+        (
+            shader.requirements().contains(&Requirement::RuntimeDescriptorArray),
+            Capability::Bindless,
+        ),
+    ];
+    let needed: Vec<_> =
+        optional.into_iter().filter_map(|(is_used, it)| is_used.then_some(it)).collect();
+    capabilities.require(&needed)?;
+
+    for needed in shader.requirements() {
+        let users = shader
+            .modules()
+            .iter()
+            .filter(|module| module.reflection().requirements.contains(needed));
+        let stages: ShaderStages = users.map(|module| ShaderStages::from(module.stage())).collect();
+        subject.supports(
+            "its code",
+            needed,
+            requirement::is_met(needed, stages, &capabilities.features),
+        )?;
+    }
+    subject.limit(
+        "the size of its push constants",
+        shader.push_constant_size(),
+        capabilities.push_constant_size(),
+    )?;
+    for input in shader.vertex_inputs() {
+        subject.supports(
+            format_args!("the input `{}`", input.name),
+            "a 64-bit vertex format",
+            input.bits <= 32,
+        )?;
+    }
+    shader.modules().iter().try_for_each(|module| locations(device, subject, module))
+}
+
+fn locations(device: &Device, subject: Subject<'_>, module: &Module) -> Result<()> {
+    let limits = device.capabilities().limits();
+    let (inputs, outputs) = match module.stage() {
+        ShaderStage::Vertex => {
+            (limits.max_vertex_input_attributes, limits.max_vertex_output_components / 4)
+        }
+        ShaderStage::TessControl => (
+            limits.max_tessellation_control_per_vertex_input_components / 4,
+            limits.max_tessellation_control_per_vertex_output_components / 4,
+        ),
+        ShaderStage::TessEvaluation => (
+            limits.max_tessellation_evaluation_input_components / 4,
+            limits.max_tessellation_evaluation_output_components / 4,
+        ),
+        ShaderStage::Geometry => {
+            (limits.max_geometry_input_components / 4, limits.max_geometry_output_components / 4)
+        }
+        ShaderStage::Fragment => {
+            (limits.max_fragment_input_components / 4, limits.max_fragment_output_attachments)
+        }
+        _ => return Ok(()),
+    };
+    let spanned = |all: &[Variable]| all.last().map_or(0, |last| u64::from(last.location) + 1);
+    let (stage, reflection) = (module.stage(), module.reflection());
+    subject.limit(
+        format_args!("the number of {stage} input locations"),
+        spanned(&reflection.inputs),
+        inputs,
+    )?;
+    subject.limit(
+        format_args!("the number of {stage} output locations"),
+        spanned(&reflection.outputs),
+        outputs,
+    )
+}
+
+/// Constants can set the size of a workgroup, so it is checked for each key.
+pub(in crate::pipeline) fn compute(
+    device: &Device,
+    name: &str,
+    key: &ComputeKey<ProgramCode>,
+) -> Result<()> {
+    let (subject, limits) = (Subject(&name), device.capabilities().limits());
+    let Some(module) = key.program.shader.module(ShaderStage::Compute) else { return Ok(()) };
+    let reflection = module.reflection();
+    let mut invocations = 1_u64;
+    for (axis, default) in reflection.workgroup_size.into_iter().flatten().enumerate() {
+        let set = key
+            .constants
+            .iter()
+            .find(|(id, _)| Some(*id) == reflection.workgroup_size_constants[axis]);
+        let size = set.map_or(default, |(_, value)| value.bits());
+        subject.supports(format_args!("workgroup_size[{axis}]"), "an empty workgroup", size > 0)?;
+        subject.limit(
+            format_args!("workgroup_size[{axis}]"),
+            size,
+            limits.max_compute_work_group_size[axis],
+        )?;
+        invocations = invocations.saturating_mul(size.into());
+    }
+    subject.limit(
+        "the number of invocations in a workgroup",
+        invocations,
+        limits.max_compute_work_group_invocations,
+    )
+}

@@ -1,0 +1,83 @@
+//! What identifies a pipeline, on any device.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use crate::Slot;
+use crate::desc::{ComputeKey, PipelineKey, YcbcrConversion};
+use crate::shader::ShaderProgram;
+
+/// A program by content: its SPIR-V and its YCbCr conversions. Its name plays no part.
+#[derive(Clone)]
+pub struct ProgramCode {
+    pub(super) shader: ShaderProgram,
+    /// Sorted by slot.
+    pub(super) ycbcr: Arc<[(Slot, YcbcrConversion)]>,
+}
+
+impl ProgramCode {
+    /// The modules and their reflection.
+    pub fn shader(&self) -> &ShaderProgram {
+        &self.shader
+    }
+}
+
+impl PartialEq for ProgramCode {
+    fn eq(&self, other: &Self) -> bool {
+        self.shader.hash() == other.shader.hash() && self.ycbcr == other.ycbcr
+    }
+}
+
+impl Eq for ProgramCode {}
+
+impl Hash for ProgramCode {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.shader.hash(), &self.ycbcr).hash(state);
+    }
+}
+
+impl fmt::Display for ProgramCode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}#{:.8}", self.shader.name(), self.shader.hash())?;
+        self.ycbcr.iter().try_for_each(|(slot, conversion)| {
+            write!(f, " ({slot}: {:?} {:?})", conversion.model, conversion.range)
+        })
+    }
+}
+
+impl fmt::Debug for ProgramCode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// The key of one pipeline in a cache or a manifest. It displays on one line.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "nearly all keys are the large variant")]
+pub enum CacheKey {
+    /// A graphics pipeline for one target.
+    Graphics(PipelineKey<ProgramCode>),
+    /// A compute pipeline.
+    Compute(ComputeKey<ProgramCode>),
+}
+
+impl CacheKey {
+    /// The pipeline's shaders.
+    pub fn program(&self) -> &ProgramCode {
+        match self {
+            Self::Graphics(key) => &key.program,
+            Self::Compute(key) => &key.program,
+        }
+    }
+}
+
+impl fmt::Display for CacheKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Graphics(key) => key.fmt(f),
+            Self::Compute(key) => key.fmt(f),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! What the caches have done.
+
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+use super::PipelineCache;
+use crate::shader::Counts;
+
+/// Counts for the three cache levels, and for draws whose pipeline was not ready.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PipelineStats {
+    /// Shader modules, by content.
+    pub modules: Counts,
+    /// Programs, by generator key.
+    pub programs: Counts,
+    /// Pipelines, by normalised key. `built` leaves out libraries and relinks. `reused` counts
+    /// each registration, request and bind that found what it wanted; binds are added when their
+    /// command list ends.
+    pub pipelines: Counts,
+    /// How often a shader compiler ran.
+    pub compiler_runs: u64,
+    /// Shader libraries compiled.
+    pub libraries: u64,
+    /// Pipelines made by linking libraries, without a compile.
+    pub fast_links: u64,
+    /// Fast-linked pipelines since replaced by an optimised one.
+    pub optimized: u64,
+    /// Pipelines that the driver refused.
+    pub failed: u64,
+    /// Compiles and links now queued or running, apart from those at idle priority.
+    pub pending: u64,
+    /// Draws and dispatches that waited for a compile.
+    pub waits: u64,
+    /// The longest of those waits.
+    pub longest_wait: Duration,
+    /// Draws and dispatches left out.
+    pub skipped_draws: u64,
+    /// Draws made with a fallback.
+    pub fallback_draws: u64,
+}
+
+impl fmt::Display for PipelineStats {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (level, counts) in
+            [("modules", self.modules), ("programs", self.programs), ("pipelines", self.pipelines)]
+        {
+            write!(f, "{level}: {} built, {} reused; ", counts.built, counts.reused)?;
+        }
+        write!(
+            f,
+            "draws: {} waited (at most {:.1?}), {} skipped, {} fell back",
+            self.waits, self.longest_wait, self.skipped_draws, self.fallback_draws
+        )
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Counter(AtomicU64);
+
+impl Counter {
+    pub(super) fn add(&self, amount: u64) {
+        self.0.fetch_add(amount, Relaxed);
+    }
+
+    pub(super) fn get(&self) -> u64 {
+        self.0.load(Relaxed)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Counters {
+    pub(super) built: Counter,
+    pub(super) reused: Counter,
+    pub(super) libraries: Counter,
+    pub(super) fast_links: Counter,
+    pub(super) optimized: Counter,
+    pub(super) failed: Counter,
+    pub(super) skipped_draws: Counter,
+    pub(super) fallback_draws: Counter,
+    waits: Counter,
+    longest_wait_nanos: Counter,
+}
+
+impl Counters {
+    pub(super) fn add_wait(&self, wait: Duration) {
+        self.waits.add(1);
+        self.longest_wait_nanos
+            .0
+            .fetch_max(wait.as_nanos().try_into().unwrap_or(u64::MAX), Relaxed);
+    }
+}
+
+impl PipelineCache {
+    /// The counts so far. It is cheap enough to call every frame.
+    pub fn stats(&self) -> PipelineStats {
+        let (compiler, shaders) = (&self.0.compiler, self.0.shaders.stats());
+        let counters = &compiler.counters;
+        let mut pipelines = Counts::default();
+        (pipelines.built, pipelines.reused) = (counters.built.get(), counters.reused.get());
+        PipelineStats {
+            modules: shaders.modules,
+            programs: shaders.programs,
+            pipelines,
+            compiler_runs: shaders.compiler_runs,
+            libraries: counters.libraries.get(),
+            fast_links: counters.fast_links.get(),
+            optimized: counters.optimized.get(),
+            failed: counters.failed.get(),
+            pending: compiler.workers.pending() as u64,
+            waits: counters.waits.get(),
+            longest_wait: Duration::from_nanos(counters.longest_wait_nanos.get()),
+            skipped_draws: counters.skipped_draws.get(),
+            fallback_draws: counters.fallback_draws.get(),
+        }
+    }
+
+    /// Zeroes the counts of waits, skipped draws and fallback draws, as when loading ends.
+    pub fn reset_draw_stats(&self) {
+        let Counters { waits, longest_wait_nanos, skipped_draws, fallback_draws, .. } =
+            &self.0.compiler.counters;
+        for counter in [waits, longest_wait_nanos, skipped_draws, fallback_draws] {
+            counter.0.store(0, Relaxed);
+        }
+    }
+}
