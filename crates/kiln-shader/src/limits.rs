@@ -13,6 +13,9 @@ pub const MAX_IMPORT_DEPTH: usize = 64;
 /// Imports followed for one shader.
 pub const MAX_IMPORTS: usize = 10_000;
 
+/// Bytes in all the files that make one shader, comments and skipped branches included.
+pub const MAX_IMPORTED_BYTES: usize = 32 << 20;
+
 /// Entry points in one file.
 pub const MAX_ENTRY_POINTS: usize = 256;
 

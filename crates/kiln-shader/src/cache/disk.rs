@@ -3,7 +3,7 @@
 use super::ShaderCacheOptions;
 use crate::{
     ContentHash, Module,
-    store::{FileFormat, Store},
+    store::{FileFormat, Store, StoreError},
 };
 
 /// The payload is a list of modules, each a little-endian `u32` count of bytes and then the bytes.
@@ -27,13 +27,9 @@ impl Disk {
         stores.find_map(|store| decode(&store.load(FORMAT, key.as_bytes())?))
     }
 
-    /// A failure only costs the next run a compile.
-    pub(super) fn save(&self, key: ContentHash, modules: &[Module]) {
-        if let Some(store) = &self.writable
-            && let Err(error) = store.save(FORMAT, key.as_bytes(), &encode(modules))
-        {
-            tracing::warn!("compiled SPIR-V was not saved: {error}");
-        }
+    pub(super) fn save(&self, key: ContentHash, modules: &[Module]) -> Result<(), StoreError> {
+        let save = |store: &Store| store.save(FORMAT, key.as_bytes(), &encode(modules));
+        self.writable.as_ref().map_or(Ok(()), save)
     }
 }
 

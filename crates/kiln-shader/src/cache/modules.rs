@@ -80,7 +80,11 @@ impl ModuleCache {
             let rejected = |error: Error| Failure::Rejected(Mistake::unplaced(error.to_string()));
             modules.extend(Module::parse("the compiler's output", &words).map_err(rejected)?);
         }
-        self.disk.save(key, &modules);
+        // A failure only costs the next run a compile.
+        if let Err(error) = self.disk.save(key, &modules) {
+            tracing::warn!("compiled SPIR-V was not saved: {error}");
+            self.stats.lock().failed_saves += 1;
+        }
         Ok(modules)
     }
 

@@ -22,4 +22,6 @@ pub struct ShaderStats {
     pub compiler_runs: u64,
     /// Texts whose SPIR-V was found on disk instead.
     pub disk_hits: u64,
+    /// Texts whose SPIR-V could not be written to the cache's folder.
+    pub failed_saves: u64,
 }

@@ -1,11 +1,11 @@
 //! Finding imported files, and remembering the chain that led to each.
 
-use std::sync::Arc;
+use std::{collections::HashMap, rc::Rc, sync::Arc};
 
 use super::{comments::blank_comments, expanded::Origin};
 use crate::{
     Error, Language, Result, Shaders,
-    limits::{MAX_IMPORT_DEPTH, MAX_IMPORTS},
+    limits::{MAX_IMPORT_DEPTH, MAX_IMPORTED_BYTES, MAX_IMPORTS},
     source::{FileName, decode},
 };
 
@@ -52,18 +52,33 @@ pub(super) struct Imports<'a> {
     pub(super) language: Language,
     /// Outermost first.
     chain: Vec<FileName>,
+    /// Each file is read once, however often it is imported.
+    read: HashMap<FileName, Rc<SourceFile>>,
     followed: usize,
+    entered_bytes: usize,
 }
 
 impl<'a> Imports<'a> {
     pub(super) fn new(library: &'a Shaders, language: Language) -> Self {
-        Self { library, language, chain: Vec::new(), followed: 0 }
+        Self {
+            library,
+            language,
+            chain: Vec::new(),
+            read: HashMap::new(),
+            followed: 0,
+            entered_bytes: 0,
+        }
     }
 
     pub(super) fn enter(&mut self, file: &SourceFile) -> Result<()> {
         if self.chain.len() == MAX_IMPORT_DEPTH {
             let file = self.names().join(" -> ");
             return Err(Error::Limit { file, what: "levels of imports", limit: MAX_IMPORT_DEPTH });
+        }
+        self.entered_bytes += file.code.len();
+        if self.entered_bytes > MAX_IMPORTED_BYTES {
+            let (file, what) = (file.path.to_string(), "bytes of imports");
+            return Err(Error::Limit { file, what, limit: MAX_IMPORTED_BYTES });
         }
         self.chain.push(file.name.clone());
         Ok(())
@@ -79,7 +94,7 @@ impl<'a> Imports<'a> {
         importer: &SourceFile,
         argument: &str,
         at: &Origin,
-    ) -> Result<SourceFile> {
+    ) -> Result<Rc<SourceFile>> {
         self.followed += 1;
         if self.followed > MAX_IMPORTS {
             return Err(Error::Limit {
@@ -94,9 +109,13 @@ impl<'a> Imports<'a> {
             return Err(at.error(Error::OutsideLibrary { name: path.into() }.to_string()));
         }
         for name in candidates {
+            if let Some(file) = self.read.get(&name) {
+                return Ok(file.clone());
+            }
             if let Some(bytes) = self.library.read(&name).map_err(|e| at.error(e.to_string()))? {
-                let path = self.library.path(&name);
-                return SourceFile::new(name, &path.to_string_lossy(), &bytes, self.language);
+                let path = self.library.path(&name).display().to_string();
+                let file = SourceFile::new(name.clone(), &path, &bytes, self.language)?;
+                return Ok(self.read.entry(name).or_insert(file.into()).clone());
             }
         }
         Err(Error::MissingImport {

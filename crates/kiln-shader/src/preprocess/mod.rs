@@ -7,6 +7,7 @@ mod condition;
 mod expanded;
 mod glsl;
 mod imports;
+mod survey;
 mod tokens;
 mod wgsl;
 

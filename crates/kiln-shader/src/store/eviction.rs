@@ -1,7 +1,7 @@
 //! Keeping a store's folder under its cap.
 
 use std::{
-    fs,
+    fs, io,
     path::{Path, PathBuf},
     time::{Duration, SystemTime},
 };
@@ -42,9 +42,14 @@ pub(super) fn evict(folder: &Path, budget: u64, spared: &Path) -> u64 {
     files.sort_by_key(|file| file.last_used);
     let mut total = files.iter().map(|file| file.bytes).sum();
     for file in files {
-        if total > budget && fs::remove_file(file.path).is_ok() {
+        if total > budget && remove(&file.path) {
             total -= file.bytes;
         }
     }
     total
+}
+
+/// Whether the file is gone, perhaps because another process was quicker.
+fn remove(path: &Path) -> bool {
+    fs::remove_file(path).err().is_none_or(|error| error.kind() == io::ErrorKind::NotFound)
 }

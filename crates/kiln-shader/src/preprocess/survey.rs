@@ -1,0 +1,45 @@
+//! Telling shaders from files that are only meant to be imported.
+
+use std::{collections::HashSet, rc::Rc};
+
+use super::{
+    imports::{Imports, SourceFile},
+    tokens::{directive, first_word},
+};
+use crate::{Language, Result, Shaders, source::FileName};
+
+impl Shaders {
+    /// Whether `name` is WGSL with no entry point in any branch of it or of its imports. Such a
+    /// file need not compile by itself.
+    ///
+    /// A file that cannot be read is not, so that compiling it reports why.
+    pub fn is_import_only(&self, name: &str) -> bool {
+        let root = FileName::new(name).filter(|_| Language::of_file(name) == Some(Language::Wgsl));
+        let root = root.and_then(|root| {
+            let bytes = self.read(&root).ok()??;
+            SourceFile::new(root, name, &bytes, Language::Wgsl).ok()
+        });
+        root.is_some_and(|root| matches!(reaches_entry_point(self, root), Ok(false)))
+    }
+}
+
+fn reaches_entry_point(library: &Shaders, root: SourceFile) -> Result<bool> {
+    let mut imports = Imports::new(library, Language::Wgsl);
+    let mut seen = HashSet::from([root.name.clone()]);
+    let mut pending = vec![Rc::new(root)];
+    while let Some(file) = pending.pop() {
+        for (line, at) in file.lines() {
+            if let Some(("import", argument)) = directive(line) {
+                let imported = imports.find(&file, argument, &at)?;
+                pending.extend(seen.insert(imported.name.clone()).then_some(imported));
+            } else if line.split('@').skip(1).any(is_stage) {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}
+
+fn is_stage(attribute: &str) -> bool {
+    matches!(first_word(attribute).0, "vertex" | "fragment" | "compute" | "task" | "mesh")
+}
