@@ -1,0 +1,129 @@
+//! `kiln manifest`.
+
+use std::collections::HashSet;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::Duration;
+
+use anyhow::ensure;
+use kiln_vulkan::{CacheKey, Error, Manifest, PipelineCache, PipelineCacheOptions, PipelineError};
+
+use crate::device::DeviceArgs;
+use crate::terminal::{self, counted, printable};
+
+/// How often the progress bar looks at a warm-up.
+const POLL_INTERVAL: Duration = Duration::from_millis(30);
+
+#[derive(clap::Subcommand)]
+pub(crate) enum ManifestCommand {
+    /// Print a manifest's pipelines, one to a line
+    List {
+        /// A manifest, or a cache folder that holds one
+        manifest: PathBuf,
+    },
+    /// Join manifests, keeping each pipeline once
+    Merge {
+        /// Manifests, or cache folders that hold one
+        #[arg(required = true)]
+        manifests: Vec<PathBuf>,
+        /// The file to write, which may be one of the inputs
+        #[arg(short, long, value_name = "FILE")]
+        out: PathBuf,
+    },
+    /// Build a manifest's pipelines on this machine's device
+    Warm(Warm),
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Warm {
+    /// A manifest, or a cache folder that holds one
+    manifest: PathBuf,
+    /// Save the driver's cache and the manifest in the folder that the game uses
+    #[arg(long, value_name = "DIR")]
+    cache_dir: Option<PathBuf>,
+    /// Fail if the device cannot build every pipeline
+    #[arg(long)]
+    strict: bool,
+    #[command(flatten)]
+    device: DeviceArgs,
+}
+
+impl ManifestCommand {
+    pub(crate) fn run(&self, out: &mut impl Write) -> anyhow::Result<()> {
+        match self {
+            Self::List { manifest } => list(&load(manifest)?, out),
+            Self::Merge { manifests, out: file } => merge(manifests, file, out),
+            Self::Warm(warm) => warm.run(out),
+        }
+    }
+}
+
+fn list(manifest: &Manifest, out: &mut impl Write) -> anyhow::Result<()> {
+    manifest.keys().try_for_each(|key| writeln!(out, "{}", printable(key)))?;
+    Ok(writeln!(out, "{}", summary(manifest))?)
+}
+
+fn merge(inputs: &[PathBuf], file: &Path, out: &mut impl Write) -> anyhow::Result<()> {
+    let progress = terminal::progress("Merging", inputs.len());
+    let mut merged = Manifest::default();
+    for input in progress.wrap_iter(inputs.iter()) {
+        merged.merge(&load(input)?);
+    }
+    let file = manifest_at(file);
+    merged.save(&file)?;
+    Ok(writeln!(out, "{}: {}", file.display(), summary(&merged))?)
+}
+
+impl Warm {
+    fn run(&self, out: &mut impl Write) -> anyhow::Result<()> {
+        let manifest = load(&self.manifest)?;
+        let device = self.device.open()?;
+        let options =
+            self.cache_dir.iter().fold(PipelineCacheOptions::default(), PipelineCacheOptions::dir);
+        let cache = PipelineCache::new(&device, options)?;
+
+        let progress = terminal::progress("Warming", manifest.len());
+        let warm_up = cache.warm_up(&manifest);
+        while !warm_up.is_done() {
+            progress.set_position(warm_up.done() as u64);
+            thread::sleep(POLL_INTERVAL);
+        }
+        let report = warm_up.wait();
+        // The optimised pipelines that follow fast links belong in the driver's cache too.
+        cache.wait_idle();
+        progress.finish_and_clear();
+        cache.save()?;
+
+        for skipped in &report.skipped {
+            writeln!(
+                out,
+                "skipped {}\n    {}",
+                printable(&skipped.key),
+                printable(&skipped.error)
+            )?;
+        }
+        let (name, skipped) = (device.capabilities().name(), report.skipped.len());
+        writeln!(out, "{name}: {} ready, {skipped} skipped", report.ready)?;
+        ensure!(!self.strict || skipped == 0, "{} cannot be built", counted(skipped, "pipeline"));
+        Ok(())
+    }
+}
+
+fn manifest_at(path: &Path) -> PathBuf {
+    if path.is_dir() { path.join(Manifest::FILE_NAME) } else { path.to_owned() }
+}
+
+fn load(path: &Path) -> anyhow::Result<Manifest> {
+    let file = manifest_at(path);
+    Manifest::load(&file).map_err(|error| match error {
+        // These name the file already.
+        Error::Pipeline(PipelineError::File(_)) => error.into(),
+        _ => anyhow::Error::new(error).context(file.display().to_string()),
+    })
+}
+
+fn summary(manifest: &Manifest) -> String {
+    let programs: HashSet<_> = manifest.keys().map(CacheKey::program).collect();
+    format!("{} of {}", counted(manifest.len(), "pipeline"), counted(programs.len(), "program"))
+}
