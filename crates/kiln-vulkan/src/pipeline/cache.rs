@@ -13,7 +13,7 @@ use super::disk::{Folder, Recording};
 use super::graphics::RegisteredGraphics;
 use super::program::ProgramKey;
 use super::weak_map::WeakMap;
-use super::{PipelineCacheOptions, Program, Target};
+use super::{PipelineCacheOptions, Program, Target, WarmUp};
 use crate::desc::{ComputePipelineDesc, DynamicStates, GraphicsPipelineDesc, TargetDesc};
 use crate::shader::{ShaderCache, ShaderCacheOptions};
 use crate::{Device, Error, Result};
@@ -86,6 +86,16 @@ impl PipelineCache {
             folder,
             reloading: Mutex::default(),
         })))
+    }
+
+    /// A cache like this one for another device, already warming every pipeline that this one has
+    /// had. It keeps the options and the compiled shaders, and works after this device is lost.
+    ///
+    /// Programs and pipelines are not carried over: ask the new cache for them again.
+    pub fn successor(&self, device: &Device) -> Result<(Self, WarmUp)> {
+        let successor = Self::new(device, self.0.options.clone().shaders(self.0.shaders.clone()))?;
+        let warm_up = successor.warm_up(&self.manifest());
+        Ok((successor, warm_up))
     }
 
     /// The device it builds for.

@@ -40,7 +40,8 @@ impl PipelineCacheOptions {
         Self { dir: Some(dir.into()), ..self }
     }
 
-    /// Caps the folder's size, 512 MiB by default. The manifest may take a quarter of it.
+    /// Caps the folder's size, 512 MiB by default. The manifest may take a quarter of it, and the
+    /// driver's cache half.
     #[must_use]
     pub fn max_bytes(self, max_bytes: u64) -> Self {
         Self { max_bytes, ..self }
@@ -71,7 +72,9 @@ impl PipelineCacheOptions {
         Self { fallback_on_failure, ..self }
     }
 
-    /// Uses this shader cache, such as one with precompiled modules or another device's.
+    /// Uses this shader cache, such as one with precompiled modules.
+    ///
+    /// If several pipeline caches share it, an edit reaches only the first of them to reload.
     #[must_use]
     pub fn shaders(self, shaders: ShaderCache) -> Self {
         Self { shaders: Some(shaders), ..self }
@@ -79,6 +82,10 @@ impl PipelineCacheOptions {
 
     pub(super) fn max_manifest_bytes(&self) -> u64 {
         self.max_bytes / 4
+    }
+
+    pub(super) fn max_blob_bytes(&self) -> u64 {
+        self.max_bytes / 2
     }
 
     /// What is left for SPIR-V and the driver's cache, which share one store.

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use ahash::AHashMap;
+
 use super::compute::{ComputeRevision, RegisteredCompute};
 use super::graphics::{RegisteredGraphics, Revision};
-use super::{PipelineCache, PipelineRequest, Priority, Program, ProgramInterface};
+use super::{PipelineCache, PipelineRequest, Priority, Program, ProgramCode, ProgramInterface};
 use crate::Result;
+use crate::shader::ShaderProgram;
 
 /// What became of one program whose files changed.
 #[derive(Debug)]
@@ -17,9 +20,10 @@ pub struct Reloaded {
     pub result: Result<()>,
 }
 
-/// The next revision of each pipeline that uses one program.
+/// The next version of each program that is made from one source, and of each of their pipelines.
 #[derive(Default)]
-struct Successors {
+struct Edit {
+    interfaces: AHashMap<Program, Arc<ProgramInterface>>,
     graphics: Vec<(Arc<RegisteredGraphics>, Revision)>,
     compute: Vec<(Arc<RegisteredCompute>, ComputeRevision)>,
 }
@@ -34,13 +38,7 @@ impl PipelineCache {
         let _one_at_a_time = self.0.reloading.lock();
         let mut outcomes = Vec::new();
         for change in self.0.shaders.reload() {
-            let programs = self.0.programs.lock().clone();
-            let mut users = programs.iter().filter(|(key, _)| key.source == change.previous.id());
-            let result = change.result.map_err(Into::into).and_then(|shader| {
-                users.try_for_each(|(key, program)| {
-                    self.swap(program, key.interface(self, &shader)?)
-                })
-            });
+            let result = change.result.map_err(Into::into).and_then(|shader| self.swap(&shader));
             let program = change.previous.name().to_owned();
             match &result {
                 Ok(()) => tracing::info!("reloaded `{program}`"),
@@ -51,60 +49,86 @@ impl PipelineCache {
         outcomes
     }
 
-    fn swap(&self, program: &Program, interface: Arc<ProgramInterface>) -> Result<()> {
-        let mut successors = Successors::default();
+    /// Moves every program that is made from `shader`'s source on to it, or else none.
+    fn swap(&self, shader: &ShaderProgram) -> Result<()> {
+        let (mut edit, mut versions) = (Edit::default(), Vec::new());
+        let programs = self.0.programs.lock().clone();
+        for (key, program) in programs.into_iter().filter(|(key, _)| key.source == shader.id()) {
+            let interface = key.interface(self, shader)?;
+            versions.extend([program.interface().code.clone(), interface.code.clone()]);
+            edit.interfaces.insert(program, interface);
+        }
+        let result = edit.apply(self);
+        versions.iter().for_each(|code| self.forget_unless_current(code));
+        result
+    }
+
+    /// Keeps a version that was edited away, or rejected, out of the manifest.
+    fn forget_unless_current(&self, code: &ProgramCode) {
+        if !self.0.programs.lock().values().any(|program| program.interface().code == *code) {
+            self.0.recording.lock().forget(code);
+        }
+    }
+}
+
+impl Edit {
+    fn apply(mut self, cache: &PipelineCache) -> Result<()> {
         // Pipelines may be registered while the others compile, so go round until none is new.
         let registry = loop {
-            let registry = self.0.registry.lock();
-            let (mut graphics, mut compute) =
-                (registry.graphics.values(), registry.compute.values());
-            graphics.retain(|one| one.desc.program == *program && !has(&successors.graphics, one));
-            compute.retain(|one| one.desc.program == *program && !has(&successors.compute, one));
+            let registry = cache.0.registry.lock();
+            let is_edited = |program| self.interfaces.contains_key(program);
+            let (graphics, compute) = (registry.graphics.values(), registry.compute.values());
+            let graphics: Vec<_> = (graphics.iter())
+                .filter(|one| is_edited(&one.desc.program) && !has(&self.graphics, one))
+                .collect();
+            let compute: Vec<_> = (compute.iter())
+                .filter(|one| is_edited(&one.desc.program) && !has(&self.compute, one))
+                .collect();
             if graphics.is_empty() && compute.is_empty() {
                 break registry;
             }
             drop(registry);
-            self.rebuild(&interface, graphics, compute, &mut successors)?;
+            self.rebuild(cache, &graphics, &compute)?;
         };
-
-        let previous = program.interface();
-        if previous.code != interface.code {
-            self.0.recording.lock().forget(&previous.code);
+        for (program, interface) in self.interfaces {
+            program.set_interface(interface);
         }
-        program.set_interface(interface);
         drop(registry);
-        for (registered, revision) in successors.graphics {
+
+        for (registered, revision) in self.graphics {
             registered.revision.replace(Arc::new(revision));
         }
-        for (registered, revision) in successors.compute {
-            revision.record(self);
+        for (registered, revision) in self.compute {
+            revision.record(cache);
             registered.revision.replace(Arc::new(revision));
         }
         Ok(())
     }
 
     fn rebuild(
-        &self,
-        interface: &Arc<ProgramInterface>,
-        graphics: Vec<Arc<RegisteredGraphics>>,
-        compute: Vec<Arc<RegisteredCompute>>,
-        successors: &mut Successors,
+        &mut self,
+        cache: &PipelineCache,
+        graphics: &[&Arc<RegisteredGraphics>],
+        compute: &[&Arc<RegisteredCompute>],
     ) -> Result<()> {
+        let interface = |program| Arc::clone(&self.interfaces[program]);
         let mut requests = Vec::new();
         let mut request =
-            |build| requests.push(PipelineRequest::new(self, &build, Priority::Normal));
-        for registered in graphics {
-            let revision = Revision::new(self, Arc::clone(interface), &registered.desc)?;
+            |build: &_| requests.push(PipelineRequest::new(cache, build, Priority::Normal));
+        for &registered in graphics {
+            let desc = &registered.desc;
+            let revision = Revision::new(cache, interface(&desc.program), desc)?;
             for (target, wireframe) in registered.revision.get().planned() {
-                request(Arc::clone(&revision.variant(self, target, wireframe)?.build));
+                request(&revision.variant(cache, target, wireframe)?.build);
             }
-            revision.library.iter().cloned().for_each(&mut request);
-            successors.graphics.push((registered, revision));
+            revision.library.iter().for_each(&mut request);
+            self.graphics.push((Arc::clone(registered), revision));
         }
-        for registered in compute {
-            let revision = ComputeRevision::new(self, Arc::clone(interface), &registered.desc)?;
-            request(Arc::clone(&revision.build));
-            successors.compute.push((registered, revision));
+        for &registered in compute {
+            let desc = &registered.desc;
+            let revision = ComputeRevision::new(cache, interface(&desc.program), desc)?;
+            request(&revision.build);
+            self.compute.push((Arc::clone(registered), revision));
         }
         requests.iter().try_for_each(PipelineRequest::wait)
     }

@@ -16,8 +16,9 @@ pub(super) const FORMAT: FileFormat = FileFormat::new("manifest", 1, Manifest::M
 
 /// A record is decoded from at most this much input, which bounds what a count in it can allocate.
 const MAX_RECORD_BYTES: usize = 16 << 10;
-/// More than any device has. An empty layout takes far more memory than file.
-const MAX_VERTEX_BUFFERS: usize = 64;
+/// The memory that keys and programs may take. A few bytes can link a large module once more, so
+/// the file's size does not bound it.
+const MAX_DECODED_BYTES: usize = 256 << 20;
 const MAX_NAME_BYTES: usize = 1024;
 
 /// Modules and programs are numbered in the order of their records.
@@ -134,52 +135,86 @@ impl Writer {
 }
 
 /// Keys are not checked here: each is a description again, and checked as one, when it is warmed.
-pub(super) fn decode(mut bytes: &[u8]) -> Result<Manifest> {
-    let (mut manifest, mut modules, mut programs) = (Manifest::default(), Vec::new(), Vec::new());
+pub(super) fn decode(bytes: &[u8]) -> Result<Manifest> {
+    decode_within(bytes, MAX_DECODED_BYTES)
+}
+
+pub(super) fn decode_within(mut bytes: &[u8], max_memory: usize) -> Result<Manifest> {
+    let mut reader = Reader::default();
     while !bytes.is_empty() {
         let window = &bytes[..bytes.len().min(MAX_RECORD_BYTES)];
         let (record, unread) = postcard::take_from_bytes(window).map_err(unusable)?;
         bytes = &bytes[window.len() - unread.len()..];
+        reader.record(record, &mut bytes)?;
+
+        let Reader { manifest, modules, programs, memory } = &reader;
+        let module_sets = modules.len() / ShaderStage::ALL.len();
+        check_count(manifest.len().max(programs.len()).max(module_sets))?;
+        if *memory > max_memory {
+            return Err(unusable(format_args!("it unpacks to more than {max_memory} bytes")));
+        }
+    }
+    Ok(reader.manifest)
+}
+
+#[derive(Default)]
+struct Reader {
+    manifest: Manifest,
+    modules: Vec<Module>,
+    programs: Vec<ProgramCode>,
+    /// Roughly what the programs and keys take.
+    memory: usize,
+}
+
+impl Reader {
+    fn record(&mut self, record: Record<'_>, rest: &mut &[u8]) -> Result<()> {
         match record {
-            Record::Module { stage, entry_point, bytes: length } => {
-                let spirv = bytes
-                    .split_off(..length as usize)
-                    .ok_or_else(|| unusable("a module is cut short"))?;
+            Record::Module { stage, entry_point, bytes } => {
+                let spirv = rest.split_off(..bytes as usize);
+                let spirv = spirv.ok_or_else(|| unusable("a module is cut short"))?;
                 let mut offered = Module::from_spirv(spirv).map_err(unusable)?.into_iter();
                 let module = offered.find(|m| m.stage() == stage && m.entry_point() == entry_point);
-                modules.push(module.ok_or_else(|| unusable("a module lacks its entry point"))?);
+                self.modules
+                    .push(module.ok_or_else(|| unusable("a module lacks its entry point"))?);
             }
-            Record::Program { name, modules: chosen, ycbcr } => {
-                let chosen = chosen
-                    .into_iter()
-                    .map(|index| earlier(&modules, index))
-                    .collect::<Result<_>>()?;
-                let shader = ShaderProgram::link(name, chosen).map_err(unusable)?;
+            Record::Program { name, modules, ycbcr } => {
+                let modules = modules.into_iter().map(|index| earlier(&self.modules, index));
+                let modules = modules.collect::<Result<_>>()?;
+                let shader = ShaderProgram::link(name, modules).map_err(unusable)?;
+                self.memory += reflection_bytes(&shader) + size_of_val(&*ycbcr);
                 let ycbcr =
                     ycbcr.into_iter().map(|(group, binding, it)| (Slot::new(group, binding), it));
-                programs.push(ProgramCode { shader, ycbcr: ycbcr.collect() });
-            }
-            Record::Graphics(key) if key.vertex_buffers.len() > MAX_VERTEX_BUFFERS => {
-                return Err(unusable(format_args!(
-                    "a pipeline has more than {MAX_VERTEX_BUFFERS} vertex buffers"
-                )));
+                self.programs.push(ProgramCode { shader, ycbcr: ycbcr.collect() });
             }
             Record::Graphics(key) => {
-                manifest
-                    .keys
-                    .insert(CacheKey::Graphics(key.with_program(earlier(&programs, key.program)?)));
+                let layouts = &*key.vertex_buffers;
+                let attributes = layouts.iter().map(|layout| size_of_val(&*layout.attributes));
+                self.memory += size_of_val(layouts) + attributes.sum::<usize>();
+                self.memory += size_of::<CacheKey>() + size_of_val(&*key.constants);
+                let program = earlier(&self.programs, key.program)?;
+                self.manifest.keys.insert(CacheKey::Graphics(key.with_program(program)));
             }
             Record::Compute(key) => {
-                manifest
-                    .keys
-                    .insert(CacheKey::Compute(key.with_program(earlier(&programs, key.program)?)));
+                self.memory += size_of::<CacheKey>() + size_of_val(&*key.constants);
+                let program = earlier(&self.programs, key.program)?;
+                self.manifest.keys.insert(CacheKey::Compute(key.with_program(program)));
             }
         }
-        check_count(
-            manifest.len().max(programs.len()).max(modules.len() / ShaderStage::ALL.len()),
-        )?;
+        Ok(())
     }
-    Ok(manifest)
+}
+
+/// What each program that uses a module copies from it, in linking and again in warming.
+fn reflection_bytes(shader: &ShaderProgram) -> usize {
+    let variables = shader.vertex_inputs().iter().chain(shader.fragment_outputs());
+    let names = (shader.bindings().iter().flat_map(|binding| &binding.names))
+        .chain(shader.constants().iter().map(|constant| &constant.name))
+        .chain(variables.map(|variable| &variable.name));
+    shader.name().len()
+        + size_of_val(shader.bindings())
+        + size_of_val(shader.constants())
+        + size_of_val(shader.requirements())
+        + names.map(|name| size_of::<String>() + name.len()).sum::<usize>()
 }
 
 fn earlier<T: Clone>(records: &[T], index: u32) -> Result<T> {

@@ -10,12 +10,14 @@ use crate::pipeline::{PipelineCache, PipelineCacheOptions, PipelineError};
 use crate::shader::store::{FileFormat, Store};
 use crate::{Device, Error, Result};
 
-const DRIVER_BLOB: FileFormat = FileFormat::new("driver-cache", 1, 1 << 30);
+const MAX_BLOB_BYTES: u64 = 1 << 30;
+const DRIVER_BLOB: FileFormat = FileFormat::new("driver-cache", 1, MAX_BLOB_BYTES);
 
 pub(in crate::pipeline) struct Folder {
     store: Store,
     manifest: PathBuf,
     max_manifest_bytes: u64,
+    max_blob_bytes: u64,
     /// How many compiles and manifest changes there had been at the last save of each.
     saved: Mutex<(u64, u64)>,
 }
@@ -27,6 +29,7 @@ impl Folder {
             store: Store::new(dir).max_bytes(options.max_store_bytes()),
             manifest: dir.join(Manifest::FILE_NAME),
             max_manifest_bytes: options.max_manifest_bytes(),
+            max_blob_bytes: options.max_blob_bytes().min(MAX_BLOB_BYTES),
             saved: Mutex::default(),
         })
     }
@@ -88,12 +91,20 @@ impl Shared {
         }
         let (ours, key) = (cache.blob()?, driver_cache::store_key(&self.compiler.device));
         let mut outcome = Ok(());
-        let merge = |saved: Option<Vec<u8>>| match saved {
-            Some(saved) => cache.blob_merged_with(&saved).unwrap_or_else(|error| {
-                outcome = Err(error);
-                saved
-            }),
-            None => ours,
+        let merge = |saved: Option<Vec<u8>>| {
+            let blob = match saved {
+                Some(saved) => cache.blob_merged_with(&saved).unwrap_or_else(|error| {
+                    outcome = Err(error);
+                    saved
+                }),
+                None => ours,
+            };
+            if blob.len() as u64 <= folder.max_blob_bytes {
+                return blob;
+            }
+            // A blob only grows and cannot be trimmed. The next run refills it with what it uses.
+            tracing::warn!("emptying the driver's cache, which has grown to {} bytes", blob.len());
+            Vec::new()
         };
         folder.store.update(DRIVER_BLOB, &key, merge).map_err(PipelineError::from)?;
         outcome.inspect(|()| *saved_compiles = compiles)

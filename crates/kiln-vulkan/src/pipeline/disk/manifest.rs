@@ -123,8 +123,6 @@ fn add(manifest: &mut Manifest, key: CacheKey) -> bool {
 
 impl PipelineCache {
     /// Every pipeline that has been drawn with, prepared or warmed, freed since or not.
-    ///
-    /// It does not touch the device, so a lost device's manifest can warm its successor.
     pub fn manifest(&self) -> Manifest {
         self.0.recording.lock().manifest()
     }

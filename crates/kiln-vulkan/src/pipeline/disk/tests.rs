@@ -67,7 +67,10 @@ fn a_manifest_reads_back_with_its_names_and_order() {
 
 #[test]
 fn the_encoding_changes_only_with_its_version() {
-    assert_eq!(format!("{:.16}", ContentHash::of(&sample().to_bytes().unwrap())), "GOLDEN");
+    assert_eq!(
+        format!("{:.16}", ContentHash::of(&sample().to_bytes().unwrap())),
+        "fbdc02ef6dd9aca3"
+    );
 }
 
 #[test]
@@ -111,11 +114,26 @@ fn lengths_and_counts_are_checked_before_they_are_believed() {
     assert!(refusal(&encode(dangling)).contains("missing"));
     // A program that claims four billion modules.
     assert!(refusal(&[1, 0, 0xff, 0xff, 0xff, 0xff, 0x0f]).contains("unusable"));
+}
 
+#[test]
+fn a_small_file_cannot_unpack_to_any_size() {
     let CacheKey::Graphics(key) = &sample().keys[0] else { unreachable!() };
     let mut wide = key.with_program(0);
-    wide.vertex_buffers = vec![VertexLayout::default(); 1000];
-    assert!(refusal(&encode(Record::Graphics(wide))).contains("vertex buffers"));
+    wide.vertex_buffers = vec![VertexLayout::default(); 5_000];
+    let record = postcard::to_allocvec(&Record::Graphics(wide)).unwrap();
+    let bytes = [payload(&sample()), record.repeat(10)].concat();
+    assert!(bytes.len() < 200_000 && encoding::decode(&bytes).is_ok());
+    let refusal = encoding::decode_within(&bytes, 1_000_000).unwrap_err().to_string();
+    assert!(refusal.contains("unpacks to more than 1000000 bytes"), "{refusal}");
+}
+
+#[test]
+fn a_file_beyond_the_limit_is_refused_unread() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len(2 * Manifest::MAX_BYTES).unwrap();
+    let refusal = Manifest::load(file.path()).unwrap_err().to_string();
+    assert!(refusal.contains(&Manifest::MAX_BYTES.to_string()), "{refusal}");
 }
 
 proptest! {
