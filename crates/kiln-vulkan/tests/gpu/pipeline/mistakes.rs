@@ -1,0 +1,81 @@
+//! What does not fit is a named error, and the driver never sees it.
+
+use std::fmt::Debug;
+
+use kiln_vulkan::ash::vk;
+
+use super::support::*;
+
+#[track_caller]
+fn assert_says<T: Debug>(result: Result<T, Error>, parts: &[&str]) {
+    let message = result.unwrap_err().to_string();
+    assert!(parts.iter().all(|part| message.contains(part)), "{parts:?} are not in: {message}");
+}
+
+#[gpu_test]
+fn a_vertex_layout_must_fit_the_program_and_the_device(t: &Test) -> TestResult {
+    let cache = open(&[], defaults())?;
+    let hull = mesh(&cache)?.name("hull");
+    assert_says(cache.graphics(hull.clone()), &["`hull`", "`position`"]);
+    let integers = VertexLayout::per_vertex().attribute(0, VertexFormat::Uint32x2);
+    assert_says(cache.graphics(hull.clone().vertex_buffer(integers)), &["`position`", "Uint32x2"]);
+    let wide = hull.vertex_buffer(positions().stride(1 << 30));
+    assert_says(cache.graphics(wide), &["vertex_buffers[0].stride", "at most"]);
+    assert!(t.layer().report().pipelines.is_empty());
+    Ok(())
+}
+
+#[gpu_test]
+fn a_target_must_fit_the_program_and_the_device(t: &Test) -> TestResult {
+    let missing = vk::Format::R16G16B16A16_UNORM.into();
+    t.layer().configure(|settings| settings.pose.missing_formats.push(missing));
+    let cache = open(SHORTCUTS, defaults())?;
+    let pipeline = cache.graphics(paint(&cache)?.name("hull"))?;
+    let prepare = |target| cache.prepare(&pipeline, &target, Priority::Normal);
+    assert_says(prepare(TargetDesc::new().color(Format::R32Uint)), &["`hull`", "R32Uint"]);
+    assert_says(prepare(TargetDesc::new().depth(Format::D32)), &["`hull`", "attachment"]);
+    assert_says(
+        prepare(TargetDesc::new().color(Format::Rgba16Unorm)),
+        &["colors[0]", "Rgba16Unorm"],
+    );
+    assert_says(prepare(rgba().view_mask(1 << 31)), &["views"]);
+
+    let hdr_only = pipeline.program().restricted_to(TargetKinds::HDR)?;
+    let hdr_only = cache.graphics(Desc::new(&hdr_only))?;
+    assert_says(cache.prepare(&hdr_only, &rgba(), Priority::Normal), &["HDR", "LDR"]);
+    assert!(t.layer().report().pipelines.is_empty());
+    Ok(())
+}
+
+#[gpu_test]
+fn state_and_stages_must_fit(t: &Test) -> TestResult {
+    let cache = open(&[Capability::Wireframe], defaults())?;
+    let (graphics, compute) = (paint(&cache)?, scale(&cache)?);
+    assert_says(
+        cache.graphics(graphics.clone().wireframe(true)),
+        &["wireframe", "fillModeNonSolid"],
+    );
+    assert_says(cache.graphics(graphics.clone().constant("VARIANT", 0.5)), &["VARIANT"]);
+    assert_says(cache.graphics(graphics.clone().topology(Topology::Patches(3))), &["tessellation"]);
+    assert_says(cache.graphics(Desc::new(&compute.program)), &["`scale`", "vertex"]);
+    assert_says(
+        cache.compute(ComputePipelineDesc::new(&graphics.program)),
+        &["`paint`", "compute"],
+    );
+
+    let crowded = SCALE.replace("workgroup_size(4)", "workgroup_size(128, 128)");
+    let crowded = cache.program(ProgramSource::wgsl("crowded", crowded))?;
+    assert_says(cache.compute(ComputePipelineDesc::new(&crowded)), &["`crowded`", "invocations"]);
+    assert!(t.layer().report().pipelines.is_empty());
+    Ok(())
+}
+
+#[gpu_test]
+fn objects_of_another_cache_are_refused(_: &Test) -> TestResult {
+    let (ours, theirs) = (open(&[], defaults())?, open(&[], defaults())?);
+    let is_foreign = |error| matches!(error, Some(Error::WrongDevice { .. }));
+    assert!(is_foreign(ours.graphics(paint(&theirs)?).err()));
+    assert!(is_foreign(ours.compute(scale(&theirs)?).err()));
+    assert!(is_foreign(ours.prepare(&numbered(&theirs, 0)?, &rgba(), Priority::Low).err()));
+    Ok(())
+}

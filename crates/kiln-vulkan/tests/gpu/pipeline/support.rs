@@ -1,0 +1,140 @@
+//! Shaders, caches and counts that these tests share.
+
+use std::process::Command;
+use std::{env, path::Path};
+
+pub(super) use kiln_testkit::prelude::*;
+pub(super) use kiln_vulkan::desc::*;
+pub(super) use kiln_vulkan::shader::ProgramSource;
+pub(super) use kiln_vulkan::{
+    Capability, Device, DeviceOptions, Error, GraphicsPipeline, Manifest, PipelineCache,
+    PipelineCacheOptions, PipelineError, PipelineRequest, PipelineStatus, Priority, Program,
+};
+
+pub(super) type Desc = GraphicsPipelineDesc<Program>;
+
+/// With these disabled, each combination of baked state is a whole compile, on every driver.
+pub(super) const SHORTCUTS: &[Capability] =
+    &[Capability::DynamicState3, Capability::PipelineLibrary];
+
+/// Covers the target with a pushed colour, at a pushed depth. Each `VARIANT` is another compile.
+pub(super) const PAINT: &str = "
+    struct Paint { color: vec4f, depth: f32 }
+    var<immediate> paint: Paint;
+    override VARIANT: u32 = 0;
+
+    @vertex fn cover(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {
+        return vec4f(f32(i & 1) * 4 - 1, f32(i >> 1) * 4 - 1, paint.depth, 1);
+    }
+
+    @fragment fn fill() -> @location(0) vec4f {
+        return select(paint.color, vec4f(0), VARIANT == 0xffffffff);
+    }";
+
+/// Draws a vertex buffer in a pushed colour.
+pub(super) const MESH: &str = "
+    var<immediate> color: vec4f;
+
+    @vertex fn place(@location(0) position: vec2f) -> @builtin(position) vec4f {
+        return vec4f(position, 0, 1);
+    }
+
+    @fragment fn fill() -> @location(0) vec4f {
+        return color;
+    }";
+
+/// Multiplies each number of a buffer.
+pub(super) const SCALE: &str = "
+    @group(0) @binding(0) var<storage, read_write> numbers: array<u32>;
+    override FACTOR: u32 = 2;
+
+    @compute @workgroup_size(4) fn scale(@builtin(global_invocation_id) id: vec3u) {
+        numbers[id.x] *= FACTOR;
+    }";
+
+pub(super) fn device_options(disabled: &[Capability]) -> DeviceOptions {
+    disabled.iter().copied().fold(DeviceOptions::default(), DeviceOptions::disable)
+}
+
+pub(super) fn open(
+    disabled: &[Capability],
+    options: PipelineCacheOptions,
+) -> TestResult<PipelineCache> {
+    Ok(PipelineCache::new(&Device::new(&device_options(disabled))?, options)?)
+}
+
+pub(super) fn defaults() -> PipelineCacheOptions {
+    PipelineCacheOptions::default()
+}
+
+pub(super) fn paint(cache: &PipelineCache) -> TestResult<Desc> {
+    Ok(Desc::new(&cache.program(ProgramSource::wgsl("paint", PAINT))?))
+}
+
+/// A pipeline that shares no compile with that of another number.
+pub(super) fn numbered(cache: &PipelineCache, number: u32) -> TestResult<GraphicsPipeline> {
+    Ok(cache.graphics(paint(cache)?.constant("VARIANT", number).name(number.to_string()))?)
+}
+
+pub(super) fn positions() -> VertexLayout {
+    VertexLayout::per_vertex().attribute(0, VertexFormat::Float32x2)
+}
+
+pub(super) fn mesh(cache: &PipelineCache) -> TestResult<Desc> {
+    Ok(Desc::new(&cache.program(ProgramSource::wgsl("mesh", MESH))?))
+}
+
+pub(super) fn scale(cache: &PipelineCache) -> TestResult<ComputePipelineDesc<Program>> {
+    Ok(ComputePipelineDesc::new(&cache.program(ProgramSource::wgsl("scale", SCALE))?))
+}
+
+pub(super) fn rgba() -> TargetDesc {
+    TargetDesc::new().color(Format::Rgba8Unorm)
+}
+
+pub(super) fn request(
+    cache: &PipelineCache,
+    pipeline: &GraphicsPipeline,
+) -> TestResult<PipelineRequest> {
+    Ok(cache.prepare(pipeline, &rgba(), Priority::Normal)?)
+}
+
+/// Registers `desc`, and waits until it can draw to `target`.
+pub(super) fn build(
+    cache: &PipelineCache,
+    desc: Desc,
+    target: &TargetDesc,
+) -> TestResult<GraphicsPipeline> {
+    let pipeline = cache.graphics(desc)?;
+    cache.prepare(&pipeline, target, Priority::Normal)?.wait()?;
+    Ok(pipeline)
+}
+
+pub(super) fn compiles(t: &Test) -> usize {
+    t.layer().report().compiles().count()
+}
+
+/// What the driver was asked to build by the test's own thread.
+pub(super) fn built_here(t: &Test) -> Vec<BuildKind> {
+    let builds = t.layer().report().pipelines.into_iter();
+    builds.filter(|build| build.thread == "main").map(|build| build.kind).collect()
+}
+
+/// Makes the next graphics compile or link fail.
+pub(super) fn fail_next_build(t: &Test) {
+    t.layer().fail(Fault::nth(0, Failure::OutOfDeviceMemory).of(Call::vkCreateGraphicsPipelines));
+}
+
+/// Tells a test that it is running as its own child, and gives it one argument.
+const CHILD_VARIABLE: &str = "KILN_TEST_CHILD";
+
+/// Runs the current test again in another process, where [`child_argument`] is `argument`.
+pub(super) fn child(argument: impl AsRef<Path>) -> TestResult<Command> {
+    let mut command = Command::new(env::current_exe()?);
+    command.env(CHILD_VARIABLE, argument.as_ref());
+    Ok(command)
+}
+
+pub(super) fn child_argument() -> Option<std::path::PathBuf> {
+    env::var_os(CHILD_VARIABLE).map(Into::into)
+}
