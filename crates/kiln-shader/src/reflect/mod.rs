@@ -56,6 +56,13 @@ pub struct Reflection {
     pub workgroup_size: Option<[u32; 3]>,
     /// For each axis of the workgroup, the id of the constant that sets it, if one does.
     pub workgroup_size_constants: [Option<u32>; 3],
+    /// Bytes of workgroup memory that it uses at least, with constants at their defaults.
+    pub workgroup_memory: u64,
+    /// The most vertices that a geometry shader emits, or the size of the patch that tessellation
+    /// makes.
+    pub output_vertices: Option<u32>,
+    /// How often a geometry shader runs for each primitive.
+    pub invocations: Option<u32>,
     /// The SPIR-V capabilities that the module declares.
     pub capabilities: Vec<Capability>,
     /// The SPIR-V extensions that the module declares.
@@ -101,6 +108,8 @@ impl Context<'_> {
         let used = self.usage.variables_of(self.entry.function)?;
         let resources = self.resources(&used)?;
         let workgroup = self.workgroup()?;
+        let globals = used.iter().filter_map(|id| self.module.globals.get(id));
+        let shared = globals.filter(|global| global.class == Some(StorageClass::Workgroup));
         let capabilities = self.module.capabilities.iter().copied();
         let modes = self.modes().filter_map(|mode| ExecutionMode::from_u32(mode.get(1).ok()?));
         let mut reflection = Reflection {
@@ -115,6 +124,9 @@ impl Context<'_> {
             constants: self.constants(&resources.array_lengths),
             workgroup_size: workgroup.map(|axes| axes.map(|axis| axis.size)),
             workgroup_size_constants: workgroup.map_or([None; 3], |all| all.map(|a| a.constant)),
+            workgroup_memory: shared.fold(0, |sum, it| sum.saturating_add(self.sizes.bytes(it.ty))),
+            output_vertices: self.mode_operand(ExecutionMode::OutputVertices),
+            invocations: self.mode_operand(ExecutionMode::Invocations),
             capabilities: capabilities.filter_map(Capability::from_u32).collect(),
             extensions: self.module.extensions.clone(),
             execution_modes: modes.collect(),
@@ -122,6 +134,10 @@ impl Context<'_> {
         };
         reflection.requirements = self.requirements(&reflection);
         Ok(reflection)
+    }
+
+    fn mode_operand(&self, wanted: ExecutionMode) -> Option<u32> {
+        self.modes().find(|mode| mode.get(1) == Ok(wanted as u32))?.get(2).ok()
     }
 
     fn modes(&self) -> impl Iterator<Item = &binary::Instruction<'_>> {

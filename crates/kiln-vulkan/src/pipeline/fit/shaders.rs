@@ -45,7 +45,26 @@ pub(in crate::pipeline) fn program(device: &Device, shader: &ShaderProgram) -> R
             input.bits <= 32,
         )?;
     }
-    shader.modules().iter().try_for_each(|module| locations(device, subject, module))
+    shader.modules().iter().try_for_each(|module| {
+        locations(device, subject, module)?;
+        amplification(device, subject, module)
+    })
+}
+
+/// How much a stage that makes new vertices may make.
+fn amplification(device: &Device, subject: Subject<'_>, module: &Module) -> Result<()> {
+    let (limits, reflection) = (device.capabilities().limits(), module.reflection());
+    let vertices = reflection.output_vertices.unwrap_or(0);
+    if module.stage() != ShaderStage::Geometry {
+        return subject.limit(
+            "the size of its output patch",
+            vertices,
+            limits.max_tessellation_patch_size,
+        );
+    }
+    subject.limit("its geometry's max_vertices", vertices, limits.max_geometry_output_vertices)?;
+    let invocations = reflection.invocations.unwrap_or(1);
+    subject.limit("its geometry's invocations", invocations, limits.max_geometry_shader_invocations)
 }
 
 fn locations(device: &Device, subject: Subject<'_>, module: &Module) -> Result<()> {
@@ -93,6 +112,11 @@ pub(in crate::pipeline) fn compute(
     let (subject, limits) = (Subject(&name), device.capabilities().limits());
     let Some(module) = key.program.shader.module(ShaderStage::Compute) else { return Ok(()) };
     let reflection = module.reflection();
+    // A constant may size an array, and only the size at the defaults is known.
+    if key.constants.is_empty() {
+        let limit = limits.max_compute_shared_memory_size;
+        subject.limit("the size of its workgroup memory", reflection.workgroup_memory, limit)?;
+    }
     let mut invocations = 1_u64;
     for (axis, default) in reflection.workgroup_size.into_iter().flatten().enumerate() {
         let set = key

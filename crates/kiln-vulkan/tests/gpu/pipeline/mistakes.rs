@@ -66,6 +66,12 @@ fn state_and_stages_must_fit(t: &Test) -> TestResult {
     let crowded = SCALE.replace("workgroup_size(4)", "workgroup_size(128, 128)");
     let crowded = cache.program(ProgramSource::wgsl("crowded", crowded))?;
     assert_says(cache.compute(ComputePipelineDesc::new(&crowded)), &["`crowded`", "invocations"]);
+    let greedy = format!(
+        "var<workgroup> tile: array<u32, 100000>; {}",
+        SCALE.replace("*= FACTOR", "= tile[id.x]")
+    );
+    let greedy = cache.program(ProgramSource::wgsl("greedy", greedy))?;
+    assert_says(cache.compute(ComputePipelineDesc::new(&greedy)), &["workgroup memory is 400000"]);
     assert!(t.layer().report().pipelines.is_empty());
     Ok(())
 }
