@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 use std::{fmt, io};
 
-use kiln_vulkan::{Device, DeviceOptions};
+use kiln_vulkan::{Device, DeviceOptions, Gpu, GpuOptions};
 use tempfile::TempDir;
 
 use crate::layer::{Layer, Settings};
@@ -37,6 +37,11 @@ impl Test {
     /// Opens a bare device.
     pub fn device(&self) -> kiln_vulkan::Result<Device> {
         Device::new(&DeviceOptions::default())
+    }
+
+    /// Opens a GPU with the default options.
+    pub fn gpu(&self) -> kiln_vulkan::Result<Gpu> {
+        Gpu::new(GpuOptions::default())
     }
 
     /// The test layer, which sees every device of this test and no other's.

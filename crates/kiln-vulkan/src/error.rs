@@ -2,7 +2,9 @@
 
 use ash::vk;
 
-use crate::{Capability, LayoutError, PipelineError, shader};
+use crate::{
+    BindingError, Capability, CommandError, LayoutError, PipelineError, ResourceError, shader,
+};
 
 /// The result of any fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -66,6 +68,15 @@ pub enum Error {
     /// A pipeline could not be made or drawn with.
     #[error(transparent)]
     Pipeline(#[from] PipelineError),
+    /// A buffer, texture or sampler could not be made, written or read.
+    #[error(transparent)]
+    Resource(#[from] ResourceError),
+    /// What is bound does not fit the program.
+    #[error(transparent)]
+    Binding(#[from] BindingError),
+    /// A command was refused.
+    #[error(transparent)]
+    Command(#[from] CommandError),
 }
 
 impl Error {

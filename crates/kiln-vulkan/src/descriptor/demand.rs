@@ -44,6 +44,10 @@ impl Traits {
             }
     }
 
+    pub(super) fn names(self) -> String {
+        self.iter_names().map(|(name, _)| name.to_lowercase()).collect::<Vec<_>>().join(" and ")
+    }
+
     /// Depth reads as a float too.
     pub(crate) fn yielding(sample: SampleKind) -> Self {
         match sample {

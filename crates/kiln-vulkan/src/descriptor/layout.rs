@@ -21,8 +21,6 @@ use crate::{Capability, Device, Result};
 pub(crate) struct GroupLayout {
     pub(crate) set: Arc<SetLayout>,
     pub(crate) demands: Vec<Demand>,
-    /// A bit for each binding number in `demands`.
-    pub(crate) bindings: u64,
 }
 
 /// A program's groups and push constants. Its handles live as long as the device.
@@ -151,9 +149,8 @@ impl Interned {
             let entries = set.shape.entries.iter().filter(|entry| entry.binding == binding.binding);
             demands.extend(entries.flat_map(|entry| Demand::all_of(binding, entry)));
         }
-        let bindings = demands.iter().fold(0, |bits, demand| bits | 1 << demand.slot.binding);
         let group = self.groups.entry((set.index, demands.clone()));
-        Arc::clone(group.or_insert_with(|| Arc::new(GroupLayout { set, demands, bindings })))
+        Arc::clone(group.or_insert_with(|| Arc::new(GroupLayout { set, demands })))
     }
 
     fn set_layout(&mut self, device: &Device, shape: SetShape) -> Result<Arc<SetLayout>> {

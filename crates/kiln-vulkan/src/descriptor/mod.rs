@@ -1,5 +1,6 @@
 //! Layouts from reflection, and the three ways to bind: per draw, long-lived sets and bindless.
 
+// What programs demand.
 mod demand;
 mod layout;
 mod plan;
@@ -7,6 +8,26 @@ mod set_layout;
 mod slot;
 mod ycbcr;
 
+// What users supply.
+mod bind_set;
+mod bindless;
+mod bound;
+mod table;
+
+// Matching one to the other.
+mod bindings;
+mod dummies;
+mod error;
+mod pools;
+mod resolve;
+
+pub use self::bind_set::BindSet;
+pub(crate) use self::bindings::{BindPoint, Bindings, Sink, Source};
+pub use self::bindless::{Bindless, Handle, TableEntry};
+pub(crate) use self::bound::{BoundSlice, Resource};
+pub(crate) use self::demand::Traits;
+pub(crate) use self::dummies::Dummies;
+pub use self::error::BindingError;
 pub(crate) use self::layout::Layouts;
 pub use self::layout::PipelineLayout;
 pub use self::plan::LayoutError;

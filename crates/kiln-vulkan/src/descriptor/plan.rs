@@ -9,7 +9,7 @@ use crate::{Capabilities, Capability};
 
 /// The number of groups that every Vulkan device can bind at once.
 pub(crate) const MAX_GROUPS: usize = 4;
-/// Binding numbers are bits of one word.
+/// Bindings are found by number in a short array.
 pub(crate) const MAX_BINDINGS: usize = 64;
 
 /// Why a program's bindings have no layout.

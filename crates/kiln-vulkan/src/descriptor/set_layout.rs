@@ -123,15 +123,20 @@ impl SetLayout {
             .or_fail("vkCreateDescriptorUpdateTemplate")
     }
 
-    /// A set that nothing is using, with undefined contents.
-    pub(crate) fn take_set(&self, device: &Device) -> Result<vk::DescriptorSet> {
+    /// Adds `count` sets that nothing is using, with undefined contents, to `sets`.
+    pub(crate) fn take_sets(
+        &self,
+        device: &Device,
+        count: usize,
+        sets: &mut Vec<vk::DescriptorSet>,
+    ) -> Result<()> {
         let mut pools = self.pools.lock();
-        loop {
-            match pools.free.pop() {
-                Some(set) => return Ok(set),
-                None => self.grow(device, &mut pools)?,
-            }
+        while pools.free.len() < count {
+            self.grow(device, &mut pools)?;
         }
+        let left = pools.free.len() - count;
+        sets.extend(pools.free.drain(left..));
+        Ok(())
     }
 
     /// Returns sets that no command list uses any more.
@@ -140,7 +145,7 @@ impl SetLayout {
     }
 
     /// # Safety
-    /// `set` is from [`Self::take_set`] and not in use. `descriptors` holds a live resource of the
+    /// `set` is from [`Self::take_sets`] and not in use. `descriptors` holds a live resource of the
     /// right type for each array element of each binding.
     #[inline]
     pub(crate) unsafe fn write(

@@ -51,7 +51,6 @@ struct Shared {
 
 /// Function tables. Call one only where the device has its capability.
 pub(crate) struct Extensions {
-    pub(crate) dynamic_state2: ext::extended_dynamic_state2::Device,
     pub(crate) dynamic_state3: ext::extended_dynamic_state3::Device,
     pub(crate) push_descriptor: khr::push_descriptor::Device,
     pub(crate) debug_utils: Option<ext::debug_utils::Device>,
@@ -116,7 +115,6 @@ impl Device {
         let has_debug_utils =
             owned_instance.as_ref().is_some_and(|i| i.has_extension(ext::debug_utils::NAME));
         let extensions = Extensions {
-            dynamic_state2: ext::extended_dynamic_state2::Device::new(&instance, &raw),
             dynamic_state3: ext::extended_dynamic_state3::Device::new(&instance, &raw),
             push_descriptor: khr::push_descriptor::Device::new(&instance, &raw),
             debug_utils: has_debug_utils.then(|| ext::debug_utils::Device::new(&instance, &raw)),

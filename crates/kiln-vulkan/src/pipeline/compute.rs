@@ -53,6 +53,10 @@ impl ComputePipeline {
         Self { policy, ..self.clone() }
     }
 
+    pub(crate) fn check_is_of(&self, cache: &PipelineCache) -> Result<()> {
+        self.check_belongs_to(cache.0.id)
+    }
+
     #[inline]
     pub(super) fn check_belongs_to(&self, cache: CacheId) -> Result<()> {
         cache

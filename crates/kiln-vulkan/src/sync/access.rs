@@ -55,6 +55,11 @@ impl Access {
     pub const INDIRECT: Self =
         Self::new(Stages::DRAW_INDIRECT, Mask::INDIRECT_COMMAND_READ, Layout::UNDEFINED);
 
+    /// Every earlier command, with no write to flush.
+    pub(crate) const ALL_EXECUTION: Self =
+        Self::new(Stages::ALL_COMMANDS, Mask::NONE, Layout::UNDEFINED);
+    pub(crate) const HOST_READ: Self = Self::new(Stages::HOST, Mask::HOST_READ, Layout::UNDEFINED);
+
     const fn new(stages: Stages, mask: Mask, layout: Layout) -> Self {
         Self { stages, mask, layout }
     }
@@ -134,6 +139,13 @@ impl Access {
         self.layout
     }
 
+    /// Whether a barrier before this use serves `other` too.
+    pub(super) fn covers(self, other: Self) -> bool {
+        (self.layout == other.layout || other.samples_depth_in(self.layout))
+            && self.stages.contains(other.stages)
+            && self.mask.contains(other.mask)
+    }
+
     pub(super) fn write_mask(self) -> Mask {
         self.mask & WRITES
     }
@@ -145,6 +157,8 @@ impl Access {
 }
 
 fn shader_stages(stages: ShaderStages) -> Stages {
+    // Vulkan allows no access without a stage.
+    let stages = if stages.is_empty() { ShaderStages::all() } else { stages };
     [
         (ShaderStages::VERTEX, Stages::VERTEX_SHADER),
         (ShaderStages::TESS_CONTROL, Stages::TESSELLATION_CONTROL_SHADER),

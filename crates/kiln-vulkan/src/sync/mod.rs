@@ -1,7 +1,14 @@
 //! Hazards between commands, and the barriers that remove them.
 
 mod access;
+mod aliasing;
+mod batch;
 mod state;
+mod tracker;
+mod transition;
 
 pub use self::access::Access;
 pub use self::state::{AccessState, Barrier};
+pub(crate) use self::tracker::{Moment, Tracker};
+pub use self::transition::Transition;
+pub(crate) use self::transition::{Role, Use};

@@ -1,0 +1,198 @@
+//! Long-lived sets.
+//!
+//! A Vulkan set is never updated once it is written. A change to the members, or a buffer that has
+//! swapped its storage, makes the next draw write a new one, and the old one is retired.
+
+use std::sync::Arc;
+use std::{fmt, ptr};
+
+use ahash::AHashMap;
+use ash::vk;
+use parking_lot::Mutex;
+
+use super::Slot;
+use super::bound::{Bound, BoundSlice, Resource, Slots};
+use super::layout::GroupLayout;
+use super::pools::OwnedSet;
+use super::resolve::{Dependencies, Resolver};
+use crate::context::Context;
+use crate::resource::{KeepAlive, Named, Owned, Published};
+use crate::sync::Use;
+use crate::{BufferSlice, Result, Sampler, Texture};
+
+/// Resources that many draws share, such as a frame's globals or a material. Clones are the same set.
+///
+/// It keeps its members alive, fits any program that declares some of them, and may be changed at
+/// any time. A member's slot is a binding number or a [`Slot`], whose group is ignored.
+#[derive(Clone)]
+pub struct BindSet(pub(crate) Owned<SetState>);
+
+pub(crate) struct SetState {
+    written: Published<Vec<Arc<Written>>>,
+    contents: Mutex<Contents>,
+    name: String,
+}
+
+#[derive(Default)]
+struct Contents {
+    slots: Slots,
+    members: AHashMap<(u32, u32), KeepAlive>,
+    /// One for each group layout that the set has been used with.
+    written: Option<Arc<Vec<Arc<Written>>>>,
+}
+
+struct Written {
+    /// The address of the [`GroupLayout`], which lives as long as the device.
+    group: usize,
+    set: OwnedSet,
+    dependencies: Dependencies,
+}
+
+impl BindSet {
+    pub(crate) fn new(context: &Arc<Context>, name: String) -> Self {
+        let state = SetState { written: Published::new(None), contents: Mutex::default(), name };
+        Self(Owned::new(context, state))
+    }
+
+    /// Sets a uniform or storage buffer. The set follows it if it is rewritten or resized.
+    pub fn buffer<'a>(
+        &self,
+        slot: impl Into<Slot>,
+        buffer: impl Into<BufferSlice<'a>>,
+    ) -> Result<()> {
+        let slice = buffer.into();
+        // SAFETY: the set keeps the buffer alive until it lets go of this.
+        let resource = Resource::Buffer(unsafe { BoundSlice::new(&self.0.context, slice) }?);
+        self.edit(slot.into(), Some(slice.buffer.0.keep_alive()), |bound| bound.resource = resource)
+    }
+
+    /// Sets a texture and its sampler, for a slot that combines them.
+    pub fn texture(
+        &self,
+        slot: impl Into<Slot>,
+        texture: &Texture,
+        sampler: &Sampler,
+    ) -> Result<()> {
+        let (resource, sampler) = (self.pin(texture)?, Some(sampler.on(&self.0.context)?));
+        self.edit(slot.into(), Some(texture.0.keep_alive()), |bound| {
+            *bound = Bound { resource, sampler }
+        })
+    }
+
+    /// Sets a texture or storage image alone. A combined slot keeps its sampler.
+    pub fn image(&self, slot: impl Into<Slot>, texture: &Texture) -> Result<()> {
+        let resource = self.pin(texture)?;
+        self.edit(slot.into(), Some(texture.0.keep_alive()), |bound| bound.resource = resource)
+    }
+
+    /// Sets a sampler alone. A combined slot keeps its texture.
+    pub fn sampler(&self, slot: impl Into<Slot>, sampler: &Sampler) -> Result<()> {
+        let sampler = Some(sampler.on(&self.0.context)?);
+        self.edit(slot.into(), None, |bound| bound.sampler = sampler)
+    }
+
+    fn pin(&self, texture: &Texture) -> Result<Resource> {
+        // SAFETY: the set keeps the texture alive until it lets go of this.
+        unsafe { Resource::texture(&self.0.context, texture) }
+    }
+
+    fn edit(
+        &self,
+        slot: Slot,
+        member: Option<KeepAlive>,
+        edit: impl FnOnce(&mut Bound),
+    ) -> Result<()> {
+        let (state, context) = (&self.0.state, &self.0.context);
+        let mut contents = state.contents.lock();
+        if contents.slots.edit(slot, edit)? {
+            // The old member goes only after recorders can no longer find it.
+            state.replace_written(context, &mut contents, None);
+            contents.members.extend(member.map(|member| ((slot.binding, slot.element), member)));
+            context.changes.announce();
+        }
+        Ok(())
+    }
+}
+
+impl SetState {
+    pub(super) fn with_slots<R>(&self, look: impl FnOnce(&Slots) -> R) -> R {
+        look(&self.contents.lock().slots)
+    }
+
+    /// A Vulkan set that holds the members as they are now. Those that need barriers join `uses`.
+    #[inline]
+    pub(super) fn descriptor_set(
+        &self,
+        resolver: &Resolver<'_>,
+        group: &GroupLayout,
+        uses: &mut Vec<Use>,
+    ) -> Result<vk::DescriptorSet> {
+        // SAFETY: the resolver's pin is held, and replaced versions are retired.
+        let written = unsafe { self.written.load() };
+        let found = written
+            .as_deref()
+            .and_then(|all| all.iter().find(|one| one.group == ptr::from_ref(group).addr()));
+        match found.filter(|found| found.dependencies.are_current(resolver.pin_end)) {
+            Some(found) => Ok(found.take_part(uses)),
+            None => self.write(resolver, group, uses),
+        }
+    }
+
+    #[cold]
+    fn write(
+        &self,
+        resolver: &Resolver<'_>,
+        group: &GroupLayout,
+        uses: &mut Vec<Use>,
+    ) -> Result<vk::DescriptorSet> {
+        let (device, mut contents) = (&resolver.context.device, self.contents.lock());
+        let (mut descriptors, mut dependencies) = Default::default();
+        resolver.group(group, &contents.slots, &mut descriptors, &mut dependencies)?;
+        let set = OwnedSet::new(device, &group.set)?;
+        // SAFETY: nothing has bound the set, and there is a checked descriptor for each demand.
+        unsafe { group.set.write(device, set.raw, &descriptors) };
+
+        let new = Written { group: ptr::from_ref(group).addr(), set, dependencies };
+        let raw = new.take_part(uses);
+        let others =
+            contents.written.iter().flat_map(|all| all.iter()).filter(|old| old.group != new.group);
+        let mut written: Vec<_> = others.cloned().collect();
+        written.push(Arc::new(new));
+        self.replace_written(resolver.context, &mut contents, Some(Arc::new(written)));
+        Ok(raw)
+    }
+
+    fn replace_written(
+        &self,
+        context: &Context,
+        contents: &mut Contents,
+        new: Option<Arc<Vec<Arc<Written>>>>,
+    ) {
+        self.written.publish(new.as_ref());
+        if let Some(old) = std::mem::replace(&mut contents.written, new) {
+            context.device.retire(old);
+        }
+    }
+}
+
+impl Written {
+    #[inline]
+    fn take_part(&self, uses: &mut Vec<Use>) -> vk::DescriptorSet {
+        if !self.dependencies.uses.is_empty() {
+            uses.extend_from_slice(&self.dependencies.uses);
+        }
+        self.set.raw
+    }
+}
+
+impl Named for SetState {
+    fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+impl fmt::Debug for BindSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("BindSet").field(&self.0.state.name).finish()
+    }
+}

@@ -1,0 +1,85 @@
+//! Making resources.
+
+use bytemuck::NoUninit;
+
+use super::Gpu;
+use crate::desc::{Format, SamplerDesc};
+use crate::resource::stored_format;
+use crate::{
+    BindSet, Bindless, Buffer, BufferDesc, BufferKind, Heap, MemoryRequirements, MemoryStats,
+    Result, Sampler, Texture, TextureDesc, TextureUsage,
+};
+
+impl Gpu {
+    /// Makes a buffer of zeros.
+    pub fn buffer(&self, desc: BufferDesc) -> Result<Buffer> {
+        Buffer::new(self.context(), &desc, &[])
+    }
+
+    /// Makes a buffer that holds `data`.
+    pub fn buffer_from<T: NoUninit>(
+        &self,
+        name: &str,
+        kind: BufferKind,
+        data: &[T],
+    ) -> Result<Buffer> {
+        let bytes: &[u8] = bytemuck::cast_slice(data);
+        Buffer::new(self.context(), &BufferDesc::new(kind, bytes.len() as u64).name(name), bytes)
+    }
+
+    /// Makes a texture of zeros. A compressed or YCbCr one holds anything until it is written.
+    pub fn texture(&self, desc: TextureDesc) -> Result<Texture> {
+        Texture::new(self.context(), &desc)
+    }
+
+    /// Makes a sampler, or finds the one that has this description.
+    pub fn sampler(&self, desc: SamplerDesc) -> Result<Sampler> {
+        Sampler::new(self.context(), desc)
+    }
+
+    /// Makes an empty long-lived set.
+    pub fn bind_set(&self, name: impl Into<String>) -> BindSet {
+        BindSet::new(self.context(), name.into())
+    }
+
+    /// The bindless tables, which need [`Capability::Bindless`](crate::Capability::Bindless).
+    pub fn bindless(&self) -> Result<Bindless> {
+        match &mut *self.0.bindless.lock() {
+            Some(tables) => Ok(tables.clone()),
+            none => Ok(none.insert(Bindless::new(self.context())?).clone()),
+        }
+    }
+
+    /// The first of D32S8, D24S8 and D32 that the device can draw to and sample.
+    pub fn depth_format(&self) -> Format {
+        let works =
+            |&format: &Format| self.stored_format(format, TextureUsage::ATTACHMENT) == Some(format);
+        // Every device has D16.
+        [Format::D32S8, Format::D24S8, Format::D32].into_iter().find(works).unwrap_or(Format::D16)
+    }
+
+    /// The format that a texture of `format` would really have, if the device can make one.
+    pub fn stored_format(&self, format: Format, usage: TextureUsage) -> Option<Format> {
+        stored_format(self.device(), format, usage).ok().map(|(stored, _)| stored)
+    }
+
+    /// Allocates memory for resources to take turns in.
+    pub fn heap(&self, requirements: MemoryRequirements) -> Result<Heap> {
+        Heap::new(self.context(), requirements)
+    }
+
+    /// What the driver needs of a heap that is to hold such a texture.
+    pub fn texture_requirements(&self, desc: &TextureDesc) -> Result<MemoryRequirements> {
+        MemoryRequirements::of_texture(self.device(), desc)
+    }
+
+    /// What the driver needs of a heap that is to hold such a buffer.
+    pub fn buffer_requirements(&self, desc: &BufferDesc) -> Result<MemoryRequirements> {
+        MemoryRequirements::of_buffer(self.device(), desc)
+    }
+
+    /// How much device memory is in use.
+    pub fn memory_stats(&self) -> MemoryStats {
+        self.context().memory.stats()
+    }
+}

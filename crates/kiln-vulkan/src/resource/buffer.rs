@@ -1,0 +1,189 @@
+//! Buffers that are safe to rewrite at any time.
+
+use std::fmt;
+use std::ops::{Bound, Range, RangeBounds};
+use std::sync::Arc;
+
+use bytemuck::NoUninit;
+
+use super::ResourceError;
+use super::owned::{Named, Owned};
+use super::storage::{BufferState, Edit, Storage};
+use crate::context::Context;
+use crate::{Readback, Result, Ticket};
+
+/// Who writes a buffer, and how often. Any kind can hold vertices, indices, uniforms, storage
+/// data or indirect arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum BufferKind {
+    /// Written seldom, by the host. It lives in device memory.
+    Static,
+    /// Written often, by the host. It lives in host-visible memory, so a write is one copy.
+    Stream,
+    /// Written by shaders and copies too, which Kiln orders with barriers.
+    Storage,
+}
+
+/// A buffer to be made.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[must_use]
+pub struct BufferDesc {
+    /// Shown in errors and debuggers.
+    pub name: String,
+    /// Who writes it.
+    pub kind: BufferKind,
+    /// Its first size, in bytes.
+    pub size: u64,
+}
+
+impl BufferDesc {
+    /// An unnamed buffer of `size` bytes.
+    pub fn new(kind: BufferKind, size: u64) -> Self {
+        Self { name: String::new(), kind, size }
+    }
+
+    /// Sets the name.
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    pub(super) fn label(&self) -> Arc<str> {
+        if self.name.is_empty() { "unnamed buffer".into() } else { self.name.as_str().into() }
+    }
+}
+
+/// A GPU buffer. Clones are the same buffer.
+///
+/// Commands see the contents that it had when they were recorded. If any may still read it, a
+/// write swaps in fresh storage, and every binding of the buffer follows by itself.
+#[derive(Clone)]
+pub struct Buffer(pub(crate) Owned<BufferState>);
+
+impl Buffer {
+    /// `bytes` fill the start of the buffer, and zeros the rest.
+    pub(crate) fn new(context: &Arc<Context>, desc: &BufferDesc, bytes: &[u8]) -> Result<Self> {
+        context.queue.check_alive()?;
+        let name = desc.label();
+        ResourceError::check_range(&name, "bytes", 0..bytes.len() as u64, desc.size)?;
+        let storage = Storage::pooled(context, name, desc.kind, desc.size)?;
+        let buffer = Owned::new(context, BufferState::new(storage));
+        buffer.state.initialize(context, Edit { size: desc.size, offset: 0, bytes })?;
+        Ok(Self(buffer))
+    }
+
+    /// Its name.
+    pub fn name(&self) -> &str {
+        self.0.state.name()
+    }
+
+    /// Who writes it.
+    pub fn kind(&self) -> BufferKind {
+        self.0.state.with_current(|storage| storage.kind)
+    }
+
+    /// Its size in bytes.
+    pub fn size(&self) -> u64 {
+        self.0.state.with_current(|storage| storage.span().size)
+    }
+
+    /// Replaces the contents. The buffer takes the size of `data`.
+    #[inline]
+    pub fn write<T: NoUninit>(&self, data: &[T]) -> Result<()> {
+        let bytes: &[u8] = bytemuck::cast_slice(data);
+        let edit = Edit { size: bytes.len() as u64, offset: 0, bytes };
+        self.0.state.edit(&self.0.context, |_| Ok(edit))
+    }
+
+    /// Overwrites the bytes from `offset` on with `data`, and keeps the rest.
+    pub fn write_at<T: NoUninit>(&self, offset: u64, data: &[T]) -> Result<()> {
+        let bytes: &[u8] = bytemuck::cast_slice(data);
+        self.0.state.edit(&self.0.context, |size| {
+            let range = offset..offset.saturating_add(bytes.len() as u64);
+            ResourceError::check_range(self.name(), "bytes", range, size)?;
+            Ok(Edit { size, offset, bytes })
+        })
+    }
+
+    /// Changes the size, keeping the contents that fit. New bytes are zero.
+    pub fn resize(&self, size: u64) -> Result<()> {
+        self.0.state.edit(&self.0.context, |_| Ok(Edit { size, offset: 0, bytes: &[] }))
+    }
+
+    /// Completes once every write so far has reached the GPU.
+    ///
+    /// Commands never need to wait for it: uploads run before whatever is submitted next.
+    pub fn uploaded(&self) -> Result<Ticket> {
+        self.0.context.upload_ticket(|_| Ok(()))
+    }
+
+    /// Reads the contents as all work submitted so far leaves them.
+    pub fn read(&self) -> Result<Readback> {
+        let context = &self.0.context;
+        self.0.state.with_current(|storage| {
+            if storage.placement.is_some() {
+                let fix = "it lives in a heap, so use a recorder's `read_buffer`";
+                return Err(ResourceError::wrong_use(self.name(), "read", fix));
+            }
+            let lease = context.staging.readback(storage.span().size)?;
+            let ticket = context.upload_ticket(|encoder| {
+                storage.use_until(encoder.list.pin.end());
+                encoder.read_buffer(storage, storage.span(), &lease)
+            })?;
+            Ok(Readback::new(ticket, lease))
+        })
+    }
+
+    /// A range of bytes to bind or copy. An open end follows the buffer as it is resized.
+    #[inline]
+    pub fn slice(&self, range: impl RangeBounds<u64>) -> BufferSlice<'_> {
+        let start = match range.start_bound() {
+            Bound::Included(&start) => start,
+            Bound::Excluded(&start) => start.saturating_add(1),
+            Bound::Unbounded => 0,
+        };
+        let end = match range.end_bound() {
+            Bound::Included(&end) => end.saturating_add(1),
+            Bound::Excluded(&end) => end,
+            Bound::Unbounded => u64::MAX,
+        };
+        BufferSlice { buffer: self, start, end }
+    }
+}
+
+impl PartialEq for Buffer {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0.state, &other.0.state)
+    }
+}
+
+impl Eq for Buffer {}
+
+impl fmt::Debug for Buffer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Buffer").field("name", &self.name()).field("size", &self.size()).finish()
+    }
+}
+
+/// Part of a buffer. A `&Buffer` converts to a slice of the whole.
+#[derive(Clone, Copy, Debug)]
+pub struct BufferSlice<'a> {
+    pub(crate) buffer: &'a Buffer,
+    start: u64,
+    end: u64,
+}
+
+impl BufferSlice<'_> {
+    #[inline]
+    pub(crate) fn range(self) -> Range<u64> {
+        self.start..self.end
+    }
+}
+
+impl<'a> From<&'a Buffer> for BufferSlice<'a> {
+    #[inline]
+    fn from(buffer: &'a Buffer) -> Self {
+        buffer.slice(..)
+    }
+}

@@ -1,0 +1,158 @@
+//! Memory that short-lived textures and buffers take turns in.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use ash::vk;
+use gpu_allocator::MemoryLocation;
+
+use super::block::{Block, RawBuffer};
+use super::image::{Backing, Image};
+use super::memory::Allocation;
+use super::owned::Owned;
+use super::storage::{BufferState, Storage};
+use super::{Buffer, BufferDesc, BufferKind, ResourceError, Texture, TextureDesc};
+use crate::context::Context;
+use crate::{Device, Result};
+
+/// The memory that a resource, or a heap of them, needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct MemoryRequirements {
+    /// Its size in bytes.
+    pub size: u64,
+    /// What its offset must be a multiple of.
+    pub alignment: u64,
+    /// A bit for each Vulkan memory type that suits it.
+    pub memory_types: u32,
+}
+
+impl MemoryRequirements {
+    /// Requirements with these fields.
+    pub const fn new(size: u64, alignment: u64, memory_types: u32) -> Self {
+        Self { size, alignment, memory_types }
+    }
+
+    pub(crate) fn of_texture(device: &Device, desc: &TextureDesc) -> Result<Self> {
+        Ok(Self::of_image(&Image::new(device, desc)?))
+    }
+
+    pub(crate) fn of_buffer(device: &Device, desc: &BufferDesc) -> Result<Self> {
+        Ok(Self::of_raw_buffer(device, &RawBuffer::new(device, desc.size)?))
+    }
+
+    fn of_image(image: &Image) -> Self {
+        let needs = image.requirements();
+        Self::new(needs.size, needs.alignment, needs.memory_type_bits)
+    }
+
+    /// A buffer takes whole pages, because one that shared a page with an image would alias it.
+    fn of_raw_buffer(device: &Device, buffer: &RawBuffer) -> Self {
+        let needs = buffer.requirements();
+        let page = device.capabilities().limits().buffer_image_granularity;
+        Self::new(
+            needs.size.next_multiple_of(page),
+            needs.alignment.max(page),
+            needs.memory_type_bits,
+        )
+    }
+}
+
+/// Where in a heap a resource is.
+pub(crate) struct Placement {
+    pub(crate) heap: Arc<Allocation>,
+    pub(crate) range: Range<u64>,
+}
+
+/// Device memory in which resources may overlap.
+///
+/// A resource in a heap has contents only from its first use in a recorder until that recorder
+/// ends or uses an overlapping one. Kiln adds the barrier between the two.
+pub struct Heap {
+    memory: Arc<Allocation>,
+    requirements: MemoryRequirements,
+    context: Arc<Context>,
+}
+
+impl Heap {
+    pub(crate) fn new(context: &Arc<Context>, wanted: MemoryRequirements) -> Result<Self> {
+        context.queue.check_alive()?;
+        if !wanted.alignment.is_power_of_two() {
+            return Err(
+                ResourceError::invalid("heap", "alignment", "must be a power of two").into()
+            );
+        }
+        let page = context.device.capabilities().limits().buffer_image_granularity;
+        let alignment = wanted.alignment.max(page);
+        // The allocator does not say which type it chose, so each resource must suit them all.
+        let memory_types = match wanted.memory_types & context.memory.device_local_types() {
+            0 => wanted.memory_types,
+            preferred => preferred,
+        };
+        let needs = vk::MemoryRequirements {
+            size: wanted.size.max(1).checked_next_multiple_of(alignment).unwrap_or(u64::MAX),
+            alignment,
+            memory_type_bits: memory_types,
+        };
+        Ok(Self {
+            memory: context.memory.allocate(needs, MemoryLocation::GpuOnly, false)?,
+            requirements: MemoryRequirements::new(wanted.size, alignment, memory_types),
+            context: Arc::clone(context),
+        })
+    }
+
+    /// Its size in bytes.
+    pub fn size(&self) -> u64 {
+        self.requirements.size
+    }
+
+    /// Makes a texture at `offset`. It keeps the heap's memory alive.
+    pub fn texture(&self, offset: u64, desc: &TextureDesc) -> Result<Texture> {
+        let image = Image::new(&self.context.device, desc)?;
+        let placement = self.place(desc.label(), offset, MemoryRequirements::of_image(&image))?;
+        // SAFETY: the image is new, and `place` checked its requirements.
+        Texture::whole(&self.context, unsafe { image.bind(Backing::Heap(placement)) }?)
+    }
+
+    /// Makes a [`BufferKind::Storage`] buffer at `offset`. It keeps the heap's memory alive.
+    pub fn buffer(&self, offset: u64, desc: &BufferDesc) -> Result<Buffer> {
+        let (device, name) = (&self.context.device, desc.label());
+        if desc.kind != BufferKind::Storage {
+            return Err(ResourceError::wrong_use(
+                &name,
+                "put in a heap",
+                "use `BufferKind::Storage`",
+            ));
+        }
+        let raw = RawBuffer::new(device, desc.size)?;
+        let placement =
+            self.place(&name, offset, MemoryRequirements::of_raw_buffer(device, &raw))?;
+        // SAFETY: `place` checked the buffer's requirements.
+        let raw = unsafe { raw.bind(Arc::clone(&self.memory), offset) }?;
+        let block = Block::new(raw, 0, desc.size);
+        // SAFETY: no other thread has seen the buffer.
+        unsafe { device.set_name(block.span.buffer, &name) };
+        let mut storage = Storage::new(name, desc.kind, block, desc.size);
+        storage.placement = Some(placement);
+        Ok(Buffer(Owned::new(&self.context, BufferState::new(storage))))
+    }
+
+    fn place(&self, name: &str, offset: u64, needs: MemoryRequirements) -> Result<Placement> {
+        let range = offset..offset.saturating_add(needs.size);
+        ResourceError::check_range("heap", "bytes", range.clone(), self.size())?;
+        ResourceError::check_alignment(name, "its offset in the heap", offset, needs.alignment)?;
+        let heap = self.requirements;
+        if heap.alignment < needs.alignment || heap.memory_types & !needs.memory_types != 0 {
+            let fix = "give the heap the alignment and memory types that its resources require";
+            return Err(ResourceError::wrong_use(name, "put in this heap", fix));
+        }
+        Ok(Placement { heap: Arc::clone(&self.memory), range })
+    }
+}
+
+impl fmt::Debug for Heap {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Heap").field(&self.requirements).finish()
+    }
+}

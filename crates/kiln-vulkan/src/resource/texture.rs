@@ -1,0 +1,237 @@
+//! Textures, and views of their mips and layers.
+
+use std::any::Any;
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use ash::vk;
+use bytemuck::NoUninit;
+use gpu_allocator::MemoryLocation;
+
+use super::image::{Backing, Image};
+use super::owned::Owned;
+use super::region::Footprint;
+use super::view::{Subresources, View};
+use super::{Region, ResourceError, TextureDesc, TextureUsage};
+use crate::context::Context;
+use crate::desc::{Format, Samples, TextureDimension};
+use crate::{Readback, Result, Ticket};
+
+/// A texture, or some of the mips and layers of one. Clones are the same texture.
+///
+/// Its own methods run on the GPU before whatever is submitted next, even if that was recorded
+/// earlier. To change a texture between two commands, use the recorder's methods.
+#[derive(Clone)]
+pub struct Texture(pub(crate) Owned<View>);
+
+impl Texture {
+    pub(crate) fn new(context: &Arc<Context>, desc: &TextureDesc) -> Result<Self> {
+        context.queue.check_alive()?;
+        let image = Image::new(&context.device, desc)?;
+        let memory =
+            context.memory.allocate(image.requirements(), MemoryLocation::GpuOnly, false)?;
+        // SAFETY: the memory was allocated for this new image.
+        let texture = Self::whole(context, unsafe { image.bind(Backing::Own(Some(memory))) }?)?;
+        context.upload(0, |encoder| encoder.initialize_image(&texture.0.state))?;
+        Ok(texture)
+    }
+
+    /// Wraps a swapchain's image, which only a recorder that acquired it may use.
+    ///
+    /// # Safety
+    /// `raw` was created to `desc` with `usage`, and lives as long as `swapchain`.
+    pub(crate) unsafe fn from_swapchain(
+        context: &Arc<Context>,
+        raw: vk::Image,
+        desc: &TextureDesc,
+        usage: vk::ImageUsageFlags,
+        swapchain: Arc<dyn Any + Send + Sync>,
+    ) -> Result<Self> {
+        let backing = Backing::Swapchain { _owner: swapchain };
+        Self::whole(context, Image::wrap(&context.device, raw, desc, desc.format, usage, backing))
+    }
+
+    pub(super) fn whole(context: &Arc<Context>, image: Image) -> Result<Self> {
+        let (range, dimension) = (Subresources::whole(&image), image.desc.dimension);
+        Ok(Self(Owned::new(context, View::new(Arc::new(image), range, dimension)?)))
+    }
+
+    fn view(&self) -> &View {
+        &self.0.state
+    }
+
+    /// Its name.
+    pub fn name(&self) -> &str {
+        self.view().image.name()
+    }
+
+    /// The format really stored, which differs from the description's after a fallback.
+    pub fn format(&self) -> Format {
+        self.view().image.format
+    }
+
+    /// Width and height of its largest mip.
+    pub fn size(&self) -> [u32; 2] {
+        let [width, height, _] = self.extent();
+        [width, height]
+    }
+
+    /// Width, height and depth of its largest mip.
+    pub fn extent(&self) -> [u32; 3] {
+        self.view().extent()
+    }
+
+    /// Its shape as shaders see it.
+    pub fn dimension(&self) -> TextureDimension {
+        self.view().dimension
+    }
+
+    /// Which mips of the whole texture it covers.
+    pub fn mip_range(&self) -> Range<u32> {
+        self.view().range.mips.clone()
+    }
+
+    /// Which layers of the whole texture it covers.
+    pub fn layer_range(&self) -> Range<u32> {
+        self.view().range.layers.clone()
+    }
+
+    /// Samples per texel.
+    pub fn samples(&self) -> Samples {
+        self.view().image.desc.samples
+    }
+
+    /// How commands may write it.
+    pub fn usage(&self) -> TextureUsage {
+        self.view().image.desc.usage
+    }
+
+    /// Whether both are views of one texture.
+    pub fn shares_image(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.view().image, &other.view().image)
+    }
+
+    /// A view of one mip, counted from this view's first.
+    pub fn mip(&self, mip: u32) -> Result<Self> {
+        self.mips(mip..mip.saturating_add(1))
+    }
+
+    /// A view of some mips, counted from this view's first.
+    pub fn mips(&self, mips: Range<u32>) -> Result<Self> {
+        let mips = self.narrow("mips", self.mip_range(), mips)?;
+        self.with_view(Subresources { mips, layers: self.layer_range() }, self.dimension())
+    }
+
+    /// A 2D view of one layer or cube face, counted from this view's first.
+    pub fn layer(&self, layer: u32) -> Result<Self> {
+        self.layers_as(layer..layer.saturating_add(1), TextureDimension::D2)
+    }
+
+    /// A 2D array view of some layers or cube faces, counted from this view's first.
+    pub fn layers(&self, layers: Range<u32>) -> Result<Self> {
+        self.layers_as(layers, TextureDimension::D2Array)
+    }
+
+    fn layers_as(&self, layers: Range<u32>, flat: TextureDimension) -> Result<Self> {
+        let layers = self.narrow("layers", self.layer_range(), layers)?;
+        let dimension = match self.dimension() {
+            unlayered @ (TextureDimension::D1 | TextureDimension::D3) => unlayered,
+            _ if self.format().is_ycbcr() => TextureDimension::D2,
+            _ => flat,
+        };
+        self.with_view(Subresources { mips: self.mip_range(), layers }, dimension)
+    }
+
+    fn narrow(&self, unit: &'static str, all: Range<u32>, part: Range<u32>) -> Result<Range<u32>> {
+        if part.is_empty() || part.end as usize > all.len() {
+            let range = part.start.into()..part.end.into();
+            return Err(ResourceError::out_of_range(self.name(), unit, range, all.len() as u64));
+        }
+        Ok(all.start + part.start..all.start + part.end)
+    }
+
+    fn with_view(&self, range: Subresources, dimension: TextureDimension) -> Result<Self> {
+        let view = View::new(Arc::clone(&self.view().image), range, dimension)?;
+        Ok(Self(Owned::new(&self.0.context, view)))
+    }
+
+    /// Fills its largest mip with tightly packed rows, top first, one layer after another.
+    pub fn write<T: NoUninit>(&self, pixels: &[T]) -> Result<Ticket> {
+        self.write_region(Region::whole(self.view()), pixels)
+    }
+
+    /// Fills part of its largest mip, and keeps the rest.
+    pub fn write_region<T: NoUninit>(&self, region: Region, pixels: &[T]) -> Result<Ticket> {
+        let (view, context) = (self.resident("written")?, &self.0.context);
+        let footprint = Footprint::new(view, region)?;
+        let pixels = footprint.stored(view, bytemuck::cast_slice(pixels))?;
+        let staged = context.staging.upload(&pixels)?;
+        let fate = context.upload(pixels.len(), |encoder| {
+            encoder.copy_to_image(None, staged.span(), view, &footprint)?;
+            encoder.list.keep(staged);
+            Ok(())
+        })?;
+        Ok(Ticket::new(context, fate))
+    }
+
+    /// Fills each smaller mip from the one before it.
+    ///
+    /// Texels are averaged, in linear light for sRGB. Where the device cannot filter the format,
+    /// one texel is picked instead.
+    pub fn generate_mips(&self) -> Result<Ticket> {
+        let view = self.resident("given mips")?;
+        self.0.context.upload_ticket(|encoder| encoder.generate_mips(view))
+    }
+
+    /// Reads its largest mip as all work submitted so far leaves it, packed as for
+    /// [`write`](Self::write). Of depth and stencil, it reads depth.
+    pub fn read(&self) -> Result<Readback> {
+        let (view, context) = (self.resident("read")?, &self.0.context);
+        let footprint = Footprint::new(view, Region::whole(view))?;
+        let lease = context.staging.readback(footprint.size)?;
+        let ticket =
+            context.upload_ticket(|encoder| encoder.read_image(view, &footprint, &lease))?;
+        Ok(Readback::new(ticket, lease).without_alpha(footprint.is_widened))
+    }
+
+    /// The view, if it has contents between command lists.
+    pub(crate) fn resident(&self, action: &'static str) -> Result<&View> {
+        if self.view().image.is_resident() {
+            return Ok(self.view());
+        }
+        let fix = "heap and swapchain textures have contents only within a recorder, so use that";
+        Err(ResourceError::wrong_use(self.name(), action, fix))
+    }
+
+    /// The Vulkan image. Between command lists it rests in its read-only layout.
+    pub fn raw_image(&self) -> vk::Image {
+        self.view().image.raw
+    }
+
+    /// The Vulkan view that shaders read.
+    pub fn raw_view(&self) -> vk::ImageView {
+        self.view().raw
+    }
+}
+
+/// Equal textures show the same mips and layers of one image in the same shape.
+impl PartialEq for Texture {
+    fn eq(&self, other: &Self) -> bool {
+        self.shares_image(other) && self.view().raw == other.view().raw
+    }
+}
+
+impl Eq for Texture {}
+
+impl fmt::Debug for Texture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Texture")
+            .field("name", &self.name())
+            .field("format", &self.format())
+            .field("extent", &self.extent())
+            .field("mips", &self.mip_range())
+            .field("layers", &self.layer_range())
+            .finish()
+    }
+}

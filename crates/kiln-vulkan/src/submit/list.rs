@@ -1,0 +1,134 @@
+//! A command buffer with everything that must last until the GPU has run it.
+
+use std::any::Any;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use ash::vk;
+use parking_lot::Mutex;
+
+use crate::error::VkResultExt;
+use crate::{Device, DevicePin, Result};
+
+/// What has become of a list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Recording,
+    /// It is finished when the timeline reaches this value.
+    Submitted(u64),
+    Abandoned,
+}
+
+/// A list's [`Status`], shared with its tickets.
+#[derive(Debug)]
+pub(crate) struct Fate {
+    status: AtomicU64,
+    /// Upload lists are submitted on demand; only its user can submit a recorder.
+    pub(crate) is_upload: bool,
+}
+
+impl Fate {
+    const RECORDING: u64 = 0;
+    const ABANDONED: u64 = u64::MAX;
+
+    pub(crate) fn status(&self) -> Status {
+        match self.status.load(Ordering::Acquire) {
+            Self::RECORDING => Status::Recording,
+            Self::ABANDONED => Status::Abandoned,
+            value => Status::Submitted(value),
+        }
+    }
+
+    pub(super) fn submit(&self, value: u64) {
+        self.status.store(value, Ordering::Release);
+    }
+}
+
+/// Command pools that no list is using, each with its one command buffer.
+pub(super) struct IdlePools {
+    pools: Mutex<Vec<(vk::CommandPool, vk::CommandBuffer)>>,
+    family: u32,
+    device: Device,
+}
+
+impl IdlePools {
+    pub(super) fn new(device: &Device, family: u32) -> Arc<Self> {
+        Arc::new(Self { pools: Mutex::default(), family, device: device.clone() })
+    }
+
+    fn create(&self) -> Result<(vk::CommandPool, vk::CommandBuffer)> {
+        let device = self.device.raw();
+        let info = vk::CommandPoolCreateInfo::default()
+            .flags(vk::CommandPoolCreateFlags::TRANSIENT)
+            .queue_family_index(self.family);
+        // SAFETY: the device has a queue in this family.
+        let pool =
+            unsafe { device.create_command_pool(&info, None) }.or_fail("vkCreateCommandPool")?;
+        let info =
+            vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
+        // SAFETY: no other thread has seen the pool.
+        let buffers = unsafe {
+            (device.allocate_command_buffers(&info))
+                .inspect_err(|_| device.destroy_command_pool(pool, None))
+        };
+        Ok((pool, buffers.or_fail("vkAllocateCommandBuffers")?[0]))
+    }
+}
+
+impl Drop for IdlePools {
+    fn drop(&mut self) {
+        for &(pool, _) in self.pools.get_mut().iter() {
+            // SAFETY: every list has handed its pool back, so none is in use.
+            unsafe { self.device.raw().destroy_command_pool(pool, None) }
+        }
+    }
+}
+
+/// Dropped either unsubmitted or finished. It has a pool to itself, so any thread may record it.
+pub(crate) struct List {
+    pub(crate) raw: vk::CommandBuffer,
+    pool: vk::CommandPool,
+    idle: Arc<IdlePools>,
+    pub(crate) fate: Arc<Fate>,
+    kept: Vec<Box<dyn Any + Send>>,
+    pub(crate) pin: DevicePin,
+}
+
+impl List {
+    pub(super) fn begin(idle: &Arc<IdlePools>, is_upload: bool) -> Result<Self> {
+        let reused = idle.pools.lock().pop();
+        let (pool, raw) = reused.map_or_else(|| idle.create(), Ok)?;
+        let list = Self {
+            raw,
+            pool,
+            idle: Arc::clone(idle),
+            fate: Arc::new(Fate { status: Fate::RECORDING.into(), is_upload }),
+            kept: Vec::new(),
+            pin: idle.device.pin(),
+        };
+        let device = idle.device.raw();
+        let once = vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT;
+        // SAFETY: the pool is this list's alone, and the GPU has finished its last contents.
+        unsafe {
+            (device.reset_command_pool(pool, vk::CommandPoolResetFlags::empty()))
+                .or_fail("vkResetCommandPool")?;
+            (device.begin_command_buffer(raw, &vk::CommandBufferBeginInfo::default().flags(once)))
+                .or_fail("vkBeginCommandBuffer")?;
+        }
+        Ok(list)
+    }
+
+    /// Holds `object` until the GPU has finished this list.
+    pub(crate) fn keep(&mut self, object: impl Any + Send) {
+        self.kept.push(Box::new(object));
+    }
+}
+
+impl Drop for List {
+    fn drop(&mut self) {
+        if self.fate.status() == Status::Recording {
+            self.fate.submit(Fate::ABANDONED);
+        }
+        self.idle.pools.lock().push((self.pool, self.raw));
+    }
+}

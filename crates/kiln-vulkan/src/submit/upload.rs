@@ -1,0 +1,82 @@
+//! The stream of transfers that runs ahead of whatever is submitted next.
+
+use std::sync::Arc;
+
+use super::list::{Fate, List};
+use super::{Semaphores, Ticket};
+use crate::Result;
+use crate::command::Encoder;
+use crate::context::Context;
+
+/// Counted as staged bytes, so that a long run of tiny transfers is sent on its way too.
+const COST_OF_A_TRANSFER: u64 = 4 << 10;
+
+/// Transfers from every thread, gathered into one list.
+#[derive(Default)]
+pub(crate) struct Uploads {
+    open: Option<Encoder>,
+    staged_bytes: u64,
+    /// Ended lists. They stay here when a submission fails, so that no upload is lost.
+    unsent: Vec<List>,
+}
+
+impl Context {
+    /// Adds a transfer that stages `bytes`. If `record` fails, it must have recorded nothing.
+    pub(crate) fn upload(
+        &self,
+        bytes: usize,
+        record: impl FnOnce(&mut Encoder) -> Result<()>,
+    ) -> Result<Arc<Fate>> {
+        self.queue.check_alive()?;
+        let mut uploads = self.uploads.lock();
+        // Sending at half a ring lets the GPU drain one half while the host fills the other.
+        if uploads.staged_bytes > self.staging.ring_size() / 2 {
+            self.submit_after_uploads(&mut uploads, Vec::new(), &Semaphores::default())?;
+        }
+        uploads.staged_bytes += bytes as u64 + COST_OF_A_TRANSFER;
+        let encoder = match &mut uploads.open {
+            Some(encoder) => encoder,
+            none => none.insert(Encoder::for_uploads(&self.device, self.queue.begin_upload()?)),
+        };
+        record(encoder)?;
+        Ok(Arc::clone(&encoder.list.fate))
+    }
+
+    /// Adds a transfer that stages nothing for upload, and returns its ticket.
+    pub(crate) fn upload_ticket(
+        self: &Arc<Self>,
+        record: impl FnOnce(&mut Encoder) -> Result<()>,
+    ) -> Result<Ticket> {
+        Ok(Ticket::new(self, self.upload(0, record)?))
+    }
+
+    pub(crate) fn flush_uploads(&self) -> Result<()> {
+        self.submit(Vec::new(), &Semaphores::default())
+    }
+
+    /// Submits the uploads so far, then ended `lists`. On failure `lists` are abandoned.
+    pub(crate) fn submit(&self, lists: Vec<List>, semaphores: &Semaphores) -> Result<()> {
+        self.submit_after_uploads(&mut self.uploads.lock(), lists, semaphores)
+    }
+
+    fn submit_after_uploads(
+        &self,
+        uploads: &mut Uploads,
+        lists: Vec<List>,
+        semaphores: &Semaphores,
+    ) -> Result<()> {
+        if let Some(encoder) = uploads.open.take() {
+            // Resources count on these commands, so without them the device is as good as lost.
+            uploads.unsent.push(encoder.finish().inspect_err(|_| self.queue.mark_lost())?);
+            uploads.staged_bytes = 0;
+        }
+        let upload_lists = uploads.unsent.len();
+        uploads.unsent.extend(lists);
+        if uploads.unsent.is_empty() {
+            return Ok(());
+        }
+        let result = self.queue.submit(&mut uploads.unsent, semaphores);
+        uploads.unsent.truncate(upload_lists);
+        result
+    }
+}

@@ -1,0 +1,340 @@
+//! The state of everything that one command list has touched.
+//!
+//! Between lists every resource rests: textures in their read-only layout, with nothing pending.
+//! So lists can be recorded on any thread and submitted in any order.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ahash::AHashMap;
+use ash::vk::{self, ImageLayout as Layout};
+
+use super::aliasing::Occupancy;
+use super::batch::Batch;
+use super::transition::{Role, Subject, Use};
+use super::{Access, AccessState, Barrier};
+use crate::resource::{Backing, Subresources};
+use crate::{CommandError, Device, Result};
+
+/// When the wanted uses take place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Moment {
+    /// In the next command, outside any rendering scope or at the start of one.
+    Now,
+    /// In the next draw of the open scope, where there can be no barrier.
+    InScope,
+    /// In some later command, which then needs no barrier of its own.
+    Later,
+}
+
+/// For each command: [`want`](Self::want) its uses, then [`commit`](Self::commit) them.
+pub(crate) struct Tracker {
+    by_identity: AHashMap<usize, usize>,
+    entries: Vec<Entry>,
+    cells: Vec<Cell>,
+    /// The entry and the (mip, layer) of each cell that the next command wants.
+    wanted: Vec<(usize, (u32, u32))>,
+    occupancy: Occupancy,
+    batch: Batch,
+    /// The swapchain images that this list may use.
+    acquired: Vec<vk::Image>,
+}
+
+/// One image or buffer.
+struct Entry {
+    subject: Subject,
+    cells: Range<usize>,
+    layers: u32,
+    /// False while another resource has, or may have, its memory.
+    owns_memory: bool,
+    /// Tells the buffer that this list will write it.
+    writer: Option<Arc<()>>,
+}
+
+/// A buffer, or one mip of one layer.
+#[derive(Clone, Copy)]
+struct Cell {
+    state: AccessState,
+    /// The use that the last barrier prepared for.
+    prepared: Option<Access>,
+    /// Whether `prepared` was announced and has not happened yet.
+    is_announced: bool,
+    want: Option<Want>,
+}
+
+#[derive(Clone, Copy)]
+struct Want {
+    access: Access,
+    discards: bool,
+    is_attached: bool,
+}
+
+impl Entry {
+    fn cell(&self, (mip, layer): (u32, u32)) -> usize {
+        self.cells.start + (mip * self.layers + layer) as usize
+    }
+
+    fn whole(&self) -> Subresources {
+        Subresources { mips: 0..self.cells.len() as u32 / self.layers, layers: 0..self.layers }
+    }
+
+    /// The layouts that it starts and must end in. Heap images end in any.
+    fn resting_layouts(&self) -> (Layout, Option<Layout>) {
+        match &self.subject {
+            Subject::Image(image) => match image.backing {
+                Backing::Own(_) => (Layout::READ_ONLY_OPTIMAL, Some(Layout::READ_ONLY_OPTIMAL)),
+                Backing::Swapchain { .. } => (Layout::UNDEFINED, Some(Layout::PRESENT_SRC_KHR)),
+                Backing::Heap(_) => (Layout::UNDEFINED, None),
+            },
+            Subject::Buffer(_) => (Layout::UNDEFINED, None),
+        }
+    }
+
+    /// What a first layout change must follow. Earlier lists end with a barrier that any stage
+    /// chains to; but uses that are not tracked, and a swapchain's semaphore, could be anywhere.
+    fn first_wait(&self, access: Access) -> vk::PipelineStageFlags2 {
+        let is_swapchain = self.resting_layouts().1 == Some(Layout::PRESENT_SRC_KHR);
+        match self.subject.is_tracked() && !is_swapchain {
+            true => access.stages,
+            false => vk::PipelineStageFlags2::ALL_COMMANDS,
+        }
+    }
+}
+
+impl Cell {
+    fn new(state: AccessState) -> Self {
+        Self { state, prepared: None, is_announced: false, want: None }
+    }
+
+    fn step(&mut self, want: Want, moment: Moment) -> Option<Barrier> {
+        let is_waiting = self.is_announced || want.is_attached && moment == Moment::InScope;
+        self.is_announced = moment == Moment::Later;
+        if is_waiting && self.prepared.is_some_and(|prepared| prepared.covers(want.access)) {
+            return None;
+        }
+        if want.discards {
+            self.state.discard();
+        }
+        self.prepared = Some(want.access);
+        self.state.step(want.access)
+    }
+}
+
+impl Tracker {
+    pub(crate) fn new(device: &Device) -> Self {
+        Self {
+            by_identity: AHashMap::new(),
+            entries: Vec::new(),
+            cells: Vec::new(),
+            wanted: Vec::new(),
+            occupancy: Occupancy::default(),
+            batch: Batch::new(device),
+            acquired: Vec::new(),
+        }
+    }
+
+    pub(crate) fn barrier_count(&self) -> u64 {
+        self.batch.count
+    }
+
+    /// Lets this list use a swapchain's image, and leaves it ready to present.
+    pub(crate) fn acquire(&mut self, image: &Use) -> Result<()> {
+        if let Subject::Image(image) = image.subject {
+            self.acquired.push(image.raw);
+        }
+        self.entry(image.subject).map(drop)
+    }
+
+    /// Adds a use to the next command. An error forgets all of that command's uses.
+    pub(crate) fn want(&mut self, wanted: &Use) -> Result<()> {
+        self.try_want(wanted).inspect_err(|_| self.cancel())
+    }
+
+    /// Forgets the next command's uses.
+    pub(crate) fn cancel(&mut self) {
+        for (entry, at) in self.wanted.drain(..) {
+            self.cells[self.entries[entry].cell(at)].want = None;
+        }
+    }
+
+    fn try_want(&mut self, wanted: &Use) -> Result<()> {
+        if let Subject::Image(image) = &wanted.subject {
+            image.check_layout(wanted.access.layout)?;
+        }
+        let index = self.entry(wanted.subject)?;
+        if !self.entries[index].owns_memory {
+            self.take_over_memory(index, wanted.access)?;
+        }
+        let entry = &self.entries[index];
+        let is_attached = wanted.role == Role::Attachment;
+        let new = Want { access: wanted.access, discards: wanted.discards, is_attached };
+        for at in wanted.range.iter() {
+            let want = &mut self.cells[entry.cell(at)].want;
+            let Some(old) = want else {
+                *want = Some(new);
+                self.wanted.push((index, at));
+                continue;
+            };
+            match old.access.merge(new.access) {
+                Some(access) => {
+                    let discards = old.discards && new.discards;
+                    *old = Want { access, discards, is_attached: old.is_attached || is_attached };
+                }
+                None if wanted.role == Role::Tabled => {}
+                None => return Err(conflict(entry.subject, old.is_attached || is_attached)),
+            }
+        }
+        Ok(())
+    }
+
+    fn entry(&mut self, subject: Subject) -> Result<usize> {
+        if let Some(&index) = self.by_identity.get(&subject.identity()) {
+            return Ok(index);
+        }
+        let (mips, layers) = match &subject {
+            Subject::Image(image) => {
+                let is_swapchain = matches!(image.backing, Backing::Swapchain { .. });
+                if is_swapchain && !self.acquired.contains(&image.raw) {
+                    return Err(CommandError::NotAcquired { texture: image.name().into() }.into());
+                }
+                (image.desc.mip_count(), image.desc.layers)
+            }
+            Subject::Buffer(_) => (1, 1),
+        };
+        let cells = self.cells.len()..self.cells.len() + (mips * layers) as usize;
+        let owns_memory = subject.placement().is_none();
+        let entry = Entry { subject, cells, layers, owns_memory, writer: None };
+        let resting = AccessState::resting(entry.resting_layouts().0);
+        self.cells.resize(entry.cells.end, Cell::new(resting));
+        self.by_identity.insert(subject.identity(), self.entries.len());
+        self.entries.push(entry);
+        Ok(self.entries.len() - 1)
+    }
+
+    /// Makes a heap resource wait for all that had its memory before, and evicts them.
+    fn take_over_memory(&mut self, index: usize, access: Access) -> Result<()> {
+        let subject = self.entries[index].subject;
+        let Some(placement) = subject.placement() else { return Ok(()) };
+        let heap = Arc::as_ptr(&placement.heap).addr();
+        let owners = self.occupancy.owners(heap, &placement.range);
+        if let Some(&(other, _)) = self.wanted.iter().find(|(entry, _)| owners.contains(entry)) {
+            let [first, second] = [self.entries[other].subject, subject].map(|s| s.name().into());
+            return Err(CommandError::SharedMemory { first, second }.into());
+        }
+
+        let mut inherited = AccessState::UNUSED;
+        for owner in owners {
+            let owner = &mut self.entries[owner];
+            owner.owns_memory = false;
+            self.cells[owner.cells.clone()].iter().for_each(|cell| inherited.inherit(cell.state));
+        }
+        // A barrier on the new resource would not flush writes made through the old ones.
+        if inherited.pending().writes() {
+            self.batch.add_global(Barrier { before: inherited.pending(), after: access });
+        }
+        self.occupancy.claim(heap, placement.range.clone(), index);
+        self.entries[index].owns_memory = true;
+        self.cells[self.entries[index].cells.clone()].fill(Cell::new(inherited));
+        Ok(())
+    }
+
+    /// Whether the wanted uses need a barrier, and so cannot join the open rendering scope.
+    pub(crate) fn needs_barrier(&self) -> bool {
+        let needs = |&(entry, at): &(usize, _)| {
+            let mut cell = self.cells[self.entries[entry].cell(at)];
+            cell.want.is_some_and(|want| cell.step(want, Moment::InScope).is_some())
+        };
+        !self.batch.is_empty() || self.wanted.iter().any(needs)
+    }
+
+    /// Emits the one barrier command that the wanted uses need, if they need any.
+    ///
+    /// # Safety
+    /// `commands` is this tracker's list. It is outside any rendering scope, or no barrier is
+    /// [needed](Self::needs_barrier) and `moment` is not [`Moment::Now`].
+    pub(crate) unsafe fn commit(
+        &mut self,
+        device: &Device,
+        commands: vk::CommandBuffer,
+        moment: Moment,
+    ) {
+        for (entry, at) in self.wanted.drain(..) {
+            let entry = &mut self.entries[entry];
+            let cell = &mut self.cells[entry.cell(at)];
+            let Some(want) = cell.want.take() else { continue };
+            if let Some(mut barrier) = cell.step(want, moment) {
+                if barrier.before.stages.is_empty() {
+                    barrier.before.stages = entry.first_wait(want.access);
+                }
+                self.batch.add(entry.subject, at, barrier);
+            }
+            if let (Subject::Buffer(storage), true) = (entry.subject, want.access.writes()) {
+                entry.writer.get_or_insert_with(|| Arc::clone(&storage.writers));
+            }
+        }
+        // SAFETY: by the caller's promise.
+        unsafe { self.batch.emit(device, commands) };
+    }
+
+    /// Lets buffers be swapped although this list writes them, as nothing can overtake uploads.
+    pub(crate) fn release_writer(&mut self, written: &Use) {
+        if let Some(&index) = self.by_identity.get(&written.subject.identity()) {
+            self.entries[index].writer = None;
+        }
+    }
+
+    /// Returns one resource to rest, or with `None` all of them.
+    ///
+    /// # Safety
+    /// `commands` is this tracker's list, and is outside any rendering scope.
+    pub(crate) unsafe fn rest(
+        &mut self,
+        device: &Device,
+        commands: vk::CommandBuffer,
+        only: Option<&Use>,
+    ) {
+        let entries = match only.map(|only| self.by_identity.get(&only.subject.identity())) {
+            Some(found) => found.map_or(0..0, |&index| index..index + 1),
+            None => 0..self.entries.len(),
+        };
+        let mut others = AccessState::UNUSED;
+        for entry in &self.entries[entries] {
+            let (start, end) = entry.resting_layouts();
+            for at in entry.whole().iter() {
+                let resting = Cell::new(AccessState::resting(start));
+                let state = std::mem::replace(&mut self.cells[entry.cell(at)], resting).state;
+                let mut before = state.pending();
+                match end.filter(|&layout| layout != before.layout).map(Access::anything) {
+                    Some(after) => {
+                        if before.stages.is_empty() {
+                            before.stages = after.stages;
+                        }
+                        self.batch.add(entry.subject, at, Barrier { before, after });
+                    }
+                    None => others.inherit(state),
+                }
+            }
+        }
+        if !others.pending().stages.is_empty() {
+            // Writes that one stage has seen are flushed, but not yet visible to every stage.
+            let after = Access::anything(Layout::UNDEFINED);
+            self.batch.add_global(Barrier { before: others.pending(), after });
+        }
+        // SAFETY: by the caller's promise.
+        unsafe { self.batch.emit(device, commands) };
+    }
+
+    /// Adds a barrier over all memory to the next that is emitted.
+    pub(crate) fn order(&mut self, before: Access, after: Access) {
+        self.batch.add_global(Barrier { before, after });
+    }
+}
+
+#[cold]
+fn conflict(subject: Subject, is_attached: bool) -> crate::Error {
+    let texture = subject.name().to_owned();
+    match is_attached {
+        true => CommandError::UsedWhileAttached { texture }.into(),
+        false => CommandError::ConflictingUses { texture }.into(),
+    }
+}
