@@ -1,6 +1,8 @@
 //! What a shader may not exceed. Each limit is far above real use, and is checked before memory
 //! is spent.
 
+use crate::{Error, Language, Result};
+
 /// Bytes in one source file, and in a shader once its imports and defines are expanded.
 pub const MAX_SOURCE_BYTES: usize = 8 << 20;
 
@@ -16,8 +18,23 @@ pub const MAX_IMPORTS: usize = 10_000;
 /// Bytes in all the files that make one shader, comments and skipped branches included.
 pub const MAX_IMPORTED_BYTES: usize = 32 << 20;
 
+/// Operators chained in one WGSL expression, and branches in one chain of `else if`.
+pub const MAX_EXPRESSION_DEPTH: usize = 4096;
+
 /// Entry points in one file.
 pub const MAX_ENTRY_POINTS: usize = 256;
 
 /// Input, or output, locations of one stage.
 pub const MAX_LOCATIONS: usize = 256;
+
+pub(crate) fn max_bytes(language: Option<Language>) -> usize {
+    if language == Some(Language::Spirv) { MAX_SPIRV_BYTES } else { MAX_SOURCE_BYTES }
+}
+
+pub(crate) fn check_size(file: &str, language: Option<Language>, bytes: usize) -> Result<()> {
+    let limit = max_bytes(language);
+    if bytes > limit {
+        return Err(Error::Limit { file: file.to_owned(), what: "bytes", limit });
+    }
+    Ok(())
+}

@@ -9,8 +9,8 @@ use std::{
 use kiln_desc::ShaderStage;
 
 use crate::{
-    ContentHash, Error, Reflection, Result,
-    limits::MAX_SPIRV_BYTES,
+    ContentHash, Language, Reflection, Result,
+    limits::check_size,
     reflect::{binary, reflect},
 };
 
@@ -43,12 +43,12 @@ impl Module {
     }
 
     pub(crate) fn parse_bytes(file: &str, bytes: &[u8]) -> Result<Vec<Self>> {
-        check_size(file, bytes.len())?;
+        check_size(file, Some(Language::Spirv), bytes.len())?;
         Self::parse(file, &binary::words(bytes).map_err(|problem| problem.in_file(file))?)
     }
 
     pub(crate) fn parse(file: &str, words: &[u32]) -> Result<Vec<Self>> {
-        check_size(file, size_of_val(words))?;
+        check_size(file, Some(Language::Spirv), size_of_val(words))?;
         let reflections = reflect(file, words)?;
         let spirv = Arc::<[u32]>::from(words);
         let code = ContentHash::of(&little_endian(words));
@@ -92,13 +92,6 @@ impl Module {
 
     pub(crate) fn is_shared(&self) -> bool {
         Arc::strong_count(&self.0) > 1
-    }
-}
-
-fn check_size(file: &str, bytes: usize) -> Result<()> {
-    match bytes {
-        ..=MAX_SPIRV_BYTES => Ok(()),
-        _ => Err(Error::Limit { file: file.to_owned(), what: "bytes", limit: MAX_SPIRV_BYTES }),
     }
 }
 

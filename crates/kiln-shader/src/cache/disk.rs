@@ -54,3 +54,27 @@ fn decode(mut payload: &[u8]) -> Option<Vec<Module>> {
         }
     }
 }
+
+#[cfg(all(test, feature = "wgsl"))]
+mod tests {
+    use super::*;
+    use crate::{ProgramSource, ShaderCache};
+
+    /// The checksum stops accidents. This is a payload that was wrong when it was checksummed.
+    #[test]
+    fn a_payload_with_wrong_lengths_is_a_miss() {
+        let text = "@compute @workgroup_size(1) fn a() {} @compute @workgroup_size(2) fn b() {}";
+        let modules = ShaderCache::default().modules(&ProgramSource::wgsl("test", text)).unwrap();
+        let payload = encode(&modules);
+        assert_eq!(decode(&payload), Some(modules));
+
+        let mut rng = fastrand::Rng::with_seed(0);
+        let second = 4 + u32::from_le_bytes(*payload.first_chunk().unwrap()) as usize;
+        for _ in 0..500 {
+            let mut damaged = payload.clone();
+            damaged[rng.choice([0, second]).unwrap() + rng.usize(..4)] ^= rng.u8(1..);
+            assert_eq!(decode(&damaged), None);
+        }
+        assert_eq!(decode(&[]), None);
+    }
+}

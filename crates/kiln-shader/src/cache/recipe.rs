@@ -5,6 +5,7 @@ use std::io;
 use super::modules::{Compilation, ModuleCache};
 use crate::{
     ContentHash, Error, Language, Module, ProgramSource, Result,
+    limits::check_size,
     preprocess::{self, Expanded, SourceFile},
     source::{Content, Defines, FileName, Part},
 };
@@ -69,6 +70,7 @@ fn read_part(part: &Part, defines: &Defines) -> Result<(String, Ingredient)> {
             return Ok((part.name.clone(), Ingredient::Modules(modules.clone())));
         }
         Content::Inline(language, bytes) => {
+            check_size(&part.name, Some(*language), bytes.len())?;
             (FileName::label(&part.name), part.name.clone(), *language, &bytes[..])
         }
         Content::File => {

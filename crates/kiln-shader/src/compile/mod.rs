@@ -11,7 +11,7 @@ use crate::{
 };
 
 /// Part of every key on disk. Raise the revision when the same text would compile differently.
-const COMPILERS: &str = concat!("kiln-shader ", env!("CARGO_PKG_VERSION"), " revision 1");
+const COMPILERS: &str = concat!("kiln-shader ", env!("CARGO_PKG_VERSION"), " revision 2");
 
 /// Why a compiler gave no SPIR-V.
 #[derive(Clone, Debug)]

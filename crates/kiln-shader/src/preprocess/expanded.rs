@@ -85,7 +85,8 @@ impl Expanded {
 
     /// Adds a line that the compiler will reject, to be reported as `error`.
     pub(super) fn push_deferred(&mut self, error: Error, origin: &Origin) -> Result<()> {
-        self.push(["#error"], origin)?;
+        // glslang places an `#error` that has no text on the line after.
+        self.push(["#error deferred"], origin)?;
         self.deferred.insert(self.origins.len() as u32, error);
         Ok(())
     }

@@ -6,6 +6,7 @@
 
 use super::{
     expanded::{Expanded, Origin},
+    guards::{Guard, Guards},
     imports::{Imports, SourceFile},
     tokens::directive,
 };
@@ -13,7 +14,9 @@ use crate::{ContentHash, Error, Result, source::Defines};
 
 pub(super) fn expand(imports: Imports, root: &SourceFile, defines: &Defines) -> Result<Expanded> {
     let output = Expanded::new(imports.language, root.path.clone());
-    let mut expander = Expander { imports, defines, output };
+    let mut guards = Guards::default();
+    defines.keys().for_each(|name| guards.follow("define", name));
+    let mut expander = Expander { imports, defines, guards, output };
     expander.file(root)?;
     Ok(expander.output)
 }
@@ -21,21 +24,39 @@ pub(super) fn expand(imports: Imports, root: &SourceFile, defines: &Defines) -> 
 struct Expander<'a> {
     imports: Imports<'a>,
     defines: &'a Defines,
+    guards: Guards,
     output: Expanded,
 }
 
 impl Expander<'_> {
     fn file(&mut self, file: &SourceFile) -> Result<()> {
-        self.imports.enter(file)?;
         let is_once = file.lines().any(|(line, _)| directive(line) == Some(("pragma", "once")));
-        if is_once {
-            let guard = format!("KILN_ONCE_{:.16}", ContentHash::of(file.name.as_str().as_bytes()));
-            self.output.push(["#ifndef ", &guard], &file.start())?;
-            self.output.push(["#define ", &guard], &file.start())?;
+        let once = is_once
+            .then(|| format!("KILN_ONCE_{:.16}", ContentHash::of(file.name.as_str().as_bytes())));
+        let guard = Guard::of(file).filter(|guard| self.guards.is_reliable(guard.name));
+        let name = once.as_deref().or(guard.as_ref().map(|guard| guard.name));
+        if name.is_some_and(|name| !self.guards.admit(name)) {
+            return Ok(());
         }
+
+        self.imports.enter(file)?;
+        if let Some(once) = &once {
+            self.output.push(["#ifndef ", once], &file.start())?;
+            self.output.push(["#define ", once], &file.start())?;
+        }
+        self.lines(file, guard.as_ref().map_or(&[], |guard| &guard.lines))?;
+        if is_once {
+            self.output.push(["#endif"], &file.start())?;
+        }
+        self.imports.leave();
+        Ok(())
+    }
+
+    fn lines(&mut self, file: &SourceFile, guard_lines: &[u32]) -> Result<()> {
         let mut is_continued = false;
         for (line, at) in file.lines() {
-            match directive(line) {
+            let directive = directive(line);
+            match directive {
                 Some(("include", argument)) => self.include(file, argument, &at)?,
                 Some(("version", _)) => self.version(line, &at)?,
                 // `#line` would defeat the way back to the user's files.
@@ -43,12 +64,12 @@ impl Expander<'_> {
                 None if line.is_empty() && !is_continued => {}
                 _ => self.output.push([line], &at)?,
             }
+            if let Some((keyword, argument)) = directive.filter(|_| !guard_lines.contains(&at.line))
+            {
+                self.guards.follow(keyword, argument);
+            }
             is_continued = line.ends_with('\\');
         }
-        if is_once {
-            self.output.push(["#endif"], &file.start())?;
-        }
-        self.imports.leave();
         Ok(())
     }
 

@@ -6,6 +6,7 @@ mod comments;
 mod condition;
 mod expanded;
 mod glsl;
+mod guards;
 mod imports;
 mod survey;
 mod tokens;
@@ -14,7 +15,7 @@ mod wgsl;
 pub(crate) use expanded::{Expanded, Mistake};
 pub(crate) use imports::SourceFile;
 #[cfg(feature = "wgsl")]
-pub(crate) use tokens::override_names;
+pub(crate) use tokens::{override_names, tokens};
 
 use crate::{Error, Language, Result, Shaders, source::Defines};
 

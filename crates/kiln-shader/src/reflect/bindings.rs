@@ -214,6 +214,12 @@ pub(crate) fn merge(a: &Binding, b: &Binding) -> Option<Binding> {
     let count = match (a.count, b.count) {
         (BindingCount::Array(x), BindingCount::Array(y)) => BindingCount::Array(x.max(y)),
         (x, y) if x == y => x,
+        // HLSL often gives an array of textures one sampler, which is that of its first element.
+        (x, BindingCount::One)
+            if matches!((kind, b.kind), (CombinedTexture { .. }, Sampler { .. })) =>
+        {
+            x
+        }
         _ => return None,
     };
     let mut merged = Binding::new(a.group, a.binding, kind, a.stages | b.stages).count(count);

@@ -13,7 +13,7 @@ use std::{
 use super::{Content, FileName, Language, ProgramSource};
 use crate::{
     ContentHash, Error, Result,
-    limits::{MAX_SOURCE_BYTES, MAX_SPIRV_BYTES},
+    limits::{check_size, max_bytes},
 };
 
 /// A library of shader files, which may import each other. Cloning it is cheap.
@@ -122,17 +122,14 @@ impl Shaders {
     /// A file's contents, or `None` if there is no such file.
     pub(crate) fn read(&self, name: &FileName) -> Result<Option<Vec<u8>>> {
         let path = self.path(name);
-        let limit = match Language::of_file(name.as_str()) {
-            Some(Language::Spirv) => MAX_SPIRV_BYTES,
-            _ => MAX_SOURCE_BYTES,
-        };
+        let language = Language::of_file(name.as_str());
         let bytes = match &self.0.files {
             Files::Embedded(files) => files.get(name).cloned(),
-            Files::Folder(_) => read_start(&path, limit + 1).map_err(|e| Error::read(&path, e))?,
+            Files::Folder(_) => {
+                read_start(&path, max_bytes(language) + 1).map_err(|e| Error::read(&path, e))?
+            }
         };
-        if bytes.as_ref().is_some_and(|bytes| bytes.len() > limit) {
-            return Err(Error::Limit { file: path.display().to_string(), what: "bytes", limit });
-        }
+        check_size(&path.to_string_lossy(), language, bytes.as_ref().map_or(0, Vec::len))?;
         Ok(bytes)
     }
 }

@@ -1,6 +1,8 @@
 //! WGSL, through naga.
 
+mod depth;
 mod editor;
+mod handle_arguments;
 mod non_uniform;
 mod overrides;
 mod workgroup_layout;
@@ -20,7 +22,7 @@ use naga::{
 
 use self::{editor::Editor, overrides::Overrides};
 use crate::{
-    limits::MAX_ENTRY_POINTS,
+    limits::{MAX_ENTRY_POINTS, MAX_EXPRESSION_DEPTH},
     preprocess::{Expanded, Mistake},
 };
 
@@ -36,6 +38,11 @@ const SAMPLER_GROUP: u32 = 1 << 31;
 
 /// Runs on a thread of its own, which also turns a panic in naga into an error.
 pub(super) fn compile(source: &Expanded) -> Result<Vec<Vec<u32>>, Mistake> {
+    if let Some(offset) = depth::too_deep_at(&source.text) {
+        let message =
+            format!("more than {MAX_EXPRESSION_DEPTH} operations in a chain; split it up");
+        return Err(mistake(&source.text, Some(Span::from(offset..offset + 1)), message));
+    }
     thread::scope(|scope| {
         let builder = thread::Builder::new().name("kiln-wgsl".into()).stack_size(STACK_BYTES);
         match builder.spawn_scoped(scope, || compile_here(source)) {
@@ -65,6 +72,7 @@ fn compile_here(source: &Expanded) -> Result<Vec<Vec<u32>>, Mistake> {
         let words = emit(&module, &info, entry, &values, &source.text)?;
         let edited = Editor::edit(&words, |editor| {
             overrides.specialize(editor)?;
+            handle_arguments::pass_by_pointer(editor)?;
             non_uniform::decorate(editor)?;
             workgroup_layout::remove(editor)
         });

@@ -24,13 +24,13 @@ pub(super) fn decorate(editor: &mut Editor) -> Parsed<()> {
             Op::Decorate if instruction.get(1)? == Decoration::NonUniform as u32 => {
                 marked.push(instruction.get(0)?);
             }
-            Op::SampledImage | Op::FunctionParameter if !marked.is_empty() => {
+            Op::SampledImage | Op::FunctionParameter | Op::Load if !marked.is_empty() => {
                 let (ty, id) = (module.definition(instruction.get(0)?)?, instruction.get(1)?);
                 let is_handle = matches!(
                     ty.op,
                     Op::TypeSampledImage | Op::TypeImage | Op::TypeSampler | Op::TypePointer
                 );
-                if is_handle && usage.ancestors([id]).iter().any(is_marked) {
+                if is_handle && !is_marked(&id) && usage.ancestors([id]).iter().any(is_marked) {
                     editor.decorate(id, Decoration::NonUniform, &[]);
                 }
             }
