@@ -1,8 +1,15 @@
 //! Shaders and shorthands that several subjects share.
 
-use std::{fs, path::Path};
+use std::{
+    fmt::Display,
+    fs,
+    path::{Path, PathBuf},
+    process::Command,
+    thread,
+    time::{Duration, Instant},
+};
 
-use kiln_shader::{Error, ProgramSource, ShaderCache, ShaderProgram, Shaders};
+use kiln_shader::{Error, ProgramSource, ShaderCache, ShaderProgram, Shaders, spirv::Op};
 use tempfile::TempDir;
 
 pub(crate) const VERTEX: &str =
@@ -54,4 +61,48 @@ impl Folder {
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, contents).unwrap();
     }
+}
+
+/// The files directly in a folder, sorted.
+pub(crate) fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let mut files: Vec<_> = fs::read_dir(folder).unwrap().map(|it| it.unwrap().path()).collect();
+    files.sort();
+    files
+}
+
+/// Waits for something that another thread or process will do. The limit only ends a hang.
+pub(crate) fn wait_until(mut is_done: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !is_done() {
+        assert!(start.elapsed() < Duration::from_secs(120), "it never happened");
+        thread::sleep(Duration::from_millis(2));
+    }
+}
+
+/// A module's instructions, each with its opcode word.
+pub(crate) fn instructions(words: &[u32]) -> impl Iterator<Item = &[u32]> {
+    let mut rest = &words[5..];
+    std::iter::from_fn(move || rest.split_off(..(*rest.first()? >> 16) as usize))
+}
+
+/// The operands of each instruction with this opcode.
+pub(crate) fn find(words: &[u32], op: Op) -> Vec<&[u32]> {
+    instructions(words).filter(|it| it[0] & 0xFFFF == op as u32).map(|it| &it[1..]).collect()
+}
+
+/// Has Khronos' validator check each module against Vulkan's rules.
+pub(crate) fn validate(program: &ShaderProgram) {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    for module in program.modules() {
+        fs::write(&file, module.to_bytes()).unwrap();
+        let mut validator = Command::new("spirv-val");
+        validator.args(["--target-env", "vulkan1.3"]).arg(file.path());
+        let output = validator.output().expect("spirv-val is on the path: use `cargo xtask test`");
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+}
+
+#[track_caller]
+pub(crate) fn assert_says(error: &impl Display, part: &str) {
+    assert!(error.to_string().contains(part), "`{part}` is not in: {error}");
 }

@@ -46,11 +46,11 @@ fn shapes(variables: &[Variable]) -> Vec<(u32, &str, ScalarKind, u32)> {
     variables.iter().map(|it| (it.location, &*it.name, it.kind, it.components)).collect()
 }
 
-/// The operands of each instruction with this opcode.
-fn find(words: &[u32], op: Op) -> Vec<&[u32]> {
-    let mut rest = &words[5..];
-    let all = std::iter::from_fn(|| rest.split_off(..(*rest.first()? >> 16) as usize));
-    all.filter(|it| it[0] & 0xFFFF == op as u32).map(|it| &it[1..]).collect()
+#[test]
+fn the_output_is_valid_for_vulkan() {
+    for text in [MATERIAL, BINDLESS, TILED] {
+        validate(&build(wgsl(text)));
+    }
 }
 
 #[test]
@@ -169,4 +169,70 @@ fn two_textures_cannot_share_a_binding() {
         @group(0) @binding(0) var b: texture_2d<f32>;
         @compute @workgroup_size(1) fn main() { _ = textureDimensions(a) + textureDimensions(b); }";
     assert_eq!(place(&fail(wgsl(text))), ("test.wgsl", 2));
+}
+
+#[test]
+fn a_buffer_from_a_table_is_read_through_a_non_uniform_pointer() {
+    let program = build(wgsl(
+        "struct Cell { value: u32 }
+        @group(0) @binding(0) var<storage, read_write> cells: binding_array<Cell>;
+        @compute @workgroup_size(8) fn main(@builtin(local_invocation_index) i: u32) {
+            cells[i].value = cells[i + 8].value;
+        }",
+    ));
+    validate(&program);
+    let words = program.modules()[0].spirv();
+    let decorations = find(words, Op::Decorate);
+    let is_marked = |id| decorations.contains(&&[id, Decoration::NonUniform as u32][..]);
+    let chains: Vec<_> = find(words, Op::AccessChain).iter().map(|it| it[1]).collect();
+    let loads = find(words, Op::Load).into_iter().map(|it| it[2]);
+    let stores = find(words, Op::Store).into_iter().map(|it| it[0]);
+    let pointers: Vec<_> = loads.chain(stores).filter(|it| chains.contains(it)).collect();
+    assert_eq!(pointers.into_iter().map(is_marked).collect::<Vec<_>>(), [true, true]);
+}
+
+#[test]
+fn a_mistake_gives_its_line_column_and_text() {
+    let error = fail(wgsl("// One.\n\nfn f() { /* é */ let a = missing; }\n"));
+    assert!(error.to_string().starts_with("test.wgsl:3:26: "), "{error}");
+    assert_says(&error, "let a = missing;");
+}
+
+#[test]
+fn a_mistake_that_only_validation_finds_gives_its_line() {
+    let text = "@group(0) @binding(0) var<uniform> fixed: u32;
+        @compute @workgroup_size(1) fn main() {
+            fixed = 1;
+        }";
+    assert_eq!(place(&fail(wgsl(text))), ("test.wgsl", 3));
+}
+
+#[test]
+fn a_texture_from_a_table_stays_non_uniform_inside_a_function() {
+    let program = build(wgsl(
+        "@group(0) @binding(0) var textures: binding_array<texture_2d<f32>, 4>;
+        fn inner(t: texture_2d<f32>) -> vec4f { return textureLoad(t, vec2u(), 0); }
+        fn outer(t: texture_2d<f32>) -> vec4f { return inner(t); }
+        @compute @workgroup_size(4) fn main(@builtin(local_invocation_index) i: u32) {
+            _ = outer(textures[i]);
+        }",
+    ));
+    validate(&program);
+    let words = program.modules()[0].spirv();
+    let image = find(words, Op::ImageFetch)[0][2];
+    assert!(find(words, Op::Decorate).contains(&&[image, Decoration::NonUniform as u32][..]));
+}
+
+#[test]
+fn an_array_of_textures_may_share_its_binding_with_one_sampler() {
+    let program = build(wgsl(
+        "@group(0) @binding(1) var linear: sampler;
+        @group(0) @binding(1) var maps: binding_array<texture_2d<f32>, 4>;
+        @compute @workgroup_size(1) fn main() {
+            _ = textureSampleLevel(maps[2], linear, vec2f(), 0.0);
+        }",
+    ));
+    let [binding] = program.bindings() else { panic!("one binding") };
+    assert!(matches!(binding.kind, BindingKind::CombinedTexture { .. }));
+    assert_eq!((binding.name(), binding.count), ("maps", BindingCount::Array(4)));
 }

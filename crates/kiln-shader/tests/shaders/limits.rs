@@ -1,0 +1,79 @@
+//! What is refused for its size.
+
+use std::fs::File;
+
+use kiln_shader::{Error, ProgramSource, Shaders, limits::*};
+
+use crate::support::*;
+
+fn exceeded(source: ProgramSource) -> (&'static str, usize) {
+    match fail(source) {
+        Error::Limit { what, limit, .. } => (what, limit),
+        other => panic!("not a limit: {other}"),
+    }
+}
+
+/// `0.wgsl`, which reaches its entry point through `files` files.
+fn chain(files: usize) -> ProgramSource {
+    let text =
+        |n| if n + 1 == files { compute("1") } else { format!("#import \"{}.wgsl\"", n + 1) };
+    Shaders::embedded((0..files).map(|n| (format!("{n}.wgsl"), text(n)))).load("0.wgsl")
+}
+
+#[test]
+fn a_huge_file_is_refused_without_being_read_whole() {
+    let folder = Folder::new(&[]);
+    for (name, limit) in [("a.wgsl", MAX_SOURCE_BYTES), ("a.spv", MAX_SPIRV_BYTES)] {
+        // Where files can be sparse, it is larger than any memory.
+        let length = if cfg!(unix) { 1 << 40 } else { limit as u64 + 1 };
+        File::create(folder.dir.path().join(name)).unwrap().set_len(length).unwrap();
+        assert_eq!(exceeded(folder.shaders.load(name)), ("bytes", limit));
+    }
+    assert_eq!(exceeded(wgsl(" ".repeat(MAX_SOURCE_BYTES + 1))), ("bytes", MAX_SOURCE_BYTES));
+}
+
+#[test]
+fn imports_nest_as_far_as_the_limit() {
+    assert_eq!(width(&build(chain(MAX_IMPORT_DEPTH))), 1);
+    assert_eq!(exceeded(chain(MAX_IMPORT_DEPTH + 1)), ("levels of imports", MAX_IMPORT_DEPTH));
+}
+
+#[test]
+fn includes_that_double_at_each_level_are_refused() {
+    let level = |n| (format!("{n}.glsl"), format!("#include \"{}.glsl\"\n", n + 1).repeat(2));
+    let files = (0..40).map(level).chain([("a.comp".into(), "#include \"0.glsl\"".into())]);
+    assert_eq!(exceeded(Shaders::embedded(files).load("a.comp")), ("imports", MAX_IMPORTS));
+}
+
+#[test]
+fn a_long_comment_cannot_be_included_without_end() {
+    let comment = format!("//{}\n", "a".repeat(1 << 20));
+    let shaders =
+        Shaders::embedded([("a.comp", "#include \"b.glsl\"\n".repeat(100)), ("b.glsl", comment)]);
+    assert_eq!(exceeded(shaders.load("a.comp")), ("bytes of imports", MAX_IMPORTED_BYTES));
+}
+
+#[test]
+fn defines_cannot_grow_a_shader_without_end() {
+    let doubling: String = (0..40).map(|n| format!("#define A{} A{n} A{n}\n", n + 1)).collect();
+    assert_says(&fail(wgsl(doubling)), "is longer than 4096 bytes");
+
+    let repeated = wgsl("A ".repeat(10_000)).define_value("A", "a".repeat(10_000));
+    assert_eq!(exceeded(repeated), ("bytes once expanded", MAX_SOURCE_BYTES));
+}
+
+#[test]
+fn an_expression_may_be_nearly_as_deep_as_the_limit() {
+    let negated = |times| wgsl(format!("\nconst W = {}5;\n{}", "~".repeat(times), compute("W")));
+    assert_eq!(width(&build(negated(MAX_EXPRESSION_DEPTH - 2))), 5);
+    let error = fail(negated(1_000_000));
+    assert_eq!(place(&error), ("test.wgsl", 2));
+    assert_says(&error, "operations in a chain");
+}
+
+#[test]
+fn entry_points_are_counted() {
+    let entry = |n| format!("@compute @workgroup_size(1) fn main{n}() {{}}\n");
+    let text: String = (0..=MAX_ENTRY_POINTS).map(entry).collect();
+    assert_says(&fail(wgsl(text)), "more than 256 entry points");
+}
