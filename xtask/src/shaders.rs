@@ -10,7 +10,7 @@ pub(crate) fn run(workspace: &Workspace) -> anyhow::Result<()> {
     let demo = Command::new(program(&built, "kiln-demo")?).arg("--check-shaders").run();
 
     let mut compile = Command::new(program(&built, "kiln")?);
-    compile.args(["compile", "shaders", "--out"]).arg(workspace.target.join("shaders"));
+    compile.args(["compile", "crates", "--out"]).arg(workspace.target.join("shaders"));
     compile.envs(or_installed("glslang", Provisions::new(workspace).shader_tools()));
     compile.current_dir(&workspace.root).run().and(demo)
 }
