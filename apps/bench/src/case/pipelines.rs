@@ -1,0 +1,172 @@
+//! The cost of making pipelines: `variants`, `stutter` and `startup`.
+//!
+//! Commands are dropped while these are measured, since a software driver does its real compiling
+//! when it first executes a draw. The layer's delay stands in for a hardware driver's compiler.
+
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use kiln_test_layer::{BuildKind, Call, Commands};
+
+use super::{Bench, check_picture};
+use crate::library::{KilnVariants, Library, VariantRenderer};
+use crate::measure::{Samples, heap, wall_time};
+use crate::report::Mode::Overhead;
+use crate::work::{Picture, Shader, TargetFormat, VariantDraw};
+
+const PROGRAMS: usize = 8;
+/// How many combinations are drawn through the driver to compare pictures.
+const SAMPLE: usize = 45;
+const STUTTER_DELAY: Duration = Duration::from_millis(50);
+const STARTUP_DELAY: Duration = Duration::from_millis(10);
+const STARTUP_PROGRAMS: usize = 500;
+
+/// Draws 10,000 random combinations, and counts the pipelines that reach the driver.
+pub fn variants(bench: &mut Bench) -> Result<()> {
+    check_pictures(bench)?;
+    let draws: Vec<_> = VariantDraw::random(PROGRAMS).take(10_000).collect();
+    bench.set_commands(Commands::Drop);
+    for library in bench.libraries.clone() {
+        let mut renderer = library.variants()?;
+        bench.layer.reset();
+        renderer.load(&shaders(PROGRAMS))?;
+        for frame in draws.chunks(100) {
+            draw(&mut *renderer, &by_target(frame))?;
+        }
+        renderer.settle();
+
+        let builds = bench.layer.report().pipelines;
+        let mut count = |name, kinds: &[BuildKind]| {
+            let count = builds.iter().filter(|build| kinds.contains(&build.kind)).count();
+            bench.results.add(name, library, Overhead, count as f64, "pipelines");
+        };
+        count("variants", &[BuildKind::Graphics, BuildKind::FastLink]);
+        count("variants/libraries", &[BuildKind::ShaderLibrary, BuildKind::InterfaceLibrary]);
+        count("variants/relinks", &[BuildKind::OptimizedLink]);
+    }
+    Ok(())
+}
+
+/// After loading, draws 200 frames that each need one combination not seen before.
+pub fn stutter(bench: &mut Bench) -> Result<()> {
+    check_pictures(bench)?;
+    let draws: Vec<_> = VariantDraw::unseen(PROGRAMS).take(200).collect();
+    for library in bench.libraries.clone() {
+        bench.set_layer(Commands::CountAndDrop, STUTTER_DELAY);
+        let mut renderer = library.variants()?;
+        renderer.load(&shaders(PROGRAMS))?;
+        draw(&mut *renderer, &VariantDraw::initial(PROGRAMS))?;
+        renderer.settle();
+
+        bench.layer.reset();
+        let mut stalls = Samples::default();
+        for frame in draws.chunks(1) {
+            stalls.add(milliseconds(wall_time(|| renderer.frame(frame))?));
+            renderer.wait()?;
+        }
+        let lost = draws.len() as f64 - bench.layer.report().calls(Call::vkCmdDraw) as f64;
+        bench.results.add("stutter", library, Overhead, stalls.worst(), "ms");
+        bench.results.add_samples("stutter/median", library, Overhead, &stalls, "ms");
+        bench.results.add("stutter/lost", library, Overhead, lost, "draws");
+    }
+    Ok(())
+}
+
+/// Times the way from the WGSL of 500 programs to a submitted frame that draws with them all.
+pub fn startup(bench: &mut Bench) -> Result<()> {
+    check_pictures(bench)?;
+    for library in bench.libraries.clone() {
+        bench.set_layer(Commands::Drop, STARTUP_DELAY);
+        if library == Library::Kiln {
+            kiln_cold_and_warm(bench)?;
+            kiln_at_scale(bench)?;
+        } else {
+            let time = start(&mut *library.variants()?, STARTUP_PROGRAMS)?;
+            bench.results.add("startup", library, Overhead, milliseconds(time), "ms");
+        }
+    }
+    Ok(())
+}
+
+fn kiln_cold_and_warm(bench: &mut Bench) -> Result<()> {
+    let cache = tempfile::tempdir()?;
+    for name in ["startup", "startup/warm"] {
+        let mut kiln = KilnVariants::new(Some(cache.path()))?;
+        bench.layer.reset();
+        let time = start(&mut kiln, STARTUP_PROGRAMS)?;
+        let overlap = bench.layer.report().peak_concurrent_compiles;
+        let mut add = |suffix, value, unit| bench.results.add(&format!("{name}{suffix}"), Library::Kiln, Overhead, value, unit);
+        add("", milliseconds(time), "ms");
+        add("/compiler-runs", kiln.compiler_runs() as f64, "runs");
+        add("/overlap", overlap as f64, "compiles");
+    }
+    Ok(())
+}
+
+/// The time and memory that a pipeline takes with no delay, among 500 and among 5,000.
+fn kiln_at_scale(bench: &mut Bench) -> Result<()> {
+    bench.set_commands(Commands::Drop);
+    for (name, programs) in [("startup/undelayed", STARTUP_PROGRAMS), ("startup/undelayed/10x", 10 * STARTUP_PROGRAMS)] {
+        let mut kiln = KilnVariants::new(None)?;
+        let (time, usage) = heap::meter(|| {
+            let time = start(&mut kiln, programs)?;
+            kiln.settle();
+            Ok(time)
+        })?;
+        let mut add = |suffix, total: f64, unit| bench.results.add(&format!("{name}{suffix}"), Library::Kiln, Overhead, total / programs as f64, unit);
+        add("", milliseconds(time), "ms/pipeline");
+        add("/memory", usage.bytes_held, "bytes/pipeline");
+    }
+    Ok(())
+}
+
+fn start(renderer: &mut dyn VariantRenderer, programs: usize) -> Result<Duration> {
+    let (shaders, draws) = (shaders(programs), VariantDraw::initial(programs));
+    let time = wall_time(|| {
+        renderer.load(&shaders)?;
+        renderer.frame(&draws)
+    })?;
+    renderer.wait()?;
+    Ok(time)
+}
+
+/// Checks, once, that every library draws a sample of the combinations as ash does.
+fn check_pictures(bench: &mut Bench) -> Result<()> {
+    if std::mem::replace(&mut bench.variants_checked, true) {
+        return Ok(());
+    }
+    bench.set_commands(Commands::Forward);
+    let draws = by_target(&VariantDraw::random(PROGRAMS).take(SAMPLE).collect::<Vec<_>>());
+    let picture = |library: Library| -> Result<Picture> {
+        let mut renderer = library.variants()?;
+        renderer.load(&shaders(PROGRAMS))?;
+        draw(&mut *renderer, &draws)?;
+        let pictures = TargetFormat::ALL.iter().map(|&target| renderer.picture(target));
+        Ok(pictures.collect::<Result<Vec<_>>>()?.concat())
+    };
+    let expected = picture(Library::Ash)?;
+    ensure!(expected.iter().any(|&pixel| pixel != 0), "ash drew nothing");
+    for &library in bench.libraries.iter().filter(|&&library| library != Library::Ash) {
+        check_picture(&picture(library)?, &expected).with_context(|| format!("{library} differs from ash"))?;
+    }
+    Ok(())
+}
+
+fn shaders(programs: usize) -> Vec<Shader> {
+    (0..programs as u32).map(Shader::plain).collect()
+}
+
+fn by_target(draws: &[VariantDraw]) -> Vec<VariantDraw> {
+    let mut draws = draws.to_vec();
+    draws.sort_by_key(|draw| draw.variant.target);
+    draws
+}
+
+fn draw(renderer: &mut dyn VariantRenderer, draws: &[VariantDraw]) -> Result<()> {
+    renderer.frame(draws)?;
+    renderer.wait()
+}
+
+fn milliseconds(time: Duration) -> f64 {
+    time.as_secs_f64() * 1000.0
+}
