@@ -155,7 +155,7 @@ impl Image {
     /// Narrows the generic read-only layout to the one for this format.
     pub(crate) fn layout(&self, layout: ImageLayout) -> ImageLayout {
         match layout {
-            ImageLayout::READ_ONLY_OPTIMAL if self.format.has_depth() => {
+            ImageLayout::READ_ONLY_OPTIMAL if self.format.has_depth() && self.is_attachable() => {
                 ImageLayout::DEPTH_STENCIL_READ_ONLY_OPTIMAL
             }
             ImageLayout::READ_ONLY_OPTIMAL => ImageLayout::SHADER_READ_ONLY_OPTIMAL,

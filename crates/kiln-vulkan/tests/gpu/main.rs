@@ -1,6 +1,9 @@
 //! Tests that need a device. A module for each subject.
 
+mod binding;
+mod command;
 mod pipeline;
+mod support;
 
 fn main() -> std::process::ExitCode {
     kiln_testkit::main()

@@ -1,0 +1,6 @@
+//! The three ways to bind, and buffers that change while they are bound.
+
+mod bindless;
+mod orphaning;
+mod per_draw;
+mod sets;

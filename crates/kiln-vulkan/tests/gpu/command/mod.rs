@@ -1,0 +1,4 @@
+//! Draws, dispatches and the barriers between them.
+
+mod compute;
+mod draws;
