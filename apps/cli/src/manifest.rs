@@ -7,7 +7,9 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::ensure;
-use kiln_vulkan::{CacheKey, Error, Manifest, PipelineCache, PipelineCacheOptions, PipelineError};
+use kiln_vulkan::{
+    Error, Manifest, PipelineCache, PipelineCacheOptions, PipelineError, PipelineKey,
+};
 
 use crate::device::DeviceArgs;
 use crate::terminal::{self, counted, printable};
@@ -124,6 +126,6 @@ fn load(path: &Path) -> anyhow::Result<Manifest> {
 }
 
 fn summary(manifest: &Manifest) -> String {
-    let programs: HashSet<_> = manifest.keys().map(CacheKey::program).collect();
+    let programs: HashSet<_> = manifest.keys().map(PipelineKey::program).collect();
     format!("{} of {}", counted(manifest.len(), "pipeline"), counted(programs.len(), "program"))
 }

@@ -15,7 +15,7 @@ struct NativePipeline(usize);
 
 #[derive(Default)]
 struct EngineCache {
-    pipelines: HashMap<PipelineKey<ProgramId>, NativePipeline>,
+    pipelines: HashMap<GraphicsKey<ProgramId>, NativePipeline>,
 }
 
 impl EngineCache {

@@ -19,20 +19,20 @@ pub use format::{Format, SampleKind, ScalarKind};
 pub use key::block::DynamicBlock;
 pub use key::diff::Difference;
 pub use key::dynamic::DynamicStates;
-pub use key::{ComputeKey, PipelineKey};
+pub use key::{ComputeKey, GraphicsKey};
 pub use pipeline::compute::ComputePipelineDesc;
 pub use pipeline::graphics::GraphicsPipelineDesc;
 pub use sampler::{Filter, MipMode, SamplerDesc, Wrap, YcbcrConversion, YcbcrModel, YcbcrRange};
 pub use shader::binding::{Binding, BindingCount, BindingKind, TextureDimension};
 pub use shader::constant::{Constant, ConstantKind, ConstantRef};
-pub use shader::signature::{DeclaredConstant, ProgramSignature, Variable};
+pub use shader::signature::{DeclaredConstant, DeclaredVariable, ProgramSignature};
 pub use shader::stage::{ShaderStage, ShaderStages};
 pub use state::RenderState;
 pub use state::blend::{
     Blend, BlendConstant, BlendEquation, BlendFactor, BlendOp, ColorMask, ColorState,
 };
 pub use state::depth::{Compare, Depth, DepthBias};
-pub use state::raster::{Cull, FrontFace, PolygonMode, Topology, TopologyClass};
+pub use state::raster::{Cull, FrontFace, Topology, TopologyClass};
 pub use state::stencil::{Stencil, StencilFace, StencilOp};
 pub use target::{MAX_COLOR_ATTACHMENTS, Samples, TargetDesc, TargetKinds};
 pub use vertex::{IndexFormat, StepRate, VertexAttribute, VertexFormat, VertexLayout};

@@ -38,10 +38,10 @@ pub use self::device::{
 pub use self::error::{Error, Result};
 pub use self::gpu::{Gpu, GpuOptions};
 pub use self::pipeline::{
-    CacheKey, CachedPipeline, ComputePipeline, DrawNeeds, GraphicsPipeline, Manifest,
-    PipelineBinder, PipelineCache, PipelineCacheOptions, PipelineError, PipelineRequest,
-    PipelineStats, PipelineStatus, Policy, Priority, Program, ProgramCode, ProgramInterface,
-    Reloaded, Skipped, Target, VertexBufferNeed, WarmUp, WarmUpReport,
+    CachedPipeline, ComputePipeline, DrawNeeds, GraphicsPipeline, Manifest, PipelineBinder,
+    PipelineCache, PipelineCacheOptions, PipelineError, PipelineKey, PipelineRequest,
+    PipelineStats, PipelineStatus, PipelineTarget, Policy, Priority, Program, ProgramCode,
+    ProgramInterface, ReloadedProgram, SkippedPipeline, VertexBufferNeed, WarmUp, WarmUpReport,
 };
 pub use self::resource::{
     Buffer, BufferDesc, BufferKind, BufferSlice, Heap, MemoryRequirements, MemoryStats, Mips,

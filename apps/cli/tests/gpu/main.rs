@@ -35,7 +35,7 @@ fn record(t: &Test, folder: impl AsRef<Path>, change: fn(Desc) -> Desc) -> TestR
     let plain = Desc::new(&cache.program(ProgramSource::wgsl("white\n", SHADER))?);
     let target = TargetDesc::new().color(Format::Rgba8Unorm);
     for desc in [plain.clone(), change(plain)] {
-        cache.prepare(&cache.graphics(desc)?, &target, Priority::High)?.wait()?;
+        cache.prepare(&cache.pipeline(desc)?, &target, Priority::High)?.wait()?;
     }
     Ok(cache.save()?)
 }

@@ -13,7 +13,7 @@ const BYTES: [DynamicStates; 8] = [
     DynamicStates::CULL,
     DynamicStates::FRONT_FACE,
     DynamicStates::DEPTH,
-    DynamicStates::POLYGON_MODE,
+    DynamicStates::WIREFRAME,
     DynamicStates::DEPTH_CLAMP,
     DynamicStates::ALPHA_TO_COVERAGE,
 ];
@@ -103,7 +103,7 @@ fn pack(state: &RenderState, attachments: usize) -> Packed {
         state.cull as u8,
         state.front_face as u8,
         (state.depth.compare as u8) << 1 | u8::from(state.depth.write),
-        state.polygon_mode as u8,
+        state.wireframe.into(),
         state.depth_clamp.into(),
         state.alpha_to_coverage.into(),
     ];

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{PipelineKey, RenderState};
+use crate::{GraphicsKey, RenderState};
 
 /// One field in which two values differ.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -71,7 +71,7 @@ impl RenderState {
             };
         }
         compare! {
-            topology, primitive_restart, cull, front_face, polygon_mode, depth_clamp, depth_bias,
+            topology, primitive_restart, cull, front_face, wireframe, depth_clamp, depth_bias,
             depth, stencil, alpha_to_coverage, sample_shading, sample_mask, blend_constant
         }
         for (index, (ours, theirs)) in self.colors.iter().zip(&other.colors).enumerate() {
@@ -86,7 +86,7 @@ impl RenderState {
     }
 }
 
-impl<P: PartialEq + fmt::Debug> PipelineKey<P> {
+impl<P: PartialEq + fmt::Debug> GraphicsKey<P> {
     /// The fields that differ from `other`'s: none if, and only if, the keys are equal.
     pub fn diff(&self, other: &Self) -> Vec<Difference> {
         let mut found = Differences::default();

@@ -25,7 +25,7 @@ bitflags::bitflags! {
         /// With `TOPOLOGY`: also between points, lines and triangles.
         const TOPOLOGY_CLASS = 1 << 8;
         /// Wireframe.
-        const POLYGON_MODE = 1 << 9;
+        const WIREFRAME = 1 << 9;
         /// Depth clamping.
         const DEPTH_CLAMP = 1 << 10;
         /// Alpha to coverage.
@@ -76,7 +76,7 @@ impl RenderState {
             DEPTH_BIAS: depth_bias,
             STENCIL: stencil,
             BLEND_CONSTANT: blend_constant,
-            POLYGON_MODE: polygon_mode,
+            WIREFRAME: wireframe,
             DEPTH_CLAMP: depth_clamp,
             ALPHA_TO_COVERAGE: alpha_to_coverage,
             SAMPLE_MASK: sample_mask,

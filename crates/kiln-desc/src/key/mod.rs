@@ -15,7 +15,7 @@ use crate::{Constant, RenderState, TargetDesc, VertexLayout};
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
-pub struct PipelineKey<P> {
+pub struct GraphicsKey<P> {
     /// The shaders.
     pub program: P,
     /// The constants that differ from the program's defaults, sorted by id.
@@ -28,10 +28,10 @@ pub struct PipelineKey<P> {
     pub state: RenderState,
 }
 
-impl<P> PipelineKey<P> {
+impl<P> GraphicsKey<P> {
     /// The same key with another handle to its program.
-    pub fn with_program<Q>(&self, program: Q) -> PipelineKey<Q> {
-        PipelineKey {
+    pub fn with_program<Q>(&self, program: Q) -> GraphicsKey<Q> {
+        GraphicsKey {
             program,
             constants: self.constants.clone(),
             vertex_buffers: self.vertex_buffers.clone(),
@@ -41,7 +41,7 @@ impl<P> PipelineKey<P> {
     }
 }
 
-impl<P: fmt::Display> fmt::Display for PipelineKey<P> {
+impl<P: fmt::Display> fmt::Display for GraphicsKey<P> {
     /// One line, which leaves out state that has its default value.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} -> {}", self.program, self.target)?;

@@ -28,8 +28,8 @@ pub(super) fn state(
     state.sample_shading &= signature.stages.contains(ShaderStages::FRAGMENT);
     if state.topology.class() != TopologyClass::Triangles && !signature.reshapes_primitives() {
         // Points and lines always face the viewer.
-        let RenderState { cull, front_face, polygon_mode, .. } = RenderState::default();
-        state = RenderState { cull, front_face, polygon_mode, ..state };
+        let RenderState { cull, front_face, wireframe, .. } = RenderState::default();
+        state = RenderState { cull, front_face, wireframe, ..state };
         state.stencil.back = state.stencil.front;
     }
     if state.depth.compare == Compare::Never {

@@ -2,8 +2,8 @@
 
 use super::fit_program::limited_to;
 use crate::{
-    BlendConstant, ColorMask, ColorState, Depth, DepthBias, DescError, Format, ProgramSignature,
-    RenderState, Samples, ScalarKind, Stencil, TargetDesc, Variable,
+    BlendConstant, ColorMask, ColorState, DeclaredVariable, Depth, DepthBias, DescError, Format,
+    ProgramSignature, RenderState, Samples, ScalarKind, Stencil, TargetDesc,
 };
 
 /// `state` must be normalised against the program already.
@@ -45,7 +45,11 @@ pub(super) fn state(
     Ok(state)
 }
 
-fn color(color: ColorState, output: &Variable, format: Format) -> Result<ColorState, DescError> {
+fn color(
+    color: ColorState,
+    output: &DeclaredVariable,
+    format: Format,
+) -> Result<ColorState, DescError> {
     let index = output.location as usize;
     if output.kind != format.scalar_kind() {
         return Err(DescError::OutputType {

@@ -3,8 +3,8 @@
 use super::{constants, fit_program, fit_target};
 use crate::{
     Blend, ColorMask, ColorState, Constant, ConstantRef, Cull, Depth, DepthBias, DescError,
-    DynamicBlock, DynamicStates, FrontFace, PipelineKey, PolygonMode, ProgramSignature,
-    RenderState, Stencil, TargetDesc, Topology, VertexLayout,
+    DynamicBlock, DynamicStates, FrontFace, GraphicsKey, ProgramSignature, RenderState, Stencil,
+    TargetDesc, Topology, VertexLayout,
 };
 
 /// How to draw, but not where: the target is supplied later, by whoever knows it.
@@ -142,7 +142,7 @@ impl<P: Clone> GraphicsPipelineDesc<P> {
     /// Draws the edges of polygons only.
     #[must_use]
     pub fn wireframe(mut self, wireframe: bool) -> Self {
-        self.state.polygon_mode = if wireframe { PolygonMode::Line } else { PolygonMode::Fill };
+        self.state.wireframe = wireframe;
         self
     }
 
@@ -222,12 +222,12 @@ impl<P: Clone> GraphicsPipelineDesc<P> {
         signature: &ProgramSignature,
         target: &TargetDesc,
         dynamic: DynamicStates,
-    ) -> Result<(PipelineKey<P>, DynamicBlock), DescError> {
+    ) -> Result<(GraphicsKey<P>, DynamicBlock), DescError> {
         let Self { program, constants, vertex_buffers, state, .. } = self.normalized(signature)?;
         let state = fit_target::state(state, signature, target)?;
         let dynamic =
             if signature.geometry_input.is_some() { dynamic.for_geometry_stage() } else { dynamic };
-        let key = PipelineKey {
+        let key = GraphicsKey {
             program,
             constants: constants::normalize(&constants, signature)?,
             vertex_buffers,
@@ -238,9 +238,9 @@ impl<P: Clone> GraphicsPipelineDesc<P> {
     }
 }
 
-impl<P: Clone> From<&PipelineKey<P>> for GraphicsPipelineDesc<P> {
+impl<P: Clone> From<&GraphicsKey<P>> for GraphicsPipelineDesc<P> {
     /// A description that has this key, given the key's target and the same dynamic states.
-    fn from(key: &PipelineKey<P>) -> Self {
+    fn from(key: &GraphicsKey<P>) -> Self {
         Self {
             constants: constants::by_reference(&key.constants),
             vertex_buffers: key.vertex_buffers.clone(),

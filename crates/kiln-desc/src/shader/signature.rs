@@ -5,7 +5,7 @@ use crate::{Constant, ConstantRef, ScalarKind, ShaderStages, TargetKinds, Topolo
 /// A vertex input or fragment output.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Variable {
+pub struct DeclaredVariable {
     /// What the shader calls it.
     pub name: String,
     /// Its location.
@@ -35,9 +35,9 @@ pub struct ProgramSignature {
     /// The stages it has.
     pub stages: ShaderStages,
     /// What the vertex stage reads from vertex buffers.
-    pub vertex_inputs: Vec<Variable>,
+    pub vertex_inputs: Vec<DeclaredVariable>,
     /// What the fragment stage writes to colour attachments.
-    pub fragment_outputs: Vec<Variable>,
+    pub fragment_outputs: Vec<DeclaredVariable>,
     /// Its specialization constants. Stages that disagree on a default each have an entry.
     pub constants: Vec<DeclaredConstant>,
     /// Whether the vertex stage sets the size of points.
@@ -65,14 +65,24 @@ impl ProgramSignature {
     /// Adds a vertex input.
     #[must_use]
     pub fn input(mut self, name: &str, location: u32, kind: ScalarKind, components: u32) -> Self {
-        self.vertex_inputs.push(Variable { name: name.to_owned(), location, kind, components });
+        self.vertex_inputs.push(DeclaredVariable {
+            name: name.to_owned(),
+            location,
+            kind,
+            components,
+        });
         self
     }
 
     /// Adds a fragment output.
     #[must_use]
     pub fn output(mut self, name: &str, location: u32, kind: ScalarKind, components: u32) -> Self {
-        self.fragment_outputs.push(Variable { name: name.to_owned(), location, kind, components });
+        self.fragment_outputs.push(DeclaredVariable {
+            name: name.to_owned(),
+            location,
+            kind,
+            components,
+        });
         self
     }
 
@@ -89,7 +99,7 @@ impl ProgramSignature {
 
     /// Restricts the program to some kinds of target.
     #[must_use]
-    pub fn targets(self, targets: TargetKinds) -> Self {
+    pub fn restricted_to(self, targets: TargetKinds) -> Self {
         Self { targets, ..self }
     }
 
@@ -101,7 +111,7 @@ impl ProgramSignature {
         })
     }
 
-    pub(crate) fn output_at(&self, attachment: usize) -> Option<&Variable> {
+    pub(crate) fn output_at(&self, attachment: usize) -> Option<&DeclaredVariable> {
         self.fragment_outputs.iter().find(|output| output.location as usize == attachment)
     }
 

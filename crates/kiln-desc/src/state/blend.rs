@@ -174,8 +174,6 @@ pub struct ColorState {
 impl ColorState {
     /// Replaces every channel.
     pub const REPLACE: Self = Self { blend: Blend::OFF, write_mask: ColorMask::ALL };
-    /// Leaves the attachment as it is.
-    pub const UNTOUCHED: Self = Self { blend: Blend::OFF, write_mask: ColorMask::NONE };
 }
 
 /// The colour that [`BlendFactor::Constant`] stands for, made from `[f32; 4]`.

@@ -6,8 +6,8 @@ pub(crate) mod raster;
 pub(crate) mod stencil;
 
 use crate::{
-    BlendConstant, ColorState, Cull, Depth, DepthBias, FrontFace, MAX_COLOR_ATTACHMENTS,
-    PolygonMode, Stencil, Topology,
+    BlendConstant, ColorState, Cull, Depth, DepthBias, FrontFace, MAX_COLOR_ATTACHMENTS, Stencil,
+    Topology,
 };
 
 /// All the fixed-function state of a draw.
@@ -23,8 +23,8 @@ pub struct RenderState {
     pub cull: Cull,
     /// The winding of a polygon that faces the viewer.
     pub front_face: FrontFace,
-    /// Whether polygons are filled.
-    pub polygon_mode: PolygonMode,
+    /// Whether only the edges of polygons are drawn.
+    pub wireframe: bool,
     /// Whether depth is clamped to the near and far planes, instead of clipped by them.
     pub depth_clamp: bool,
     /// The offset added to depth.
@@ -53,7 +53,7 @@ impl Default for RenderState {
             primitive_restart: false,
             cull: Cull::None,
             front_face: FrontFace::CounterClockwise,
-            polygon_mode: PolygonMode::Fill,
+            wireframe: false,
             depth_clamp: false,
             depth_bias: DepthBias::NONE,
             depth: Depth::OFF,

@@ -115,14 +115,3 @@ pub enum FrontFace {
     /// Clockwise, as for a mirrored mesh.
     Clockwise,
 }
-
-/// Which part of a polygon is drawn.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub enum PolygonMode {
-    /// All of it.
-    #[default]
-    Fill,
-    /// Its edges: wireframe.
-    Line,
-}

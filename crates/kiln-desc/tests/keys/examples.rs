@@ -3,7 +3,7 @@
 use super::*;
 
 /// The key on a device that bakes everything.
-fn key(desc: &Desc) -> PipelineKey<&'static str> {
+fn key(desc: &Desc) -> GraphicsKey<&'static str> {
     desc.key(&signature(), &screen(), DynamicStates::empty()).unwrap().0
 }
 
@@ -54,7 +54,7 @@ fn attachments_that_the_shader_does_not_write_are_left_alone() {
     let (key, _) =
         mesh().blend(Blend::ALPHA).key(&signature(), &target, DynamicStates::empty()).unwrap();
     assert_eq!(key.state.colors[0].blend, Blend::ALPHA);
-    assert_eq!(key.state.colors[1], ColorState::UNTOUCHED);
+    assert_eq!(key.state.colors[1].write_mask, ColorMask::NONE);
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn a_key_prints_only_what_is_unusual() {
     assert_eq!(
         key(&mesh().wireframe(true).constant("TAPS", 2_u32)).to_string(),
         "mesh -> [Rgba8Unorm], constant 3 = 2, \
-         vertex_buffers[0] = (12 bytes per Vertex; 0: Float32x3 at 0), polygon_mode = Line"
+         vertex_buffers[0] = (12 bytes per Vertex; 0: Float32x3 at 0), wireframe = true"
     );
 }
 

@@ -67,8 +67,12 @@ fn targets_that_do_not_fit() {
         DescError::NoSuchAttachment { index: 8 }
     );
     assert_eq!(
-        refusal(mesh(), signature().targets(TargetKinds::HDR | TargetKinds::G_BUFFER), screen())
-            .to_string(),
+        refusal(
+            mesh(),
+            signature().restricted_to(TargetKinds::HDR | TargetKinds::G_BUFFER),
+            screen()
+        )
+        .to_string(),
         "target: the program is restricted to HDR | G_BUFFER targets and this one is LDR; draw it in another pass"
     );
 }

@@ -10,7 +10,7 @@ use super::strategies::Draw;
 pub(crate) struct Picture {
     assembly: (Topology, bool),
     coverage: (bool, bool, bool, u32),
-    polygons: Option<(Cull, FrontFace, PolygonMode)>,
+    polygons: Option<(Cull, FrontFace, bool)>,
     bias: [f32; 2],
     /// Whether each probing fragment was drawn, and the depth and stencil it left.
     tests: Vec<(bool, u8, u8)>,
@@ -47,7 +47,7 @@ pub(crate) fn picture(draw: &Draw) -> Picture {
             state.sample_shading && samples > 1,
             state.sample_mask % (1 << samples),
         ),
-        polygons: polygons.then_some((state.cull, state.front_face, state.polygon_mode)),
+        polygons: polygons.then_some((state.cull, state.front_face, state.wireframe)),
         bias: [bias(0.0), bias(3.0)],
         tests,
         colors: (0..target.colors.len()).map(|index| attachment(draw, index)).collect(),

@@ -16,7 +16,7 @@ pub(crate) struct Draw {
 }
 
 impl Draw {
-    pub(crate) fn key(&self, dynamic: DynamicStates) -> (PipelineKey<&'static str>, DynamicBlock) {
+    pub(crate) fn key(&self, dynamic: DynamicStates) -> (GraphicsKey<&'static str>, DynamicBlock) {
         self.desc.key(&self.signature, &self.target, dynamic).unwrap()
     }
 
@@ -155,7 +155,7 @@ pub(crate) fn single_field_edits(base: RenderState, donor: RenderState) -> Vec<R
     edit!(primitive_restart);
     edit!(cull);
     edit!(front_face);
-    edit!(polygon_mode);
+    edit!(wireframe);
     edit!(depth_clamp);
     edit!(depth_bias);
     edit!(depth.compare);

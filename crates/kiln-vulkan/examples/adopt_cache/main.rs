@@ -51,8 +51,8 @@ fn main() -> Result<()> {
 fn draw_with_kiln(engine: &Engine, device: &Device) -> Result<()> {
     let cache = PipelineCache::new(device, PipelineCacheOptions::default())?;
     let program = cache.program(ProgramSource::wgsl("paint", SHADER))?;
-    let opaque = cache.graphics(GraphicsPipelineDesc::new(&program))?;
-    let glow = cache.graphics(GraphicsPipelineDesc::new(&program).blend(Blend::ADDITIVE))?;
+    let opaque = cache.pipeline(GraphicsPipelineDesc::new(&program))?;
+    let glow = cache.pipeline(GraphicsPipelineDesc::new(&program).blend(Blend::ADDITIVE))?;
     let target = cache.target(&TargetDesc::new().color(Format::Rgba8Unorm))?;
     let mut binder = PipelineBinder::new(&cache);
 

@@ -39,7 +39,7 @@ impl sealed::Sealed for &str {}
 impl ToSlot for &str {
     fn to_slot(self, commands: &Commands) -> Result<Slot> {
         let graphics = || commands.binder.selected_program().map(|program| program.slot(self));
-        let compute = || commands.compute.as_ref().map(|pipeline| pipeline.program().slot(self));
+        let compute = || commands.binder.selected_compute_program().map(|it| it.slot(self));
         let found = match commands.last_bound {
             BindPoint::Graphics => graphics(),
             // A dispatch in mid-pass leaves the graphics pipeline bound, and its names usable.
@@ -160,7 +160,6 @@ impl Commands {
     /// Unbinds all pipelines and resources, as at the start of a pass.
     pub fn reset_bindings(&mut self) {
         self.binder.deselect();
-        self.compute = None;
         self.bindings.reset();
         self.geometry.reset();
         self.constants.reset();

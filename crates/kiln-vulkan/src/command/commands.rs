@@ -19,8 +19,7 @@ use crate::resource::{Pinned, Storage};
 use crate::submit::List;
 use crate::sync::{Moment, Use};
 use crate::{
-    BufferSlice, ComputePipeline, PipelineBinder, PipelineCache, RawSpan, Result, Target, Ticket,
-    Transition,
+    BufferSlice, PipelineBinder, PipelineCache, PipelineTarget, RawSpan, Result, Ticket, Transition,
 };
 
 /// Every command but a draw. Reach it through a [`Recorder`](super::Recorder) or a
@@ -44,8 +43,7 @@ pub struct Commands {
     pub(super) uniforms: UniformRing,
     pub(super) region: Region,
     pub(super) scope: Scope,
-    pub(super) target: Option<Target>,
-    pub(super) compute: Option<ComputePipeline>,
+    pub(super) target: Option<PipelineTarget>,
     /// Whose program names are looked up in.
     pub(super) last_bound: BindPoint,
     pub(super) stats: CommandStats,
@@ -92,7 +90,6 @@ impl Commands {
             region: Region::default(),
             scope: Scope::default(),
             target: None,
-            compute: None,
             last_bound: BindPoint::Graphics,
             stats: CommandStats::default(),
             queries: Queries::default(),

@@ -9,8 +9,8 @@ use crate::{Access, BufferSlice, ComputePipeline, Result};
 impl Commands {
     /// Chooses the pipeline of the following dispatches. They share the bindings of draws.
     pub fn bind_compute(&mut self, pipeline: &ComputePipeline) -> Result<()> {
-        pipeline.check_is_of(&self.pipelines)?;
-        self.compute = Some(pipeline.clone());
+        // SAFETY: the list's pin is held, and the binder is reset when the list ends.
+        unsafe { self.binder.select_compute(pipeline) }?;
         self.last_bound = BindPoint::Compute;
         Ok(())
     }
@@ -47,9 +47,8 @@ impl Commands {
     fn prepare_dispatch(&mut self, arguments: Option<Use>) -> Result<bool> {
         self.must_track_again();
         let (context, list) = (&self.context, self.encoder.list.raw);
-        let pipeline = self.compute.as_ref().ok_or(CommandError::NoComputePipeline)?;
-        // SAFETY: the list's pin is held, and this is the binder's only list.
-        let Some(program) = unsafe { self.binder.bind_compute(list, pipeline) }? else {
+        // SAFETY: this is the binder's only list.
+        let Some(program) = unsafe { self.binder.flush_compute(list) }? else {
             return Ok(false);
         };
         let mut sink =

@@ -9,9 +9,6 @@ pub enum CommandError {
     /// A result was waited for that no submitted work will produce.
     #[error("the recorder has not been submitted; submit it before waiting for its results")]
     NotSubmitted,
-    /// A dispatch came before its pipeline.
-    #[error("no compute pipeline is bound; call `bind_compute` first")]
-    NoComputePipeline,
     /// A target has nothing to draw to.
     #[error("the render target has no attachment; add a colour or depth texture")]
     NoAttachment,

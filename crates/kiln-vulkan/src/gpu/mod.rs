@@ -92,13 +92,13 @@ impl Gpu {
     /// Registers a graphics pipeline, which then fits any target that its program does.
     pub fn pipeline(&self, desc: GraphicsPipelineDesc<Program>) -> Result<GraphicsPipeline> {
         self.context().queue.check_alive()?;
-        self.pipelines().graphics(desc)
+        self.pipelines().pipeline(desc)
     }
 
     /// Registers a compute pipeline.
     pub fn compute_pipeline(&self, desc: ComputePipelineDesc<Program>) -> Result<ComputePipeline> {
         self.context().queue.check_alive()?;
-        self.pipelines().compute(desc)
+        self.pipelines().compute_pipeline(desc)
     }
 
     /// Begins a frame's recorder, first waiting while too many frames are in flight.

@@ -13,7 +13,7 @@ use super::disk::{Folder, Recording};
 use super::graphics::RegisteredGraphics;
 use super::program::ProgramKey;
 use super::weak_map::WeakMap;
-use super::{PipelineCacheOptions, Program, Target, WarmUp};
+use super::{PipelineCacheOptions, PipelineTarget, Program, WarmUp};
 use crate::desc::{ComputePipelineDesc, DynamicStates, GraphicsPipelineDesc, TargetDesc};
 use crate::shader::{ShaderCache, ShaderCacheOptions};
 use crate::{Device, Error, Result};
@@ -32,7 +32,7 @@ pub(super) struct Shared {
     pub(super) compiler: Arc<Compiler>,
     pub(super) builds: Builds,
     pub(super) programs: Mutex<AHashMap<ProgramKey, Program>>,
-    pub(super) targets: RwLock<AHashMap<TargetDesc, Target>>,
+    pub(super) targets: RwLock<AHashMap<TargetDesc, PipelineTarget>>,
     pub(super) registry: Mutex<Registry>,
     pub(super) recording: Mutex<Recording>,
     /// Warmed builds by address, kept alive although they may have no handle.

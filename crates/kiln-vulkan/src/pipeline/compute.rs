@@ -7,7 +7,7 @@ use super::build::Build;
 use super::cache::CacheId;
 use super::current::Current;
 use super::{
-    CacheKey, PipelineCache, PipelineError, Policy, Priority, Program, ProgramInterface, fit,
+    PipelineCache, PipelineError, PipelineKey, Policy, Priority, Program, ProgramInterface, fit,
 };
 use crate::Result;
 use crate::desc::ComputePipelineDesc;
@@ -53,10 +53,6 @@ impl ComputePipeline {
         Self { policy, ..self.clone() }
     }
 
-    pub(crate) fn check_is_of(&self, cache: &PipelineCache) -> Result<()> {
-        self.check_belongs_to(cache.0.id)
-    }
-
     #[inline]
     pub(super) fn check_belongs_to(&self, cache: CacheId) -> Result<()> {
         cache
@@ -72,7 +68,7 @@ impl fmt::Debug for ComputePipeline {
 
 impl PipelineCache {
     /// Checks `desc` against its program, registers it and starts compiling it. This does not wait.
-    pub fn compute(&self, desc: ComputePipelineDesc<Program>) -> Result<ComputePipeline> {
+    pub fn compute_pipeline(&self, desc: ComputePipelineDesc<Program>) -> Result<ComputePipeline> {
         let mut registry = self.0.registry.lock();
         let registered = if let Some(registered) = registry.compute.get(&desc) {
             self.0.compiler.counters.reused.add(1);
@@ -105,7 +101,7 @@ impl ComputeRevision {
         let key = desc.with_program(interface.code.clone()).key(&interface.signature);
         let key = key.map_err(PipelineError::desc(name))?;
         fit::compute(cache.device(), name, &key)?;
-        Ok(Self { build: cache.build(CacheKey::Compute(key), &interface, name), interface })
+        Ok(Self { build: cache.build(PipelineKey::Compute(key), &interface, name), interface })
     }
 
     /// Adds it to the cache's manifest.

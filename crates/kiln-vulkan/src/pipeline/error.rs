@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::CacheKey;
+use super::PipelineKey;
 use crate::Error;
 use crate::desc::DescError;
 use crate::shader::store::StoreError;
@@ -55,7 +55,7 @@ pub enum PipelineError {
     #[error("cannot build {key}: {cause}; `PipelineCache::retry_failed` allows another try")]
     Failed {
         /// What was being built.
-        key: Box<CacheKey>,
+        key: Box<PipelineKey>,
         /// The driver's refusal.
         cause: Box<Error>,
     },
@@ -65,6 +65,9 @@ pub enum PipelineError {
     /// A draw came before any pipeline was bound.
     #[error("no graphics pipeline is bound; bind one before drawing")]
     NoPipeline,
+    /// A dispatch came before any compute pipeline was bound.
+    #[error("no compute pipeline is bound; bind one before dispatching")]
+    NoComputePipeline,
     /// A draw came before any target was set.
     #[error("there is no render target; begin a pass before drawing")]
     NoTarget,

@@ -9,8 +9,8 @@ use super::cache::CacheId;
 use super::current::Current;
 use super::draw::DrawNeeds;
 use super::{
-    CacheKey, PipelineCache, PipelineError, Policy, Priority, Program, ProgramCode,
-    ProgramInterface, Target, fit,
+    PipelineCache, PipelineError, PipelineKey, PipelineTarget, Policy, Priority, Program,
+    ProgramCode, ProgramInterface, fit,
 };
 use crate::Result;
 use crate::desc::{Blend, DynamicBlock, DynamicStates, GraphicsPipelineDesc, TargetDesc};
@@ -75,7 +75,7 @@ impl PipelineCache {
     ///
     /// With pipeline libraries its shaders start compiling now. Without them nothing can until
     /// the target is known: at [`prepare`](Self::prepare) or at the first draw.
-    pub fn graphics(&self, desc: GraphicsPipelineDesc<Program>) -> Result<GraphicsPipeline> {
+    pub fn pipeline(&self, desc: GraphicsPipelineDesc<Program>) -> Result<GraphicsPipeline> {
         let mut registry = self.0.registry.lock();
         let registered = if let Some(registered) = registry.graphics.get(&desc) {
             self.0.compiler.counters.reused.add(1);
@@ -104,7 +104,7 @@ impl Selector {
     pub(super) const NONE: Self = Self(u64::MAX);
 
     #[inline]
-    pub(super) fn new(target: &Target, wireframe: bool) -> Self {
+    pub(super) fn new(target: &PipelineTarget, wireframe: bool) -> Self {
         Self(target.0.index << 1 | u64::from(wireframe))
     }
 
@@ -140,7 +140,7 @@ struct Link {
     next: Chain,
     /// A target that does not fit is remembered too, so that it is not checked at every draw.
     variant: Result<Variant>,
-    target: Target,
+    target: PipelineTarget,
 }
 
 /// All that a draw with one description and one target needs.
@@ -189,7 +189,7 @@ impl Revision {
     pub(super) fn variant(
         &self,
         cache: &PipelineCache,
-        target: &Target,
+        target: &PipelineTarget,
         wireframe: bool,
     ) -> Result<&Variant> {
         let selector = Selector::new(target, wireframe);
@@ -205,7 +205,7 @@ impl Revision {
     }
 
     /// The target of each variant that has been planned, and whether it forces wireframe.
-    pub(super) fn planned(&self) -> impl Iterator<Item = (&Target, bool)> {
+    pub(super) fn planned(&self) -> impl Iterator<Item = (&PipelineTarget, bool)> {
         let links = self.variants.iter().flat_map(links).filter(|link| link.variant.is_ok());
         links.map(|link| (&link.target, link.selector.wireframe()))
     }
@@ -261,7 +261,7 @@ impl Revision {
         fit::variant(cache.device(), desc, block.state(), target)?;
         Ok(Variant {
             needs: DrawNeeds::new(&self.interface, &key.vertex_buffers, block.state()),
-            build: cache.build(CacheKey::Graphics(key), &self.interface, &desc.name),
+            build: cache.build(PipelineKey::Graphics(key), &self.interface, &desc.name),
             block,
         })
     }
@@ -277,7 +277,7 @@ impl Revision {
         let variant = self.plan(cache, desc, target)?;
         let portable = desc.key(&self.interface.signature, target, DynamicStates::BASELINE);
         let (portable, _) = portable.map_err(PipelineError::desc(&desc.name))?;
-        cache.0.recording.lock().used(CacheKey::Graphics(portable));
+        cache.0.recording.lock().used(PipelineKey::Graphics(portable));
         Ok(variant)
     }
 }

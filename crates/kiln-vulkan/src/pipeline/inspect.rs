@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::build::Build;
 use super::jobs::JobState;
 use super::{
-    CacheKey, GraphicsPipeline, PipelineCache, PipelineError, ProgramCode, ProgramInterface,
+    GraphicsPipeline, PipelineCache, PipelineError, PipelineKey, ProgramCode, ProgramInterface,
 };
-use crate::desc::{Difference, PipelineKey, TargetDesc};
+use crate::desc::{Difference, GraphicsKey, TargetDesc};
 use crate::{Error, Result};
 
 /// The log target on which misses are explained, at debug level.
@@ -20,7 +20,7 @@ pub struct CachedPipeline {
     /// The name of the first description that needed it.
     pub name: String,
     /// What is baked into it.
-    pub key: CacheKey,
+    pub key: PipelineKey,
     /// How far it has got.
     pub status: PipelineStatus,
 }
@@ -79,14 +79,14 @@ impl PipelineCache {
     /// The one build for `key`, with the hit counted or the miss explained.
     pub(super) fn build(
         &self,
-        key: CacheKey,
+        key: PipelineKey,
         interface: &ProgramInterface,
         name: &str,
     ) -> Arc<Build> {
         let (build, is_new) = self.0.builds.pipeline(key, interface, name);
         if !is_new {
             self.0.compiler.counters.reused.add(1);
-        } else if let Some(CacheKey::Graphics(key)) = build.key()
+        } else if let Some(PipelineKey::Graphics(key)) = build.key()
             && tracing::enabled!(target: MISS, tracing::Level::DEBUG)
         {
             let all = self.0.builds.all();
@@ -104,14 +104,14 @@ impl PipelineCache {
 
 /// The name of the pipeline that differs least, preferring one with the same program.
 fn nearest<'a>(
-    key: &PipelineKey<ProgramCode>,
+    key: &GraphicsKey<ProgramCode>,
     builds: impl Iterator<Item = &'a Arc<Build>>,
 ) -> Option<(&'a str, Vec<Difference>)> {
     let candidates = builds.filter_map(|build| match build.key()? {
-        CacheKey::Graphics(other) => {
+        PipelineKey::Graphics(other) => {
             Some((other.program != key.program, key.diff(other), &*build.name))
         }
-        CacheKey::Compute(_) => None,
+        PipelineKey::Compute(_) => None,
     });
     let best = candidates.min_by_key(|(other_program, differences, name)| {
         (*other_program, differences.len(), *name)

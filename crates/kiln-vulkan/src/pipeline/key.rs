@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use crate::Slot;
-use crate::desc::{ComputeKey, PipelineKey, YcbcrConversion};
+use crate::desc::{ComputeKey, GraphicsKey, YcbcrConversion};
 use crate::shader::ShaderProgram;
 
 /// A program by content: its SPIR-V and its YCbCr conversions. Its name plays no part.
@@ -56,14 +56,14 @@ impl fmt::Debug for ProgramCode {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[expect(clippy::large_enum_variant, reason = "nearly all keys are the large variant")]
-pub enum CacheKey {
+pub enum PipelineKey {
     /// A graphics pipeline for one target.
-    Graphics(PipelineKey<ProgramCode>),
+    Graphics(GraphicsKey<ProgramCode>),
     /// A compute pipeline.
     Compute(ComputeKey<ProgramCode>),
 }
 
-impl CacheKey {
+impl PipelineKey {
     /// The pipeline's shaders.
     pub fn program(&self) -> &ProgramCode {
         match self {
@@ -73,7 +73,7 @@ impl CacheKey {
     }
 }
 
-impl fmt::Display for CacheKey {
+impl fmt::Display for PipelineKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Graphics(key) => key.fmt(f),

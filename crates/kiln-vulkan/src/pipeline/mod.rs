@@ -4,7 +4,7 @@
 //! resources and command buffers can adopt this part alone.
 //!
 //! A description is registered with the [`PipelineCache`], which returns a [`GraphicsPipeline`].
-//! For each [`Target`] it is drawn to, that handle gains a *variant*: the dynamic state to set, and
+//! For each [`PipelineTarget`] it is drawn to, that handle gains a *variant*: the dynamic state to set, and
 //! the *build* (a `VkPipeline`) for the variant's key, shared with every other that has the key.
 
 // The cache, and what it hands out.
@@ -40,16 +40,16 @@ mod weak_map;
 
 pub use self::cache::PipelineCache;
 pub use self::compute::ComputePipeline;
-pub use self::disk::{Manifest, Skipped, WarmUp, WarmUpReport};
+pub use self::disk::{Manifest, SkippedPipeline, WarmUp, WarmUpReport};
 pub use self::draw::{DrawNeeds, PipelineBinder, Policy, VertexBufferNeed};
 pub use self::error::PipelineError;
 pub use self::graphics::GraphicsPipeline;
 pub use self::inspect::{CachedPipeline, PipelineStatus};
 pub use self::jobs::Priority;
-pub use self::key::{CacheKey, ProgramCode};
+pub use self::key::{PipelineKey, ProgramCode};
 pub use self::options::PipelineCacheOptions;
 pub use self::prepare::PipelineRequest;
 pub use self::program::{Program, ProgramInterface};
-pub use self::reload::Reloaded;
+pub use self::reload::ReloadedProgram;
 pub use self::stats::PipelineStats;
-pub use self::target::Target;
+pub use self::target::PipelineTarget;

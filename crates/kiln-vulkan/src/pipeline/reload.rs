@@ -13,7 +13,7 @@ use crate::shader::ShaderProgram;
 /// What became of one program whose files changed.
 #[derive(Debug)]
 #[non_exhaustive]
-pub struct Reloaded {
+pub struct ReloadedProgram {
     /// The program's name.
     pub program: String,
     /// After an error, the program and all its pipelines are as they were.
@@ -34,7 +34,7 @@ impl PipelineCache {
     /// A program is swapped only once each of its pipelines has been rebuilt for every target it
     /// was drawn to, so no draw waits or fails because of an edit. This call does wait for all
     /// that; it may run on any thread while others draw. Outcomes are also logged.
-    pub fn reload(&self) -> Vec<Reloaded> {
+    pub fn reload(&self) -> Vec<ReloadedProgram> {
         let _one_at_a_time = self.0.reloading.lock();
         let mut outcomes = Vec::new();
         for change in self.0.shaders.reload() {
@@ -44,7 +44,7 @@ impl PipelineCache {
                 Ok(()) => tracing::info!("reloaded `{program}`"),
                 Err(error) => tracing::error!("keeping the last good `{program}`: {error}"),
             }
-            outcomes.push(Reloaded { program, result });
+            outcomes.push(ReloadedProgram { program, result });
         }
         outcomes
     }

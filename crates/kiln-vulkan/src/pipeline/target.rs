@@ -10,7 +10,7 @@ use crate::desc::TargetDesc;
 
 /// A [`TargetDesc`] that the device can draw to, from [`PipelineCache::target`].
 #[derive(Clone, Debug)]
-pub struct Target(pub(super) Arc<Interned>);
+pub struct PipelineTarget(pub(super) Arc<Interned>);
 
 #[derive(Debug)]
 pub(super) struct Interned {
@@ -20,7 +20,7 @@ pub(super) struct Interned {
     pub(super) cache: CacheId,
 }
 
-impl Target {
+impl PipelineTarget {
     /// Its formats.
     #[inline]
     pub fn desc(&self) -> &TargetDesc {
@@ -28,18 +28,18 @@ impl Target {
     }
 }
 
-impl PartialEq for Target {
+impl PartialEq for PipelineTarget {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
 }
 
-impl Eq for Target {}
+impl Eq for PipelineTarget {}
 
 impl PipelineCache {
     /// Checks that the device can draw to `desc`, and returns its one handle.
-    pub fn target(&self, desc: &TargetDesc) -> Result<Target> {
+    pub fn target(&self, desc: &TargetDesc) -> Result<PipelineTarget> {
         static NEXT_INDEX: AtomicU64 = AtomicU64::new(0);
         if let Some(target) = self.0.targets.read().get(desc) {
             return Ok(target.clone());
@@ -48,7 +48,7 @@ impl PipelineCache {
         let mut targets = self.0.targets.write();
         let target = targets.entry(desc.clone()).or_insert_with(|| {
             let index = NEXT_INDEX.fetch_add(1, Ordering::Relaxed);
-            Target(Arc::new(Interned { desc: desc.clone(), index, cache: self.0.id }))
+            PipelineTarget(Arc::new(Interned { desc: desc.clone(), index, cache: self.0.id }))
         });
         Ok(target.clone())
     }

@@ -4,8 +4,8 @@ use ash::vk;
 
 use crate::ToVk;
 use crate::desc::{
-    Blend, BlendFactor, BlendOp, ColorMask, ColorState, Cull, FrontFace, PolygonMode, StencilOp,
-    StepRate, Topology, VertexFormat,
+    Blend, BlendFactor, BlendOp, ColorMask, ColorState, Cull, FrontFace, StencilOp, StepRate,
+    Topology, VertexFormat,
 };
 
 macro_rules! enums {
@@ -65,10 +65,6 @@ enums! {
         CounterClockwise => COUNTER_CLOCKWISE,
         Clockwise => CLOCKWISE,
     }
-    PolygonMode => PolygonMode {
-        Fill => FILL,
-        Line => LINE,
-    }
     StepRate => VertexInputRate {
         Vertex => VERTEX,
         Instance => INSTANCE,
@@ -86,6 +82,10 @@ enums! {
         TriangleStripAdjacency => TRIANGLE_STRIP_WITH_ADJACENCY,
         Patches => PATCH_LIST,
     }
+}
+
+pub(in crate::pipeline) fn polygon_mode(wireframe: bool) -> vk::PolygonMode {
+    if wireframe { vk::PolygonMode::LINE } else { vk::PolygonMode::FILL }
 }
 
 impl ToVk for ColorMask {

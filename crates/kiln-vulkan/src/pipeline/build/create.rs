@@ -4,7 +4,7 @@ use std::ffi::CString;
 
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Which};
 
-use super::{Compiler, Parts};
+use super::{Compiler, Parts, polygon_mode};
 use crate::desc::{ComputeKey, Constant, Format, Topology, VertexLayout};
 use crate::error::VkResultExt;
 use crate::pipeline::{ProgramCode, draw};
@@ -79,7 +79,7 @@ pub(super) fn graphics(
     let mut tessellation = vk::PipelineTessellationStateCreateInfo::default();
     let viewport = vk::PipelineViewportStateCreateInfo::default();
     let rasterization = vk::PipelineRasterizationStateCreateInfo::default()
-        .polygon_mode(state.polygon_mode.to_vk())
+        .polygon_mode(polygon_mode(state.wireframe))
         .depth_clamp_enable(state.depth_clamp)
         .line_width(1.0);
     let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default();

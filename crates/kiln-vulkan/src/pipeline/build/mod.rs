@@ -10,13 +10,14 @@ use std::sync::{Arc, OnceLock, Weak};
 
 use ash::vk::{self, Handle};
 
+pub(super) use self::convert::polygon_mode;
 use self::create::Linking;
 use self::parts::Parts;
 pub(super) use self::table::Builds;
 use super::disk::DriverCache;
 use super::jobs::{Job, Workers};
 use super::stats::Counters;
-use super::{CacheKey, PipelineError, Priority, draw};
+use super::{PipelineError, PipelineKey, Priority, draw};
 use crate::desc::DynamicStates;
 use crate::{Device, Result};
 
@@ -43,7 +44,7 @@ impl Compiler {
 
 #[derive(PartialEq, Eq, Hash)]
 enum Recipe {
-    Pipeline(CacheKey),
+    Pipeline(PipelineKey),
     Library(Parts),
 }
 
@@ -96,7 +97,7 @@ impl Build {
     }
 
     /// Its key, unless it is a library.
-    pub(super) fn key(&self) -> Option<&CacheKey> {
+    pub(super) fn key(&self) -> Option<&PipelineKey> {
         match &*self.recipe {
             Recipe::Pipeline(key) => Some(key),
             Recipe::Library(_) => None,
@@ -147,10 +148,10 @@ impl Build {
         match &*self.recipe {
             _ if !self.libraries.is_empty() => self.link(Linking::Fast),
             Recipe::Library(parts) => create::graphics(&self.compiler, parts, self.layout),
-            Recipe::Pipeline(CacheKey::Graphics(key)) => {
+            Recipe::Pipeline(PipelineKey::Graphics(key)) => {
                 create::graphics(&self.compiler, &Parts::whole(key), self.layout)
             }
-            Recipe::Pipeline(CacheKey::Compute(key)) => {
+            Recipe::Pipeline(PipelineKey::Compute(key)) => {
                 create::compute(&self.compiler, key, self.layout)
             }
         }

@@ -4,7 +4,7 @@
 
 use ash::vk::GraphicsPipelineLibraryFlagsEXT as Which;
 
-use crate::desc::{Constant, PipelineKey, RenderState, TargetDesc, Topology, VertexLayout};
+use crate::desc::{Constant, GraphicsKey, RenderState, TargetDesc, Topology, VertexLayout};
 use crate::pipeline::ProgramCode;
 
 /// Some or all of a graphics pipeline.
@@ -20,8 +20,8 @@ pub(super) struct Parts {
 }
 
 impl Parts {
-    pub(super) fn whole(key: &PipelineKey<ProgramCode>) -> Self {
-        let PipelineKey { program, constants, vertex_buffers, target, state, .. } = key.clone();
+    pub(super) fn whole(key: &GraphicsKey<ProgramCode>) -> Self {
+        let GraphicsKey { program, constants, vertex_buffers, target, state, .. } = key.clone();
         Self { library: None, program: Some(program), constants, vertex_buffers, target, state }
     }
 
@@ -34,7 +34,7 @@ impl Parts {
         view_mask: u32,
     ) -> Self {
         let mut state = RenderState::default();
-        (state.polygon_mode, state.depth_clamp) = (baked.polygon_mode, baked.depth_clamp);
+        (state.wireframe, state.depth_clamp) = (baked.wireframe, baked.depth_clamp);
         if matches!(baked.topology, Topology::Patches(_)) {
             state.topology = baked.topology;
         }
@@ -48,7 +48,7 @@ impl Parts {
         }
     }
 
-    pub(super) fn vertex_input(key: &PipelineKey<ProgramCode>) -> Self {
+    pub(super) fn vertex_input(key: &GraphicsKey<ProgramCode>) -> Self {
         let mut state = RenderState::default();
         state.topology = key.state.topology;
         let vertex_buffers = key.vertex_buffers.clone();
@@ -60,7 +60,7 @@ impl Parts {
         }
     }
 
-    pub(super) fn output(key: &PipelineKey<ProgramCode>) -> Self {
+    pub(super) fn output(key: &GraphicsKey<ProgramCode>) -> Self {
         let mut state = RenderState::default();
         (state.colors, state.sample_mask) = (key.state.colors, key.state.sample_mask);
         state.alpha_to_coverage = key.state.alpha_to_coverage;

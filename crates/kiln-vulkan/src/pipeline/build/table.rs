@@ -9,7 +9,7 @@ use super::{Build, Compiler, Parts, Recipe};
 use crate::Capability;
 use crate::desc::{ConstantRef, GraphicsPipelineDesc, RenderState, ShaderStage};
 use crate::pipeline::weak_map::WeakMap;
-use crate::pipeline::{CacheKey, ProgramCode, ProgramInterface};
+use crate::pipeline::{PipelineKey, ProgramCode, ProgramInterface};
 use crate::shader::spirv;
 
 type Table = WeakMap<Arc<Recipe>, Build>;
@@ -32,7 +32,7 @@ impl Builds {
     /// The build for `key`, and whether it is new. Nothing is compiled until its job is requested.
     pub(in crate::pipeline) fn pipeline(
         &self,
-        key: CacheKey,
+        key: PipelineKey,
         interface: &ProgramInterface,
         name: &str,
     ) -> (Arc<Build>, bool) {
@@ -42,7 +42,7 @@ impl Builds {
             return (build, false);
         }
         let libraries = match &recipe {
-            Recipe::Pipeline(CacheKey::Graphics(key))
+            Recipe::Pipeline(PipelineKey::Graphics(key))
                 if self.can_link(&key.program, &key.state) =>
             {
                 let shaders = Parts::shaders(

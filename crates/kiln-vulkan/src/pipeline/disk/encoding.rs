@@ -6,8 +6,8 @@ use ahash::AHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Manifest;
-use crate::desc::{ComputeKey, PipelineKey, ShaderStage, YcbcrConversion};
-use crate::pipeline::{CacheKey, PipelineError, ProgramCode};
+use crate::desc::{ComputeKey, GraphicsKey, ShaderStage, YcbcrConversion};
+use crate::pipeline::{PipelineError, PipelineKey, ProgramCode};
 use crate::shader::store::FileFormat;
 use crate::shader::{Module, ShaderProgram};
 use crate::{Error, Result, Slot};
@@ -36,7 +36,7 @@ pub(super) enum Record<'a> {
         modules: Vec<u32>,
         ycbcr: Vec<(u32, u32, YcbcrConversion)>,
     },
-    Graphics(PipelineKey<u32>),
+    Graphics(GraphicsKey<u32>),
     Compute(ComputeKey<u32>),
 }
 
@@ -44,7 +44,7 @@ pub(super) fn unusable(reason: impl Display) -> Error {
     PipelineError::Manifest { reason: reason.to_string() }.into()
 }
 
-pub(super) fn encode<'a>(keys: impl ExactSizeIterator<Item = &'a CacheKey>) -> Result<Vec<u8>> {
+pub(super) fn encode<'a>(keys: impl ExactSizeIterator<Item = &'a PipelineKey>) -> Result<Vec<u8>> {
     check_count(keys.len())?;
     let mut writer = Writer::default();
     keys.into_iter().try_for_each(|key| writer.key(key))?;
@@ -85,11 +85,11 @@ struct Writer {
 }
 
 impl Writer {
-    fn key(&mut self, key: &CacheKey) -> Result<()> {
+    fn key(&mut self, key: &PipelineKey) -> Result<()> {
         let program = self.program(key.program())?;
         self.record(&match key {
-            CacheKey::Graphics(key) => Record::Graphics(key.with_program(program)),
-            CacheKey::Compute(key) => Record::Compute(key.with_program(program)),
+            PipelineKey::Graphics(key) => Record::Graphics(key.with_program(program)),
+            PipelineKey::Compute(key) => Record::Compute(key.with_program(program)),
         })
     }
 
@@ -190,14 +190,14 @@ impl Reader {
                 let layouts = &*key.vertex_buffers;
                 let attributes = layouts.iter().map(|layout| size_of_val(&*layout.attributes));
                 self.memory += size_of_val(layouts) + attributes.sum::<usize>();
-                self.memory += size_of::<CacheKey>() + size_of_val(&*key.constants);
+                self.memory += size_of::<PipelineKey>() + size_of_val(&*key.constants);
                 let program = earlier(&self.programs, key.program)?;
-                self.manifest.keys.insert(CacheKey::Graphics(key.with_program(program)));
+                self.manifest.keys.insert(PipelineKey::Graphics(key.with_program(program)));
             }
             Record::Compute(key) => {
-                self.memory += size_of::<CacheKey>() + size_of_val(&*key.constants);
+                self.memory += size_of::<PipelineKey>() + size_of_val(&*key.constants);
                 let program = earlier(&self.programs, key.program)?;
-                self.manifest.keys.insert(CacheKey::Compute(key.with_program(program)));
+                self.manifest.keys.insert(PipelineKey::Compute(key.with_program(program)));
             }
         }
         Ok(())

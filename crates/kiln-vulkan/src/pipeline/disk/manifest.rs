@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 
 use super::encoding::{self, FORMAT};
 use crate::Result;
-use crate::pipeline::{CacheKey, PipelineCache, PipelineError, ProgramCode};
+use crate::pipeline::{PipelineCache, PipelineError, PipelineKey, ProgramCode};
 
 /// Pipelines to build ahead of time, on any device.
 ///
@@ -15,7 +15,7 @@ use crate::pipeline::{CacheKey, PipelineCache, PipelineError, ProgramCode};
 /// lists each blend mode.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Manifest {
-    pub(super) keys: IndexSet<CacheKey, ahash::RandomState>,
+    pub(super) keys: IndexSet<PipelineKey, ahash::RandomState>,
 }
 
 impl Manifest {
@@ -52,7 +52,7 @@ impl Manifest {
     }
 
     /// Its pipelines, in the order they were first used, which is the order they are warmed in.
-    pub fn keys(&self) -> impl ExactSizeIterator<Item = &CacheKey> {
+    pub fn keys(&self) -> impl ExactSizeIterator<Item = &PipelineKey> {
         self.keys.iter()
     }
 
@@ -90,11 +90,11 @@ pub(in crate::pipeline) struct Recording {
 }
 
 impl Recording {
-    pub(in crate::pipeline) fn used(&mut self, key: CacheKey) {
+    pub(in crate::pipeline) fn used(&mut self, key: PipelineKey) {
         self.changes += u64::from(add(&mut self.used, key));
     }
 
-    pub(super) fn warmed(&mut self, key: CacheKey) {
+    pub(super) fn warmed(&mut self, key: PipelineKey) {
         self.changes += u64::from(add(&mut self.warmed, key));
     }
 
@@ -117,7 +117,7 @@ impl Recording {
     }
 }
 
-fn add(manifest: &mut Manifest, key: CacheKey) -> bool {
+fn add(manifest: &mut Manifest, key: PipelineKey) -> bool {
     manifest.len() < Manifest::MAX_PIPELINES && manifest.keys.insert(key)
 }
 

@@ -12,4 +12,4 @@ pub(super) use self::driver_cache::DriverCache;
 pub(super) use self::folder::Folder;
 pub use self::manifest::Manifest;
 pub(super) use self::manifest::Recording;
-pub use self::warm_up::{Skipped, WarmUp, WarmUpReport};
+pub use self::warm_up::{SkippedPipeline, WarmUp, WarmUpReport};

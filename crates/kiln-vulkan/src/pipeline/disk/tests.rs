@@ -5,7 +5,7 @@ use super::Manifest;
 use super::encoding::{self, Record};
 use crate::Slot;
 use crate::desc::*;
-use crate::pipeline::{CacheKey, ProgramCode};
+use crate::pipeline::{PipelineKey, ProgramCode};
 use crate::shader::{ContentHash, Module, ShaderProgram};
 
 /// An empty `main` for execution model 0 (vertex) or 5 (compute), written out so that no change to
@@ -38,10 +38,10 @@ fn sample() -> Manifest {
     for blend in [Blend::OFF, Blend::ALPHA, Blend::SCREEN] {
         let (key, _) =
             desc.clone().blend(blend).key(&signature, &target, DynamicStates::BASELINE).unwrap();
-        manifest.keys.insert(CacheKey::Graphics(key));
+        manifest.keys.insert(PipelineKey::Graphics(key));
     }
     let compute = ComputePipelineDesc::new(&empty_program("sum", 5));
-    manifest.keys.insert(CacheKey::Compute(
+    manifest.keys.insert(PipelineKey::Compute(
         compute.key(&ProgramSignature::new(ShaderStages::COMPUTE)).unwrap(),
     ));
     manifest
@@ -118,7 +118,7 @@ fn lengths_and_counts_are_checked_before_they_are_believed() {
 
 #[test]
 fn a_small_file_cannot_unpack_to_any_size() {
-    let CacheKey::Graphics(key) = &sample().keys[0] else { unreachable!() };
+    let PipelineKey::Graphics(key) = &sample().keys[0] else { unreachable!() };
     let mut wide = key.with_program(0);
     wide.vertex_buffers = vec![VertexLayout::default(); 5_000];
     let record = postcard::to_allocvec(&Record::Graphics(wide)).unwrap();

@@ -13,7 +13,7 @@ use crate::desc::{Format, TargetDesc, TargetKinds};
 use crate::pipeline::build::Build;
 use crate::pipeline::compute::ComputeRevision;
 use crate::pipeline::graphics::Revision;
-use crate::pipeline::{CacheKey, PipelineCache, PipelineRequest, Priority, ProgramInterface};
+use crate::pipeline::{PipelineCache, PipelineKey, PipelineRequest, Priority, ProgramInterface};
 use crate::{Device, Error, Result};
 
 /// A manifest being built in the background. Poll it, wait for it or await it.
@@ -21,9 +21,9 @@ use crate::{Device, Error, Result};
 /// Dropping it lets the work go on.
 #[derive(Debug)]
 pub struct WarmUp {
-    requests: Vec<(CacheKey, PipelineRequest)>,
+    requests: Vec<(PipelineKey, PipelineRequest)>,
     /// Entries that failed the checks, and so never reached the driver.
-    refused: Vec<Skipped>,
+    refused: Vec<SkippedPipeline>,
     /// How many of `requests`, from the first, a poll has found finished.
     polled: usize,
 }
@@ -35,15 +35,15 @@ pub struct WarmUpReport {
     /// How many entries are ready to draw with. Several may share one pipeline on this device.
     pub ready: usize,
     /// The entries that this device cannot build.
-    pub skipped: Vec<Skipped>,
+    pub skipped: Vec<SkippedPipeline>,
 }
 
 /// An entry that this device cannot build.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Skipped {
+pub struct SkippedPipeline {
     /// The entry.
-    pub key: CacheKey,
+    pub key: PipelineKey,
     /// Why not.
     pub error: Error,
 }
@@ -75,7 +75,7 @@ impl PipelineCache {
                 }
                 Err(error) => {
                     tracing::info!("not warming {key}: {error}");
-                    warm_up.refused.push(Skipped { key: key.clone(), error });
+                    warm_up.refused.push(SkippedPipeline { key: key.clone(), error });
                 }
             }
         }
@@ -88,14 +88,16 @@ impl PipelineCache {
         drop(warmed);
     }
 
-    fn replay(&self, key: &CacheKey, interface: Arc<ProgramInterface>) -> Result<Arc<Build>> {
+    fn replay(&self, key: &PipelineKey, interface: Arc<ProgramInterface>) -> Result<Arc<Build>> {
         match key {
-            CacheKey::Graphics(key) => {
+            PipelineKey::Graphics(key) => {
                 let target = self.target(&as_allocated(self.device(), &key.target))?;
                 let revision = Revision::new(self, interface, &key.into())?;
                 Ok(revision.plan(self, &revision.desc, target.desc())?.build)
             }
-            CacheKey::Compute(key) => Ok(ComputeRevision::new(self, interface, &key.into())?.build),
+            PipelineKey::Compute(key) => {
+                Ok(ComputeRevision::new(self, interface, &key.into())?.build)
+            }
         }
     }
 }
@@ -152,7 +154,7 @@ impl WarmUp {
 
     fn report(&self) -> WarmUpReport {
         let failed = self.requests.iter().filter_map(|(key, request)| {
-            Some(Skipped { error: request.result()?.err()?, key: key.clone() })
+            Some(SkippedPipeline { error: request.result()?.err()?, key: key.clone() })
         });
         let skipped: Vec<_> = self.refused.iter().cloned().chain(failed).collect();
         WarmUpReport { ready: self.total() - skipped.len(), skipped }

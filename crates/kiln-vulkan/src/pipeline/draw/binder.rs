@@ -5,13 +5,14 @@ use std::fmt;
 use ash::vk;
 
 use super::policy::{Outcome, Selection, finish};
-use super::{DrawNeeds, dynamic};
+use super::{DrawNeeds, Policy, dynamic};
 use crate::pipeline::cache::CacheId;
 use crate::pipeline::compute::ComputeRevision;
 use crate::pipeline::current::Pinned;
 use crate::pipeline::graphics::{Selector, Variant};
 use crate::pipeline::{
-    ComputePipeline, GraphicsPipeline, PipelineCache, PipelineError, ProgramInterface, Target,
+    ComputePipeline, GraphicsPipeline, PipelineCache, PipelineError, PipelineTarget,
+    ProgramInterface,
 };
 use crate::{Device, Result};
 
@@ -26,12 +27,12 @@ pub struct PipelineBinder {
     selection: Option<Selection>,
     selector: Selector,
     emitted: Emitted,
-    compute: Option<Pinned<ComputeRevision>>,
+    compute: Option<(Pinned<ComputeRevision>, Policy)>,
     stencil_reference: Option<u8>,
     wireframe: bool,
     /// Binds that found their pipeline ready, not yet added to the cache's count.
     hits: u64,
-    target: Option<Target>,
+    target: Option<PipelineTarget>,
     id: CacheId,
     device: Device,
     cache: PipelineCache,
@@ -69,7 +70,6 @@ impl PipelineBinder {
     /// Forgets everything, at the end of a command buffer or the start of another.
     pub fn reset(&mut self) {
         self.target = None;
-        self.compute = None;
         self.deselect();
         self.invalidate();
         self.report_hits();
@@ -81,14 +81,15 @@ impl PipelineBinder {
         (self.settled, self.emitted) = (None, Emitted::default());
     }
 
-    /// Forgets the graphics pipeline, wireframe and stencil reference, as at the start of a pass.
+    /// Forgets both pipelines, wireframe and stencil reference, as at the start of a pass.
     pub fn deselect(&mut self) {
-        (self.selection, self.stencil_reference, self.wireframe) = (None, None, false);
+        (self.selection, self.compute) = (None, None);
+        (self.stencil_reference, self.wireframe) = (None, false);
         self.reselect();
     }
 
     /// Says what the following draws render to.
-    pub fn set_target(&mut self, target: &Target) {
+    pub fn set_target(&mut self, target: &PipelineTarget) {
         if self.target.as_ref() != Some(target) {
             self.target = Some(target.clone());
             self.reselect();
@@ -175,37 +176,51 @@ impl PipelineBinder {
         Ok(self.emitted.variant.as_ref().map(|variant| &variant.needs))
     }
 
-    /// Before each dispatch: binds `pipeline` unless it is bound already. With `None`, its policy
-    /// is to skip this dispatch.
+    /// Chooses the pipeline of the following dispatches. It emits nothing.
     ///
     /// # Safety
-    /// As for [`select`](Self::select), and for `commands` as for [`flush`](Self::flush).
+    /// As for [`select`](Self::select).
     #[inline]
-    pub unsafe fn bind_compute(
-        &mut self,
-        commands: vk::CommandBuffer,
-        pipeline: &ComputePipeline,
-    ) -> Result<Option<&ProgramInterface>> {
+    pub unsafe fn select_compute(&mut self, pipeline: &ComputePipeline) -> Result<()> {
         pipeline.check_belongs_to(self.id)?;
         // SAFETY: it is of this device, whose pin the caller holds.
-        let revision = unsafe { pipeline.registered.revision.pinned() };
-        if revision.build.raw().is_none() {
-            finish(&self.cache, &revision.build, pipeline.policy)?;
-        } else if self.compute != Some(revision) {
-            self.hits += 1;
+        self.compute = Some((unsafe { pipeline.registered.revision.pinned() }, pipeline.policy));
+        Ok(())
+    }
+
+    /// The program of the selected compute pipeline.
+    #[inline]
+    pub fn selected_compute_program(&self) -> Option<&ProgramInterface> {
+        self.compute.as_ref().map(|(revision, _)| &*revision.interface)
+    }
+
+    /// Before each dispatch: binds the selected compute pipeline unless it is bound already. With
+    /// `None`, its policy is to skip this dispatch.
+    ///
+    /// # Safety
+    /// For `commands`, as for [`flush`](Self::flush).
+    #[inline]
+    pub unsafe fn flush_compute(
+        &mut self,
+        commands: vk::CommandBuffer,
+    ) -> Result<Option<&ProgramInterface>> {
+        let (revision, policy) = self.compute.as_ref().ok_or(PipelineError::NoComputePipeline)?;
+        let was_ready = revision.build.raw().is_some();
+        if !was_ready {
+            finish(&self.cache, &revision.build, *policy)?;
         }
         let Some(raw) = revision.build.raw() else {
             self.cache.0.compiler.counters.skipped_draws.add(1);
             return Ok(None);
         };
         if self.emitted.compute != raw {
-            self.emitted.compute = raw;
+            (self.emitted.compute, self.hits) = (raw, self.hits + u64::from(was_ready));
             // SAFETY: the buffer is recording, and the pin keeps the pipeline alive.
             unsafe {
                 self.device.raw().cmd_bind_pipeline(commands, vk::PipelineBindPoint::COMPUTE, raw)
             };
         }
-        Ok(Some(&self.compute.insert(revision).interface))
+        Ok(Some(&revision.interface))
     }
 
     #[cold]

@@ -8,6 +8,7 @@ use crate::desc::{
     Depth, DepthBias, DynamicBlock, DynamicStates as Ours, MAX_COLOR_ATTACHMENTS, Stencil,
     StencilFace,
 };
+use crate::pipeline::build::polygon_mode;
 use crate::{Device, ToVk};
 
 /// What Vulkan 1.3 makes dynamic, and each bit of dynamic state 3 that `device` has enabled.
@@ -16,7 +17,7 @@ pub(in crate::pipeline) fn dynamic_states(device: &Device) -> Ours {
     let (bits, properties) = (&features.dynamic_state3, &features.properties.dynamic_state3);
     let optional = [
         (Ours::TOPOLOGY_CLASS, properties.dynamic_primitive_topology_unrestricted),
-        (Ours::POLYGON_MODE, bits.extended_dynamic_state3_polygon_mode),
+        (Ours::WIREFRAME, bits.extended_dynamic_state3_polygon_mode),
         (Ours::DEPTH_CLAMP, bits.extended_dynamic_state3_depth_clamp_enable),
         (Ours::ALPHA_TO_COVERAGE, bits.extended_dynamic_state3_alpha_to_coverage_enable),
         (Ours::SAMPLE_MASK, bits.extended_dynamic_state3_sample_mask),
@@ -41,7 +42,7 @@ pub(in crate::pipeline) fn vk_dynamic_states(dynamic: Ours) -> Vec<Vk> {
         (Ours::STENCIL, &[Vk::STENCIL_TEST_ENABLE, Vk::STENCIL_OP, Vk::STENCIL_REFERENCE]),
         (Ours::STENCIL, &[Vk::STENCIL_COMPARE_MASK, Vk::STENCIL_WRITE_MASK]),
         (Ours::BLEND_CONSTANT, &[Vk::BLEND_CONSTANTS]),
-        (Ours::POLYGON_MODE, &[Vk::POLYGON_MODE_EXT]),
+        (Ours::WIREFRAME, &[Vk::POLYGON_MODE_EXT]),
         (Ours::DEPTH_CLAMP, &[Vk::DEPTH_CLAMP_ENABLE_EXT]),
         (Ours::ALPHA_TO_COVERAGE, &[Vk::ALPHA_TO_COVERAGE_ENABLE_EXT]),
         (Ours::SAMPLE_MASK, &[Vk::SAMPLE_MASK_EXT]),
@@ -97,8 +98,8 @@ pub(super) unsafe fn emit(
         if changed.contains(Ours::BLEND_CONSTANT) {
             raw.cmd_set_blend_constants(commands, &state.blend_constant.rgba());
         }
-        if changed.contains(Ours::POLYGON_MODE) {
-            extension.cmd_set_polygon_mode(commands, state.polygon_mode.to_vk());
+        if changed.contains(Ours::WIREFRAME) {
+            extension.cmd_set_polygon_mode(commands, polygon_mode(state.wireframe));
         }
         if changed.contains(Ours::DEPTH_CLAMP) {
             extension.cmd_set_depth_clamp_enable(commands, state.depth_clamp);

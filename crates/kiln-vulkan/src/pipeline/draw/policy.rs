@@ -6,7 +6,7 @@ use crate::Result;
 use crate::pipeline::build::Build;
 use crate::pipeline::current::Pinned;
 use crate::pipeline::graphics::{Revision, Variant};
-use crate::pipeline::{PipelineCache, Priority, Target};
+use crate::pipeline::{PipelineCache, PipelineTarget, Priority};
 
 /// What a draw does while its pipeline is compiling. Each outcome is counted in
 /// [`PipelineStats`](crate::PipelineStats).
@@ -43,7 +43,7 @@ impl Selection {
     pub(super) fn resolve(
         self,
         cache: &PipelineCache,
-        target: &Target,
+        target: &PipelineTarget,
         wireframe: bool,
     ) -> Result<Outcome> {
         let variant_of =

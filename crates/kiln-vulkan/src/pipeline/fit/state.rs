@@ -4,8 +4,7 @@ use ash::vk::{self, FormatFeatureFlags as Usage};
 
 use super::Subject;
 use crate::desc::{
-    GraphicsPipelineDesc, PolygonMode, RenderState, ScalarKind, ShaderStages, TargetDesc, Topology,
-    VertexLayout,
+    GraphicsPipelineDesc, RenderState, ScalarKind, ShaderStages, TargetDesc, Topology, VertexLayout,
 };
 use crate::pipeline::{PipelineError, ProgramCode};
 use crate::{Device, Result, ToVk};
@@ -137,12 +136,7 @@ pub(in crate::pipeline) fn variant(
 
 fn wireframe(device: &Device, subject: Subject<'_>, state: &RenderState) -> Result<()> {
     let enabled = device.capabilities().features.core.fill_mode_non_solid;
-    subject.feature(
-        "wireframe",
-        state.polygon_mode != PolygonMode::Fill,
-        "fillModeNonSolid",
-        enabled,
-    )
+    subject.feature("wireframe", state.wireframe, "fillModeNonSolid", enabled)
 }
 
 fn vertex_buffer(

@@ -27,7 +27,7 @@ impl ProgramInterface {
     ) -> Result<Arc<Self>> {
         fit::program(cache.device(), &code.shader)?;
         Ok(Arc::new(Self {
-            signature: signature::of(&code.shader)?.targets(targets),
+            signature: signature::of(&code.shader)?.restricted_to(targets),
             layout: cache.device().pipeline_layout(code.shader.bindings(), &code.ycbcr)?,
             cache: cache.0.id,
             code,

@@ -7,7 +7,7 @@ use crate::shader::spirv::{
     StorageClass,
 };
 
-use crate::desc::{ScalarKind, Variable};
+use crate::desc::{DeclaredVariable, ScalarKind};
 use crate::shader::spirv;
 
 const VERSION_1_3: u32 = 0x0001_0300;
@@ -15,7 +15,7 @@ const VERSION_1_3: u32 = 0x0001_0300;
 const NAME: [u32; 2] = [u32::from_le_bytes(*b"main"), 0];
 
 /// Writes `color` to each float output, and zero to each integer one.
-pub(super) fn fragment_shader(outputs: &[Variable], color: [f32; 4]) -> Vec<u32> {
+pub(super) fn fragment_shader(outputs: &[DeclaredVariable], color: [f32; 4]) -> Vec<u32> {
     let mut next_id = 0;
     let mut id = || {
         next_id += 1;

@@ -80,10 +80,10 @@ fn the_list_shows_each_key_and_how_far_it_has_got(t: &Test) -> TestResult {
     let cache = open(SHORTCUTS, defaults())?;
     let _ready = build(&cache, paint(&cache)?.name("glass").blend(Blend::ALPHA), &rgba())?;
     fail_next_build(t);
-    let refused = cache.graphics(paint(&cache)?.name("refused"))?;
+    let refused = cache.pipeline(paint(&cache)?.name("refused"))?;
     assert!(request(&cache, &refused)?.wait().is_err());
     let _hold = t.layer().hold_compiles();
-    let _compiling = cache.compute(scale(&cache)?)?;
+    let _compiling = cache.compute_pipeline(scale(&cache)?)?;
 
     let [glass, refused, scale] = &cache.list()[..] else { panic!("{:?}", cache.list()) };
     assert_eq!([&glass.name, &refused.name, &scale.name], ["glass", "refused", "scale"]);
@@ -103,7 +103,7 @@ fn a_miss_is_explained_against_the_nearest_key(t: &Test) -> TestResult {
     let _logging = tracing::subscriber::set_default(subscriber);
 
     let cache = open(SHORTCUTS, defaults())?;
-    let glass = cache.graphics(paint(&cache)?.name("glass").blend(Blend::ALPHA))?;
+    let glass = cache.pipeline(paint(&cache)?.name("glass").blend(Blend::ALPHA))?;
     assert_eq!(cache.explain(&glass, &rgba())?, None);
     let _far = build(&cache, paint(&cache)?.name("far").write_mask(ColorMask::A), &rgba())?;
     request(&cache, &glass)?.wait()?;
@@ -124,7 +124,7 @@ fn the_last_handle_frees_every_variant_and_library(t: &Test) -> TestResult {
     let live = || t.layer().report().live(Object::Pipeline);
     let first = build(&cache, paint(&cache)?, &rgba())?;
     let second = build(&cache, paint(&cache)?, &rgba().samples(Samples::X4))?;
-    let compute = cache.compute(scale(&cache)?)?;
+    let compute = cache.compute_pipeline(scale(&cache)?)?;
     cache.wait_idle();
     let all = live();
     assert!(all >= 3);

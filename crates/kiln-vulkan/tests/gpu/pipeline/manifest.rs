@@ -27,7 +27,7 @@ fn play(cache: &PipelineCache) -> TestResult {
         (mesh.vertex_buffer(positions().stride(32)).topology(Topology::LineStrip), hdr),
     ];
     uses.into_iter().try_for_each(|(desc, target)| build(cache, desc, &target).map(drop))?;
-    let compute = cache.compute(scale(cache)?.constant("FACTOR", 5_u32))?;
+    let compute = cache.compute_pipeline(scale(cache)?.constant("FACTOR", 5_u32))?;
     Ok(cache.prepare_compute(&compute, Priority::Normal)?.wait()?)
 }
 
@@ -132,7 +132,7 @@ fn what_this_device_cannot_build_is_skipped_and_reported(t: &Test) -> TestResult
     let report = cache.warm_up(&manifest).wait();
     let [wireframe, compute] = &report.skipped[..] else { panic!("{report:?}") };
     assert!(wireframe.error.to_string().contains("fillModeNonSolid"));
-    assert!(wireframe.key.to_string().contains("polygon_mode = Line"), "{}", wireframe.key);
+    assert!(wireframe.key.to_string().contains("wireframe = true"), "{}", wireframe.key);
     assert!(matches!(compute.error, Error::Pipeline(PipelineError::Failed { .. })));
     assert_eq!(report.ready, ENTRIES - 2);
     Ok(())

@@ -16,11 +16,11 @@ fn assert_says<T: Debug>(result: Result<T, Error>, parts: &[&str]) {
 fn a_vertex_layout_must_fit_the_program_and_the_device(t: &Test) -> TestResult {
     let cache = open(&[], defaults())?;
     let hull = mesh(&cache)?.name("hull");
-    assert_says(cache.graphics(hull.clone()), &["`hull`", "`position`"]);
+    assert_says(cache.pipeline(hull.clone()), &["`hull`", "`position`"]);
     let integers = VertexLayout::per_vertex().attribute(0, VertexFormat::Uint32x2);
-    assert_says(cache.graphics(hull.clone().vertex_buffer(integers)), &["`position`", "Uint32x2"]);
+    assert_says(cache.pipeline(hull.clone().vertex_buffer(integers)), &["`position`", "Uint32x2"]);
     let wide = hull.vertex_buffer(positions().stride(1 << 30));
-    assert_says(cache.graphics(wide), &["vertex_buffers[0].stride", "at most"]);
+    assert_says(cache.pipeline(wide), &["vertex_buffers[0].stride", "at most"]);
     assert!(t.layer().report().pipelines.is_empty());
     Ok(())
 }
@@ -30,7 +30,7 @@ fn a_target_must_fit_the_program_and_the_device(t: &Test) -> TestResult {
     let missing = vk::Format::R16G16B16A16_UNORM.into();
     t.layer().configure(|settings| settings.pose.missing_formats.push(missing));
     let cache = open(SHORTCUTS, defaults())?;
-    let pipeline = cache.graphics(paint(&cache)?.name("hull"))?;
+    let pipeline = cache.pipeline(paint(&cache)?.name("hull"))?;
     let prepare = |target| cache.prepare(&pipeline, &target, Priority::Normal);
     assert_says(prepare(TargetDesc::new().color(Format::R32Uint)), &["`hull`", "R32Uint"]);
     assert_says(prepare(TargetDesc::new().depth(Format::D32)), &["`hull`", "attachment"]);
@@ -41,7 +41,7 @@ fn a_target_must_fit_the_program_and_the_device(t: &Test) -> TestResult {
     assert_says(prepare(rgba().view_mask(1 << 31)), &["views"]);
 
     let hdr_only = pipeline.program().restricted_to(TargetKinds::HDR)?;
-    let hdr_only = cache.graphics(Desc::new(&hdr_only))?;
+    let hdr_only = cache.pipeline(Desc::new(&hdr_only))?;
     assert_says(cache.prepare(&hdr_only, &rgba(), Priority::Normal), &["HDR", "LDR"]);
     assert!(t.layer().report().pipelines.is_empty());
     Ok(())
@@ -52,26 +52,32 @@ fn state_and_stages_must_fit(t: &Test) -> TestResult {
     let cache = open(&[Capability::Wireframe], defaults())?;
     let (graphics, compute) = (paint(&cache)?, scale(&cache)?);
     assert_says(
-        cache.graphics(graphics.clone().wireframe(true)),
+        cache.pipeline(graphics.clone().wireframe(true)),
         &["wireframe", "fillModeNonSolid"],
     );
-    assert_says(cache.graphics(graphics.clone().constant("VARIANT", 0.5)), &["VARIANT"]);
-    assert_says(cache.graphics(graphics.clone().topology(Topology::Patches(3))), &["tessellation"]);
-    assert_says(cache.graphics(Desc::new(&compute.program)), &["`scale`", "vertex"]);
+    assert_says(cache.pipeline(graphics.clone().constant("VARIANT", 0.5)), &["VARIANT"]);
+    assert_says(cache.pipeline(graphics.clone().topology(Topology::Patches(3))), &["tessellation"]);
+    assert_says(cache.pipeline(Desc::new(&compute.program)), &["`scale`", "vertex"]);
     assert_says(
-        cache.compute(ComputePipelineDesc::new(&graphics.program)),
+        cache.compute_pipeline(ComputePipelineDesc::new(&graphics.program)),
         &["`paint`", "compute"],
     );
 
     let crowded = SCALE.replace("workgroup_size(4)", "workgroup_size(128, 128)");
     let crowded = cache.program(ProgramSource::wgsl("crowded", crowded))?;
-    assert_says(cache.compute(ComputePipelineDesc::new(&crowded)), &["`crowded`", "invocations"]);
+    assert_says(
+        cache.compute_pipeline(ComputePipelineDesc::new(&crowded)),
+        &["`crowded`", "invocations"],
+    );
     let greedy = format!(
         "var<workgroup> tile: array<u32, 100000>; {}",
         SCALE.replace("*= FACTOR", "= tile[id.x]")
     );
     let greedy = cache.program(ProgramSource::wgsl("greedy", greedy))?;
-    assert_says(cache.compute(ComputePipelineDesc::new(&greedy)), &["workgroup memory is 400000"]);
+    assert_says(
+        cache.compute_pipeline(ComputePipelineDesc::new(&greedy)),
+        &["workgroup memory is 400000"],
+    );
     assert!(t.layer().report().pipelines.is_empty());
     Ok(())
 }
@@ -80,8 +86,8 @@ fn state_and_stages_must_fit(t: &Test) -> TestResult {
 fn objects_of_another_cache_are_refused(_: &Test) -> TestResult {
     let (ours, theirs) = (open(&[], defaults())?, open(&[], defaults())?);
     let is_foreign = |error| matches!(error, Some(Error::WrongDevice { .. }));
-    assert!(is_foreign(ours.graphics(paint(&theirs)?).err()));
-    assert!(is_foreign(ours.compute(scale(&theirs)?).err()));
+    assert!(is_foreign(ours.pipeline(paint(&theirs)?).err()));
+    assert!(is_foreign(ours.compute_pipeline(scale(&theirs)?).err()));
     assert!(is_foreign(ours.prepare(&numbered(&theirs, 0)?, &rgba(), Priority::Low).err()));
     Ok(())
 }

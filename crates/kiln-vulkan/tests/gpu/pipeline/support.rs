@@ -73,7 +73,7 @@ pub(super) fn paint(cache: &PipelineCache) -> TestResult<Desc> {
 
 /// A pipeline that shares no compile with that of another number.
 pub(super) fn numbered(cache: &PipelineCache, number: u32) -> TestResult<GraphicsPipeline> {
-    Ok(cache.graphics(paint(cache)?.constant("VARIANT", number).name(number.to_string()))?)
+    Ok(cache.pipeline(paint(cache)?.constant("VARIANT", number).name(number.to_string()))?)
 }
 
 pub(super) fn positions() -> VertexLayout {
@@ -105,7 +105,7 @@ pub(super) fn build(
     desc: Desc,
     target: &TargetDesc,
 ) -> TestResult<GraphicsPipeline> {
-    let pipeline = cache.graphics(desc)?;
+    let pipeline = cache.pipeline(desc)?;
     cache.prepare(&pipeline, target, Priority::Normal)?.wait()?;
     Ok(pipeline)
 }

@@ -32,7 +32,7 @@ fn sixteen_threads_asking_for_one_key_cause_one_compile(t: &Test) -> TestResult 
                 let (cache, all_asked) = (&cache, &all_asked);
                 scope.spawn(move || {
                     let desc = paint(cache).unwrap().name(format!("thread {index}"));
-                    let pipeline = cache.graphics(desc).unwrap();
+                    let pipeline = cache.pipeline(desc).unwrap();
                     let request = request(cache, &pipeline).unwrap();
                     all_asked.wait();
                     request.wait().unwrap();
@@ -136,7 +136,7 @@ fn a_future_reports_the_drivers_refusal_with_its_key(t: &Test) -> TestResult {
 fn any_call_may_fail_without_a_leak_and_a_retry_works(t: &Test) -> TestResult {
     let device = t.device()?;
     let run = |cache: &PipelineCache| -> TestResult<_> {
-        let compute = cache.compute(scale(cache)?)?;
+        let compute = cache.compute_pipeline(scale(cache)?)?;
         cache.prepare_compute(&compute, Priority::Normal)?.wait()?;
         let graphics = build(cache, paint(cache)?, &rgba())?;
         cache.wait_idle();
