@@ -85,7 +85,10 @@ fn a_refused_dispatch_says_why_and_leaves_the_recorder_usable(t: &Test) -> TestR
     let fixed = gpu.buffer_from("fixed", BufferKind::Static, &[1_u32])?;
     let numbers = gpu.buffer_from("numbers", BufferKind::Storage, &[1_u32])?;
     let mut job = gpu.recorder()?;
-    assert_error!(job.dispatch([1; 3]), Error::Command(CommandError::NoComputePipeline));
+    assert_error!(
+        job.dispatch([1; 3]),
+        Error::Pipeline(kiln_vulkan::PipelineError::NoComputePipeline)
+    );
     job.bind_compute(&step(&gpu, 0)?)?;
     job.buffer(0, &fixed)?;
     assert_error!(job.dispatch([1; 3]), Error::Binding(_), "`fixed`", "BufferKind::Storage");
