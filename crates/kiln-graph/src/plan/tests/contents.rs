@@ -1,0 +1,139 @@
+//! Runs a graph on symbols, once in full and once as planned, and compares what can be observed.
+//!
+//! The planned run loses contents wherever a GPU may: at a discard, at a store op that keeps
+//! nothing, and whenever a resource in the same memory is used.
+
+use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use super::Case;
+use crate::declare::{Effect, Origin, Part, Role, Use};
+
+/// Resource, mip, layer, and whether it is the stencil that is meant.
+type Texel = (usize, u32, u32, bool);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Hash)]
+struct Value {
+    digest: u64,
+    /// A bit for each pass that had a hand in it.
+    authors: u32,
+}
+
+impl Value {
+    fn mix(self, other: Self) -> Self {
+        let mut hasher = DefaultHasher::new();
+        (self, other).hash(&mut hasher);
+        Self { digest: hasher.finish(), authors: self.authors | other.authors }
+    }
+}
+
+struct Machine<'a> {
+    case: &'a Case,
+    /// What is absent is undefined.
+    memory: BTreeMap<Texel, Value>,
+    seen_by_kept_passes: Vec<Value>,
+}
+
+pub(super) fn check(case: &Case) -> Result<(), String> {
+    let Case { graph, plan, .. } = case;
+    let mut full = Machine::new(case);
+    (0..graph.passes.len()).for_each(|pass| full.run(pass, false));
+
+    let mut planned = Machine::new(case);
+    for step in &plan.steps {
+        for transition in plan.transitions_of(step) {
+            for other in case.neighbours(transition.resource) {
+                planned.lose(other, graph.resources[other].whole(), &[false, true]);
+            }
+            if transition.discards {
+                planned.lose(transition.resource, transition.part, &[false, true]);
+            }
+        }
+        let passes = plan.passes_of(step);
+        passes.iter().for_each(|&pass| planned.run(pass, true));
+        for (index, used) in graph.attachments_of(passes[passes.len() - 1]) {
+            if used.effect != Effect::Reads && !plan.outcomes[index].is_needed {
+                planned.lose(used.resource, used.part, &[used.role == Role::Stencil]);
+            }
+        }
+    }
+
+    let results = full.results();
+    if planned.results() != results {
+        return Err("the planned run gives other results".into());
+    }
+    let authors = results.iter().fold(0, |all, value| all | value.authors);
+    let useful: Vec<_> = (0..graph.passes.len()).filter(|pass| authors >> pass & 1 == 1).collect();
+    if useful != plan.passes {
+        return Err(format!("{:?} run, and {useful:?} matter", plan.passes));
+    }
+    Ok(())
+}
+
+impl<'a> Machine<'a> {
+    fn new(case: &'a Case) -> Self {
+        let mut memory = BTreeMap::new();
+        for (index, resource) in case.graph.resources.iter().enumerate() {
+            for (mip, layer) in resource.whole().cells() {
+                for stencil in [false, true].into_iter().filter(|_| resource.origin == Origin::External) {
+                    memory.insert((index, mip, layer, stencil), Value { digest: 1, authors: 0 });
+                }
+            }
+        }
+        let has_stencil = |index: usize| {
+            case.graph.resources[index].texture().is_some_and(|t| t.format.has_stencil())
+        };
+        memory.retain(|&(index, _, _, stencil), _| !stencil || has_stencil(index));
+        Self { case, memory, seen_by_kept_passes: Vec::new() }
+    }
+
+    fn texels(&self, used: &Use) -> Vec<Texel> {
+        let texture = self.case.graph.resources[used.resource].texture();
+        let aspects: &[bool] = match used.role {
+            Role::Stencil => &[true],
+            Role::Copy if texture.is_some_and(|t| t.format.has_stencil()) => &[false, true],
+            _ => &[false],
+        };
+        let cells = used.part.cells();
+        cells.flat_map(|(m, l)| aspects.iter().map(move |&s| (used.resource, m, l, s))).collect()
+    }
+
+    fn run(&mut self, pass: usize, as_planned: bool) {
+        let Case { graph, plan, .. } = self.case;
+        let mut result = Value { digest: 0, authors: 1 << pass };
+        let mut writes = Vec::new();
+        for (index, used) in graph.uses_of(pass) {
+            let effect = if as_planned { plan.outcomes[index].effect } else { used.effect };
+            for texel in self.texels(used) {
+                let old = self.memory.get(&texel).copied();
+                if matches!(effect, Effect::Reads | Effect::Modifies)
+                    || effect == Effect::Continues && old.is_some()
+                {
+                    result = result.mix(old.unwrap_or_default());
+                }
+                let is_skipped = as_planned && !plan.outcomes[index].happens(used);
+                if effect != Effect::Reads && !is_skipped {
+                    writes.push((texel, old.filter(|_| effect == Effect::Patches)));
+                }
+            }
+        }
+        for (texel, remains) in writes {
+            self.memory.insert(texel, result.mix(remains.unwrap_or_default()));
+        }
+        if graph.passes[pass].is_kept {
+            self.seen_by_kept_passes.push(result);
+        }
+    }
+
+    fn lose(&mut self, resource: usize, part: Part, aspects: &[bool]) {
+        self.memory.retain(|&(index, mip, layer, stencil), _| {
+            !(index == resource && part.contains(mip, layer) && aspects.contains(&stencil))
+        });
+    }
+
+    fn results(&self) -> Vec<Value> {
+        let is_external = |index: usize| self.case.graph.resources[index].origin == Origin::External;
+        let left = self.memory.iter().filter(|(texel, _)| is_external(texel.0));
+        left.map(|(_, value)| value).chain(&self.seen_by_kept_passes).copied().collect()
+    }
+}
