@@ -48,7 +48,7 @@ pub use self::resource::{
     RawSpan, Region, ResourceError, Sampler, Texture, TextureDesc, TextureUsage,
 };
 pub use self::submit::{Readback, Ticket};
-pub use self::sync::{Access, AccessState, Barrier, Transition};
+pub use self::sync::{Access, AccessState, Barrier, ResourceId, Touch, Transition};
 
 /// What a renderer needs, from this crate and those below it.
 pub mod prelude {

@@ -19,7 +19,8 @@ use crate::resource::{Pinned, Storage};
 use crate::submit::List;
 use crate::sync::{Moment, Use};
 use crate::{
-    BufferSlice, PipelineBinder, PipelineCache, PipelineTarget, RawSpan, Result, Ticket, Transition,
+    BufferSlice, PipelineBinder, PipelineCache, PipelineTarget, RawSpan, Result, Ticket, Touch,
+    Transition,
 };
 
 /// Every command but a draw. Reach it through a [`Recorder`](super::Recorder) or a
@@ -132,6 +133,15 @@ impl Commands {
         }
         self.encoder.commit(Moment::Later);
         Ok(())
+    }
+
+    /// Visits what commands have bound, copied or cleared since the last call, so that a render
+    /// graph can check it against what was declared.
+    ///
+    /// Attachments, bindless tables and resources that no command can write may be left out.
+    pub fn take_touches(&mut self, visit: impl FnMut(Touch)) {
+        self.must_track_again();
+        self.encoder.tracker.take_touches(visit);
     }
 
     /// Ends rendering now, and carries out a requested clear. In a pass, the next draw resumes it.

@@ -55,6 +55,12 @@ pub enum CommandError {
         /// The attachment's name.
         texture: String,
     },
+    /// A render graph was asked for a resource that the running pass did not declare.
+    #[error("{resource} was not declared by this pass")]
+    Undeclared {
+        /// The resource, as the graph describes it.
+        resource: String,
+    },
     /// A pipeline writes depth or stencil that the target only reads.
     #[error("`{program}` writes {aspect}, and the target has attached it read-only")]
     ReadOnlyAttachment {

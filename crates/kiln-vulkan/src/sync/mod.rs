@@ -4,11 +4,13 @@ mod access;
 mod aliasing;
 mod batch;
 mod state;
+mod touch;
 mod tracker;
 mod transition;
 
 pub use self::access::Access;
 pub use self::state::{AccessState, Barrier};
+pub use self::touch::{ResourceId, Touch};
 pub(crate) use self::tracker::{Moment, Tracker};
 pub use self::transition::Transition;
 pub(crate) use self::transition::{Role, Use};

@@ -12,7 +12,7 @@ use ash::vk::{self, ImageLayout as Layout};
 use super::aliasing::Occupancy;
 use super::batch::Batch;
 use super::transition::{Role, Subject, Use};
-use super::{Access, AccessState, Barrier};
+use super::{Access, AccessState, Barrier, Touch};
 use crate::resource::{Backing, Subresources};
 use crate::{CommandError, Device, Result};
 
@@ -34,6 +34,8 @@ pub(crate) struct Tracker {
     cells: Vec<Cell>,
     /// The entry and the (mip, layer) of each cell that the next command wants.
     wanted: Vec<(usize, (u32, u32))>,
+    /// Likewise for each cell that has been touched.
+    touched: Vec<(usize, (u32, u32))>,
     occupancy: Occupancy,
     batch: Batch,
     /// The swapchain images that this list may use.
@@ -60,6 +62,8 @@ struct Cell {
     /// Whether `prepared` was announced and has not happened yet.
     is_announced: bool,
     want: Option<Want>,
+    /// Whether it was written, if it has been used other than as an attachment or from a table.
+    touch: Option<bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -67,6 +71,8 @@ struct Want {
     access: Access,
     discards: bool,
     is_attached: bool,
+    /// Whether it writes, if it is a direct use.
+    touch: Option<bool>,
 }
 
 impl Entry {
@@ -103,7 +109,7 @@ impl Entry {
 
 impl Cell {
     fn new(state: AccessState) -> Self {
-        Self { state, prepared: None, is_announced: false, want: None }
+        Self { state, prepared: None, is_announced: false, want: None, touch: None }
     }
 
     fn step(&mut self, want: Want, moment: Moment) -> Option<Barrier> {
@@ -127,6 +133,7 @@ impl Tracker {
             entries: Vec::new(),
             cells: Vec::new(),
             wanted: Vec::new(),
+            touched: Vec::new(),
             occupancy: Occupancy::default(),
             batch: Batch::new(device),
             acquired: Vec::new(),
@@ -167,7 +174,8 @@ impl Tracker {
         }
         let entry = &self.entries[index];
         let is_attached = wanted.role == Role::Attachment;
-        let new = Want { access: wanted.access, discards: wanted.discards, is_attached };
+        let touch = (wanted.role == Role::Direct).then(|| wanted.writes());
+        let new = Want { access: wanted.access, discards: wanted.discards, is_attached, touch };
         for at in wanted.range.iter() {
             let want = &mut self.cells[entry.cell(at)].want;
             let Some(old) = want else {
@@ -178,7 +186,9 @@ impl Tracker {
             match old.access.merge(new.access) {
                 Some(access) => {
                     let discards = old.discards && new.discards;
-                    *old = Want { access, discards, is_attached: old.is_attached || is_attached };
+                    let (is_attached, touch) =
+                        (old.is_attached || is_attached, old.touch.max(touch));
+                    *old = Want { access, discards, is_attached, touch };
                 }
                 None if wanted.role == Role::Tabled => {}
                 None => return Err(conflict(entry.subject, old.is_attached || is_attached)),
@@ -258,10 +268,14 @@ impl Tracker {
         commands: vk::CommandBuffer,
         moment: Moment,
     ) {
-        for (entry, at) in self.wanted.drain(..) {
-            let entry = &mut self.entries[entry];
+        for (index, at) in self.wanted.drain(..) {
+            let entry = &mut self.entries[index];
             let cell = &mut self.cells[entry.cell(at)];
             let Some(want) = cell.want.take() else { continue };
+            if moment != Moment::Later && want.touch > cell.touch {
+                self.touched.extend(cell.touch.is_none().then_some((index, at)));
+                cell.touch = want.touch;
+            }
             if let Some(mut barrier) = cell.step(want, moment) {
                 if barrier.before.stages.is_empty() {
                     barrier.before.stages = entry.first_wait(want.access);
@@ -274,6 +288,16 @@ impl Tracker {
         }
         // SAFETY: by the caller's promise.
         unsafe { self.batch.emit(device, commands) };
+    }
+
+    /// Visits what has been used directly since the last call.
+    pub(crate) fn take_touches(&mut self, mut visit: impl FnMut(Touch)) {
+        for (entry, at) in self.touched.drain(..) {
+            let entry = &self.entries[entry];
+            // A cell that has since lost its memory, or gone to rest, has forgotten.
+            let writes = self.cells[entry.cell(at)].touch.take().unwrap_or(false);
+            visit(Touch::new(entry.subject, at, writes));
+        }
     }
 
     /// Lets buffers be swapped although this list writes them, as nothing can overtake uploads.
