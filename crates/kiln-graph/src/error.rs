@@ -1,15 +1,19 @@
 //! Mistakes in a graph, and failures while running one.
 
+use kiln_vulkan::CommandError;
 use kiln_vulkan::desc::Samples;
 
 /// The result of any fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// What a pass's closure returns, and so does every command that it records.
+pub type PassResult<T = ()> = kiln_vulkan::Result<T>;
+
 /// Any failure in this crate.
 ///
 /// A `resource` is a name in backticks, followed by the mips and layers meant if not all are. A
 /// `usage` is the [`PassBuilder`](crate::PassBuilder) method that declared the use.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A pass reads a transient that no earlier pass wrote.
@@ -26,13 +30,38 @@ pub enum Error {
         /// How the pass reads it.
         usage: &'static str,
     },
-    /// A pass's closure asked for something that the pass did not declare.
-    #[error("pass `{pass}` uses {resource} without declaring it; declare it where the pass is added")]
+    /// A pass used one of the graph's resources without declaring it.
+    #[error(
+        "pass `{pass}` uses {resource} without declaring it; declare it where the pass is added"
+    )]
     #[non_exhaustive]
     Undeclared {
         /// The pass.
         pass: String,
-        /// What it asked for.
+        /// What it used.
+        resource: String,
+    },
+    /// A pass could write a resource that it declared only for reading.
+    #[error("pass `{pass}` writes {resource}, but declares only `{usage}`; declare the write")]
+    #[non_exhaustive]
+    UndeclaredWrite {
+        /// The pass.
+        pass: String,
+        /// What it wrote.
+        resource: String,
+        /// How it was declared.
+        usage: &'static str,
+    },
+    /// A pass drew again after a dispatch, copy or barrier, and an attachment had not been stored.
+    #[error(
+        "pass `{pass}` was interrupted by a dispatch, copy or barrier, which lost {resource}; \
+         declare all that it uses, or call `may_suspend`"
+    )]
+    #[non_exhaustive]
+    Suspended {
+        /// The pass.
+        pass: String,
+        /// The attachment.
         resource: String,
     },
     /// A pass samples what it is drawing to.
@@ -127,9 +156,6 @@ pub enum Error {
         /// The pass.
         pass: String,
     },
-    /// [`Targets::pass`](crate::Targets::pass) was called with no target to draw to.
-    #[error("there is no render target; call `Targets::request` first")]
-    NoTarget,
     /// The layer below failed while a pass was being recorded.
     #[error("pass `{pass}`: {cause}")]
     #[non_exhaustive]
@@ -142,17 +168,9 @@ pub enum Error {
     /// The layer below failed outside any pass.
     #[error(transparent)]
     Vulkan(#[from] kiln_vulkan::Error),
-    /// A pass's closure failed for a reason of its own.
-    #[error(transparent)]
-    Other(Box<dyn std::error::Error + Send + Sync>),
 }
 
 impl Error {
-    /// Wraps an error of the caller's, to return it from a pass's closure.
-    pub fn other(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
-        Self::Other(error.into())
-    }
-
     /// The failure in the layer below, if that is what this is.
     pub fn vulkan(&self) -> Option<&kiln_vulkan::Error> {
         match self {
@@ -166,10 +184,20 @@ impl Error {
         self.vulkan().is_some_and(kiln_vulkan::Error::is_device_lost)
     }
 
-    pub(crate) fn in_pass(self, pass: &str) -> Self {
-        match self {
-            Self::Vulkan(cause) => Self::InPass { pass: pass.to_owned(), cause },
-            other => other,
+    /// Names the pass in which `cause` arose, and puts the graph's own mistakes in its terms.
+    pub(crate) fn in_pass(pass: &str, cause: kiln_vulkan::Error) -> Self {
+        let pass = pass.to_owned();
+        match cause {
+            kiln_vulkan::Error::Command(CommandError::Undeclared { resource }) => {
+                Self::Undeclared { pass, resource }
+            }
+            kiln_vulkan::Error::Command(CommandError::UsedWhileAttached { texture }) => {
+                Self::SampledAttachment { pass, resource: format!("`{texture}`") }
+            }
+            kiln_vulkan::Error::Command(CommandError::Discarded { texture }) => {
+                Self::Suspended { pass, resource: format!("`{texture}`") }
+            }
+            cause => Self::InPass { pass, cause },
         }
     }
 }

@@ -7,7 +7,7 @@ mod usage;
 
 use std::ops::Range;
 
-pub(crate) use self::names::Names;
+pub(crate) use self::names::{NameList, Names};
 pub(crate) use self::part::Part;
 pub(crate) use self::resource::{Aspects, Origin, Resource, Shape, TextureShape};
 pub(crate) use self::usage::{Effect, Role, Use};
@@ -27,6 +27,10 @@ pub(crate) struct DeclaredPass {
     pub kind: PassKind,
     /// Whether it runs even if nothing reads what it writes.
     pub is_kept: bool,
+    /// Whether it draws to every layer of its attachments at once.
+    pub is_multiview: bool,
+    /// Whether it may interrupt rendering, and so must store its attachments.
+    pub may_suspend: bool,
     /// Its entries in [`Declaration::uses`].
     pub uses: Range<usize>,
 }
@@ -60,7 +64,10 @@ impl Declaration {
     }
 
     /// The colour, depth and stencil attachments of a pass, without its resolve targets.
-    pub(crate) fn attachments_of(&self, pass: usize) -> impl Iterator<Item = (usize, &Use)> + Clone {
+    pub(crate) fn attachments_of(
+        &self,
+        pass: usize,
+    ) -> impl Iterator<Item = (usize, &Use)> + Clone {
         self.uses_of(pass).filter(|(_, used)| used.role.is_attachment())
     }
 }

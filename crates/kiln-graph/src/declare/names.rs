@@ -1,47 +1,43 @@
 //! The names of a frame's passes and resources.
 
 use std::fmt::{Display, Write};
-use std::ops::Range;
+use std::ops::Index;
 
-/// All names in one string, so that naming things allocates nothing once it has grown.
 #[derive(Debug, Default)]
 pub(crate) struct Names {
-    text: String,
-    passes: Vec<Range<usize>>,
-    resources: Vec<Range<usize>>,
+    pub passes: NameList,
+    pub resources: NameList,
 }
 
-impl Names {
+/// Many names in one string, so that naming things allocates nothing once it has grown.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct NameList {
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl NameList {
     pub(crate) fn clear(&mut self) {
         self.text.clear();
-        self.passes.clear();
-        self.resources.clear();
+        self.ends.clear();
     }
 
-    /// Names pass number `pass`, replacing the name of one that was begun and never finished.
-    pub(crate) fn set_pass(&mut self, pass: usize, name: impl Display) {
-        let span = self.append(name);
-        self.passes.truncate(pass);
-        self.passes.push(span);
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
     }
 
-    pub(crate) fn push_resource(&mut self, name: impl Display) {
-        let span = self.append(name);
-        self.resources.push(span);
-    }
-
-    pub(crate) fn pass(&self, pass: usize) -> &str {
-        &self.text[self.passes[pass].clone()]
-    }
-
-    pub(crate) fn resource(&self, resource: usize) -> &str {
-        &self.text[self.resources[resource].clone()]
-    }
-
-    fn append(&mut self, name: impl Display) -> Range<usize> {
-        let start = self.text.len();
+    pub(crate) fn push(&mut self, name: impl Display) {
         // A `Display` that fails leaves a shorter name, which harms nothing.
         let _ = write!(self.text, "{name}");
-        start..self.text.len()
+        self.ends.push(self.text.len());
+    }
+}
+
+impl Index<usize> for NameList {
+    type Output = str;
+
+    fn index(&self, index: usize) -> &str {
+        let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous]);
+        &self.text[start..self.ends[index]]
     }
 }

@@ -44,6 +44,11 @@ impl Part {
         self.mips().contains(&mip) && self.layers().contains(&layer)
     }
 
+    pub(crate) fn meets(self, other: Self) -> bool {
+        let meet = |a: [u32; 2], b: [u32; 2]| a[0] < b[1] && b[0] < a[1];
+        meet(self.mips, other.mips) && meet(self.layers, other.layers)
+    }
+
     /// Every (mip, layer) pair.
     pub(crate) fn cells(self) -> impl Iterator<Item = (u32, u32)> {
         self.mips().flat_map(move |mip| self.layers().map(move |layer| (mip, layer)))

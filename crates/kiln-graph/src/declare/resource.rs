@@ -1,6 +1,7 @@
 //! What the planner knows about a texture or buffer.
 
 use kiln_vulkan::desc::{Format, Samples, TextureDimension};
+use kiln_vulkan::{Texture, TextureDesc, TextureUsage};
 
 use super::Part;
 
@@ -22,7 +23,9 @@ pub(crate) enum Origin {
 pub(crate) enum Shape {
     Texture(TextureShape),
     /// The size of an external buffer is given as 0, so that resizing it changes no plan.
-    Buffer { size: u64 },
+    Buffer {
+        size: u64,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,6 +36,7 @@ pub(crate) struct TextureShape {
     pub mips: u32,
     pub layers: u32,
     pub samples: Samples,
+    pub usage: TextureUsage,
 }
 
 bitflags::bitflags! {
@@ -65,7 +69,34 @@ impl Resource {
     }
 }
 
+impl From<&TextureDesc> for TextureShape {
+    fn from(desc: &TextureDesc) -> Self {
+        let &TextureDesc { format, dimension, extent, layers, samples, usage, .. } = desc;
+        Self { format, dimension, extent, mips: desc.mip_count(), layers, samples, usage }
+    }
+}
+
+impl From<&Texture> for TextureShape {
+    fn from(texture: &Texture) -> Self {
+        Self {
+            format: texture.format(),
+            dimension: texture.dimension(),
+            extent: texture.extent(),
+            mips: texture.mip_range().len() as u32,
+            layers: texture.layer_range().len() as u32,
+            samples: texture.samples(),
+            usage: texture.usage(),
+        }
+    }
+}
+
 impl TextureShape {
+    pub(crate) fn describe(&self, name: &str) -> TextureDesc {
+        let mut desc = TextureDesc::d1(self.format, 1).name(name);
+        (desc.dimension, desc.extent, desc.layers) = (self.dimension, self.extent, self.layers);
+        desc.mips(self.mips).samples(self.samples).usage(self.usage)
+    }
+
     /// The width and height of the first mip of `part`.
     pub(crate) fn extent_of(&self, part: Part) -> [u32; 2] {
         let [width, height, _] = self.extent;

@@ -1,7 +1,7 @@
 //! One use of one resource by one pass.
 
-use kiln_vulkan::Access;
 use kiln_vulkan::desc::ShaderStages;
+use kiln_vulkan::{Access, TextureUsage};
 
 use super::Part;
 
@@ -100,6 +100,16 @@ impl Use {
         }
     }
 
+    /// What a texture must have been made for.
+    pub(crate) fn usage(&self) -> TextureUsage {
+        match self.role {
+            Role::Storage => TextureUsage::STORAGE,
+            Role::Copy if self.effect.writes() => TextureUsage::COPY_TARGET,
+            role if role.is_target() => TextureUsage::ATTACHMENT,
+            _ => TextureUsage::empty(),
+        }
+    }
+
     /// The method of [`PassBuilder`](crate::PassBuilder) that declares it.
     pub(crate) fn method(&self) -> &'static str {
         match (self.role, self.effect) {
@@ -108,7 +118,7 @@ impl Use {
             (Role::Resolve(_), _) => "resolve",
             (Role::Depth, Effect::Reads) => "depth_read_only",
             (Role::Depth, _) => "depth",
-            (Role::Stencil, Effect::Reads) => "stencil_read_only",
+            (Role::Stencil, Effect::Reads) => "depth_read_only",
             (Role::Stencil, _) => "stencil",
             (Role::Sampled, _) => "sample",
             (Role::Storage, Effect::Reads) => "read",

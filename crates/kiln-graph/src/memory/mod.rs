@@ -2,6 +2,8 @@
 
 mod pack;
 
+use kiln_vulkan::MemoryRequirements;
+
 use self::pack::{Block, pack};
 
 /// The largest allocation that every Vulkan device allows.
@@ -14,19 +16,10 @@ pub(crate) struct Lifetime {
     pub last: usize,
 }
 
-/// What the driver asks for a resource, or what a heap must offer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Footprint {
-    pub size: u64,
-    pub alignment: u64,
-    /// A bit for each memory type that will do.
-    pub memory_types: u32,
-}
-
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Request {
     pub resource: usize,
-    pub footprint: Footprint,
+    pub needs: MemoryRequirements,
     pub lifetime: Lifetime,
 }
 
@@ -40,7 +33,7 @@ pub(crate) struct Place {
 
 #[derive(Debug, Default)]
 pub(crate) struct Placement {
-    pub heaps: Vec<Footprint>,
+    pub heaps: Vec<MemoryRequirements>,
     /// For each resource, its place if it was requested.
     pub places: Vec<Option<Place>>,
     /// The most that is live during any one step, which no placement can beat.
@@ -51,15 +44,15 @@ pub(crate) struct Placement {
 impl Placement {
     pub(crate) fn new(requests: &[Request], resources: usize, aliasing: bool) -> Self {
         let block = |request: &Request| Block {
-            size: request.footprint.size,
-            alignment: request.footprint.alignment,
+            size: request.needs.size,
+            alignment: request.needs.alignment,
             lifetime: request.lifetime,
         };
         let mut placement = Self {
             heaps: Vec::new(),
             places: vec![None; resources],
             peak_live_bytes: pack::peak(&requests.iter().map(block).collect::<Vec<_>>()),
-            unaliased_bytes: requests.iter().map(|request| request.footprint.size).sum(),
+            unaliased_bytes: requests.iter().map(|request| request.needs.size).sum(),
         };
         for (memory_types, members) in share_memory_types(requests) {
             let mut blocks: Vec<_> = members.iter().copied().map(block).collect();
@@ -86,15 +79,15 @@ impl Placement {
     fn add_heaps(&mut self, memory_types: u32, members: &[&Request], offsets: &[u64]) {
         let first = self.heaps.len();
         for (request, offset) in members.iter().zip(offsets) {
-            let Footprint { size, alignment, .. } = request.footprint;
+            let MemoryRequirements { size, alignment, .. } = request.needs;
             let heap = first + (offset / HEAP_LIMIT) as usize;
             let offset = offset % HEAP_LIMIT;
             if self.heaps.len() <= heap {
-                self.heaps.resize(heap + 1, Footprint { size: 0, alignment: 1, memory_types });
+                self.heaps.resize(heap + 1, MemoryRequirements::new(0, 1, memory_types));
             }
-            let needs = &mut self.heaps[heap];
-            needs.size = needs.size.max(offset + size);
-            needs.alignment = needs.alignment.max(alignment);
+            let whole = &mut self.heaps[heap];
+            whole.size = whole.size.max(offset + size);
+            whole.alignment = whole.alignment.max(alignment);
             self.places[request.resource] = Some(Place { heap, offset, size });
         }
     }
@@ -103,9 +96,9 @@ impl Placement {
 /// Groups requests that have a memory type in common. One past the limit stays alone.
 fn share_memory_types(requests: &[Request]) -> Vec<(u32, Vec<&Request>)> {
     let mut groups: Vec<(u32, Vec<&Request>)> = Vec::new();
-    let fits = |request: &Request| request.footprint.size <= HEAP_LIMIT;
+    let fits = |request: &Request| request.needs.size <= HEAP_LIMIT;
     for request in requests {
-        let wanted = request.footprint.memory_types;
+        let wanted = request.needs.memory_types;
         let group = groups
             .iter_mut()
             .find(|(types, members)| types & wanted != 0 && fits(request) && fits(members[0]));

@@ -164,7 +164,12 @@ fn rivals(blocks: &[Block], by_birth: &[usize], most: usize) -> Option<Vec<Vec<u
     Some(rivals)
 }
 
-fn place_in_order(blocks: &[Block], rivals: &[Vec<usize>], order: &[usize], limit: u64) -> Vec<u64> {
+fn place_in_order(
+    blocks: &[Block],
+    rivals: &[Vec<usize>],
+    order: &[usize],
+    limit: u64,
+) -> Vec<u64> {
     let mut placed: Vec<Option<u64>> = vec![None; blocks.len()];
     let mut taken = Vec::new();
     for &index in order {

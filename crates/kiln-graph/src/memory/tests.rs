@@ -5,8 +5,8 @@ use super::*;
 const MIB: u64 = 1 << 20;
 
 fn request(resource: usize, size: u64, first: usize, last: usize) -> Request {
-    let footprint = Footprint { size, alignment: 256, memory_types: 1 };
-    Request { resource, footprint, lifetime: Lifetime { first, last } }
+    let needs = MemoryRequirements::new(size, 256, 1);
+    Request { resource, needs, lifetime: Lifetime { first, last } }
 }
 
 /// Render targets of the usual sizes, most of them short-lived.
@@ -24,16 +24,17 @@ fn place(requests: &[Request], aliasing: bool) -> Placement {
     for a in requests {
         let at = placement.places[a.resource].unwrap();
         let heap = placement.heaps[at.heap];
-        assert!(at.offset + a.footprint.size <= heap.size);
-        assert!(heap.size <= HEAP_LIMIT || heap.size == a.footprint.size);
-        assert_eq!((at.offset % a.footprint.alignment, heap.alignment % a.footprint.alignment), (0, 0));
-        assert!(heap.memory_types != 0 && heap.memory_types & !a.footprint.memory_types == 0);
+        assert!(at.offset + a.needs.size <= heap.size);
+        assert!(heap.size <= HEAP_LIMIT || heap.size == a.needs.size);
+        assert_eq!((at.offset % a.needs.alignment, heap.alignment % a.needs.alignment), (0, 0));
+        assert!(heap.memory_types != 0 && heap.memory_types & !a.needs.memory_types == 0);
         for b in &requests[..a.resource] {
             let other = placement.places[b.resource].unwrap();
             let are_apart = at.heap != other.heap
-                || at.offset + a.footprint.size <= other.offset
-                || other.offset + b.footprint.size <= at.offset;
-            let take_turns = a.lifetime.last < b.lifetime.first || b.lifetime.last < a.lifetime.first;
+                || at.offset + a.needs.size <= other.offset
+                || other.offset + b.needs.size <= at.offset;
+            let take_turns =
+                a.lifetime.last < b.lifetime.first || b.lifetime.last < a.lifetime.first;
             assert!(are_apart || aliasing && take_turns, "{a:?} overlaps {b:?}");
         }
     }
@@ -54,10 +55,10 @@ fn odd_sizes_alignments_and_memory_types_never_overlap() {
     for seed in 0..2000 {
         let mut rng = Rng::with_seed(seed);
         let mut requests = frame(&mut rng, 12);
-        for Request { footprint, .. } in &mut requests {
-            footprint.size = rng.u64(1..1 << 12) << rng.choice([0, 8, 17, 19]).unwrap();
-            footprint.alignment = 1 << rng.u32(..17);
-            footprint.memory_types = rng.choice([1, 2, 3, 7, 7, 7]).unwrap();
+        for Request { needs, .. } in &mut requests {
+            needs.size = rng.u64(1..1 << 12) << rng.choice([0, 8, 17, 19]).unwrap();
+            needs.alignment = 1 << rng.u32(..17);
+            needs.memory_types = rng.choice([1, 2, 3, 7, 7, 7]).unwrap();
         }
         let placement = place(&requests, rng.bool());
         assert!(placement.bytes() >= placement.peak_live_bytes);
@@ -72,5 +73,3 @@ fn frames_of_render_targets_stay_within_a_tenth_of_the_peak() {
         assert!(bytes * 10 <= peak * 11, "seed {seed}: {bytes} for a peak of {peak}");
     }
 }
-#[test]
-fn dbgdist() { for n in [12,24,100] { let mut v: Vec<_> = (0..500).map(|s| { let p = place(&frame(&mut Rng::with_seed(s), n), true); p.bytes()*1000/p.peak_live_bytes}).collect(); v.sort(); println!("{n} {} {} {:?}", v[250], v[450], &v[490..]); } }

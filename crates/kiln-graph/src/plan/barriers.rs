@@ -54,9 +54,7 @@ pub(crate) fn barriers(
 
 fn at_rest(resource: &Resource) -> AccessState {
     match (resource.origin, resource.texture()) {
-        (Origin::External, Some(_)) => {
-            AccessState::resting(Access::DEPTH_READ_ONLY.raw_layout())
-        }
+        (Origin::External, Some(_)) => AccessState::resting(Access::DEPTH_READ_ONLY.raw_layout()),
         _ => AccessState::UNUSED,
     }
 }

@@ -14,7 +14,7 @@ pub(super) fn resources(graph: &Declaration, names: &Names) -> Result<()> {
     let is_wild = |texture: &TextureShape| texture.mips > MOST_MIPS || texture.layers > MOST_LAYERS;
     match graph.resources.iter().position(|resource| resource.texture().is_some_and(is_wild)) {
         Some(index) => Err(Error::InvalidResource {
-            resource: format!("`{}`", names.resource(index)),
+            resource: format!("`{}`", &names.resources[index]),
             problem: "has more mips or layers than any device allows; ask for fewer",
         }),
         None => Ok(()),
@@ -31,12 +31,12 @@ pub(crate) struct Site<'a> {
 
 impl Site<'_> {
     pub(crate) fn pass(self) -> String {
-        self.names.pass(self.pass).to_owned()
+        self.names.passes[self.pass].to_owned()
     }
 
     pub(crate) fn resource(self, resource: usize, part: Part) -> String {
         let whole = self.graph.resources[resource].whole();
-        format!("`{}`{}", self.names.resource(resource), part.within(whole))
+        format!("`{}`{}", &self.names.resources[resource], part.within(whole))
     }
 
     fn subject(self, used: &Use) -> String {
@@ -139,7 +139,11 @@ impl Site<'_> {
             let resources = || [self.subject(first), self.subject(other)];
             let sizes = [first_texture.extent_of(first.part), texture.extent_of(other.part)];
             if sizes[0] != sizes[1] {
-                return Err(Error::SizeMismatch { pass: self.pass(), resources: resources(), sizes });
+                return Err(Error::SizeMismatch {
+                    pass: self.pass(),
+                    resources: resources(),
+                    sizes,
+                });
             }
             let samples = [first_texture.samples, texture.samples];
             if other.role.is_attachment() && samples[0] != samples[1] {

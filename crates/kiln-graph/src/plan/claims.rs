@@ -32,7 +32,11 @@ impl<'a> Claims<'a> {
         let used = &self.graph.uses[index];
         let new = Claim {
             access: self.access(pass, index),
-            replaced: if effect.replaces() { self.graph.aspects_of(used) } else { Aspects::empty() },
+            replaced: if effect.replaces() {
+                self.graph.aspects_of(used)
+            } else {
+                Aspects::empty()
+            },
             is_read: effect.reads(),
             by: index,
         };

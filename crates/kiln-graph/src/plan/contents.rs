@@ -64,7 +64,8 @@ pub(super) fn cull(graph: &Declaration, outcomes: &mut [Outcome]) -> Vec<usize> 
     for pass in (0..graph.passes.len()).rev() {
         let mut is_live = graph.passes[pass].is_kept;
         for (index, used) in graph.uses_of(pass).filter(|(_, used)| used.effect.writes()) {
-            let is_needed = Cell::all_of(used).any(|c| needed[c].intersects(graph.aspects_of(used)));
+            let is_needed =
+                Cell::all_of(used).any(|c| needed[c].intersects(graph.aspects_of(used)));
             outcomes[index].is_needed = is_needed;
             is_live |= is_needed;
         }

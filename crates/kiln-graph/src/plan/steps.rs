@@ -68,6 +68,7 @@ impl Scheduler<'_> {
         };
 
         [pass, next].iter().all(|&pass| graph.passes[pass].kind == PassKind::Draw)
+            && graph.passes[pass].is_multiview == graph.passes[next].is_multiview
             && graph.attachments_of(next).all(carries_on)
             && graph.attachments_of(pass).count() == graph.attachments_of(next).count()
             // A resolve happens when its scope ends.
@@ -90,7 +91,8 @@ impl Scheduler<'_> {
                 discards: (was_blank || is_replaced) && matches!(resource.shape, Shape::Texture(_)),
             });
             super::join_last(transitions, start, PlannedTransition::join);
-            lifetimes[cell.resource].get_or_insert(Lifetime { first: step, last: step }).last = step;
+            lifetimes[cell.resource].get_or_insert(Lifetime { first: step, last: step }).last =
+                step;
         }
         start..transitions.len()
     }

@@ -75,7 +75,9 @@ impl<'a> Machine<'a> {
         let mut memory = BTreeMap::new();
         for (index, resource) in case.graph.resources.iter().enumerate() {
             for (mip, layer) in resource.whole().cells() {
-                for stencil in [false, true].into_iter().filter(|_| resource.origin == Origin::External) {
+                for stencil in
+                    [false, true].into_iter().filter(|_| resource.origin == Origin::External)
+                {
                     memory.insert((index, mip, layer, stencil), Value { digest: 1, authors: 0 });
                 }
             }
@@ -132,7 +134,8 @@ impl<'a> Machine<'a> {
     }
 
     fn results(&self) -> Vec<Value> {
-        let is_external = |index: usize| self.case.graph.resources[index].origin == Origin::External;
+        let is_external =
+            |index: usize| self.case.graph.resources[index].origin == Origin::External;
         let left = self.memory.iter().filter(|(texel, _)| is_external(texel.0));
         left.map(|(_, value)| value).chain(&self.seen_by_kept_passes).copied().collect()
     }

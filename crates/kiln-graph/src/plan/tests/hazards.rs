@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, HashSet};
 
 use kiln_vulkan::Barrier;
-use kiln_vulkan::ash::vk::{AccessFlags2 as Mask, ImageLayout as Layout, PipelineStageFlags2 as Stages};
+use kiln_vulkan::ash::vk::{
+    AccessFlags2 as Mask, ImageLayout as Layout, PipelineStageFlags2 as Stages,
+};
 use kiln_vulkan::desc::ShaderStages;
 
 use super::Case;
@@ -64,14 +66,27 @@ fn touch(used: &Use) -> Touch {
                 (_, false) => &[WRITABLE, HALF, Layout::READ_ONLY_OPTIMAL],
             },
         ),
-        Role::Sampled => (shaders, Mask::SHADER_SAMPLED_READ, Mask::NONE, &[Layout::READ_ONLY_OPTIMAL, HALF]),
-        Role::Storage => (shaders, Mask::SHADER_STORAGE_READ, Mask::SHADER_STORAGE_WRITE, &[Layout::GENERAL]),
+        Role::Sampled => {
+            (shaders, Mask::SHADER_SAMPLED_READ, Mask::NONE, &[Layout::READ_ONLY_OPTIMAL, HALF])
+        }
+        Role::Storage => {
+            (shaders, Mask::SHADER_STORAGE_READ, Mask::SHADER_STORAGE_WRITE, &[Layout::GENERAL])
+        }
         Role::Uniform => (shaders, Mask::UNIFORM_READ, Mask::NONE, &[]),
-        Role::Vertices => (Stages::VERTEX_ATTRIBUTE_INPUT, Mask::VERTEX_ATTRIBUTE_READ, Mask::NONE, &[]),
+        Role::Vertices => {
+            (Stages::VERTEX_ATTRIBUTE_INPUT, Mask::VERTEX_ATTRIBUTE_READ, Mask::NONE, &[])
+        }
         Role::Indices => (Stages::INDEX_INPUT, Mask::INDEX_READ, Mask::NONE, &[]),
         Role::Indirect => (Stages::DRAW_INDIRECT, Mask::INDIRECT_COMMAND_READ, Mask::NONE, &[]),
-        Role::Copy if is_write => (Stages::ALL_TRANSFER, Mask::NONE, Mask::TRANSFER_WRITE, &[Layout::TRANSFER_DST_OPTIMAL]),
-        Role::Copy => (Stages::ALL_TRANSFER, Mask::TRANSFER_READ, Mask::NONE, &[Layout::TRANSFER_SRC_OPTIMAL]),
+        Role::Copy if is_write => (
+            Stages::ALL_TRANSFER,
+            Mask::NONE,
+            Mask::TRANSFER_WRITE,
+            &[Layout::TRANSFER_DST_OPTIMAL],
+        ),
+        Role::Copy => {
+            (Stages::ALL_TRANSFER, Mask::TRANSFER_READ, Mask::NONE, &[Layout::TRANSFER_SRC_OPTIMAL])
+        }
     };
     Touch { stages, reads, writes: if is_write { writes } else { Mask::NONE }, layouts }
 }
@@ -103,7 +118,8 @@ impl History {
         // A change of layout is itself a write, made visible to the barrier's second half.
         let (ordered_before, mask) = (after.raw_stages(), after.raw_mask());
         let visible_to = vec![(ordered_before, mask)];
-        self.events = vec![Event { is_write: true, ordered_before, visible_to, ..Event::default() }];
+        self.events =
+            vec![Event { is_write: true, ordered_before, visible_to, ..Event::default() }];
         self.layout = after.raw_layout();
         waits_for_all.then_some(()).ok_or("a change of layout races with an earlier access")
     }
@@ -113,7 +129,10 @@ impl History {
             if !event.is_write {
                 return touch.writes.is_empty() || event.ordered_before.contains(touch.stages);
             }
-            let offered = event.visible_to.iter().filter(|(_, mask)| mask.contains(touch.reads | touch.writes));
+            let offered = event
+                .visible_to
+                .iter()
+                .filter(|(_, mask)| mask.contains(touch.reads | touch.writes));
             offered.fold(Stages::NONE, |all, &(stages, _)| all | stages).contains(touch.stages)
         })
     }
@@ -145,13 +164,19 @@ pub(super) fn check(case: &Case, barriers: &[Vec<PlannedBarrier>]) -> Result<(),
                 let history = &cells[&(used.resource, mip, layer)];
                 history.allows(&touch) && (!is_texture || touch.layouts.contains(&history.layout))
             });
-            if !is_safe || uses.iter().any(|&(other, theirs)| other != pass && races(used, theirs)) {
+            if !is_safe || uses.iter().any(|&(other, theirs)| other != pass && races(used, theirs))
+            {
                 return Err(format!("pass {pass}: hazard on {used:?}"));
             }
         }
         for (_, used) in uses {
             let Touch { stages, writes, .. } = touch(used);
-            let event = Event { stages, unflushed: writes, is_write: !writes.is_empty(), ..Event::default() };
+            let event = Event {
+                stages,
+                unflushed: writes,
+                is_write: !writes.is_empty(),
+                ..Event::default()
+            };
             for (mip, layer) in used.part.cells() {
                 cells.get_mut(&(used.resource, mip, layer)).unwrap().events.push(event.clone());
             }
@@ -169,7 +194,9 @@ fn begin_history(case: &Case, resource: usize, cells: &mut BTreeMap<(usize, u32,
     let is_external = declared.origin == Origin::External;
     let layout = if is_external { Layout::READ_ONLY_OPTIMAL } else { Layout::UNDEFINED };
     let history = History { layout, events };
-    cells.extend(declared.whole().cells().map(|(mip, layer)| ((resource, mip, layer), history.clone())));
+    cells.extend(
+        declared.whole().cells().map(|(mip, layer)| ((resource, mip, layer), history.clone())),
+    );
 }
 
 /// Whether two passes of one scope race. Only attachments are ordered within it.
@@ -177,5 +204,8 @@ fn races(a: &Use, b: &Use) -> bool {
     let is_shared = a.resource == b.resource && a.part.cells().any(|(m, l)| b.part.contains(m, l));
     let is_ordered = a.role.is_attachment() && b.role.is_attachment();
     let are_other_aspects = (a.role == Role::Stencil) != (b.role == Role::Stencil);
-    is_shared && !is_ordered && !are_other_aspects && (a.effect, b.effect) != (Effect::Reads, Effect::Reads)
+    is_shared
+        && !is_ordered
+        && !are_other_aspects
+        && (a.effect, b.effect) != (Effect::Reads, Effect::Reads)
 }

@@ -6,7 +6,7 @@ mod random;
 
 use super::{Plan, barriers};
 use crate::declare::{Declaration, Names, Origin};
-use crate::memory::{Footprint, Placement, Request};
+use crate::memory::{Placement, Request};
 
 const GRAPHS: u64 = 3000;
 
@@ -21,14 +21,14 @@ impl Case {
         let mut rng = fastrand::Rng::with_seed(seed);
         let graph = random::graph(&mut rng);
         let mut names = Names::default();
-        (0..graph.passes.len()).for_each(|pass| names.set_pass(pass, pass));
-        (0..graph.resources.len()).for_each(|resource| names.push_resource(resource));
+        (0..graph.passes.len()).for_each(|pass| names.passes.push(pass));
+        (0..graph.resources.len()).for_each(|resource| names.resources.push(resource));
         let plan = Plan::new(&graph, &names).unwrap_or_else(|e| panic!("seed {seed}: {e}"));
 
         let request = |resource: usize| {
             let (size, alignment) = (rng.u64(1..5000), 1 << rng.u32(0..9));
-            let footprint = Footprint { size, alignment, memory_types: rng.u32(1..8) };
-            Some(Request { resource, footprint, lifetime: plan.lifetimes[resource]? })
+            let needs = kiln_vulkan::MemoryRequirements::new(size, alignment, rng.u32(1..8));
+            Some(Request { resource, needs, lifetime: plan.lifetimes[resource]? })
         };
         let requests: Vec<_> = (0..graph.resources.len())
             .filter(|&resource| graph.resources[resource].origin == Origin::Transient)

@@ -22,8 +22,8 @@ pub(super) fn graph(rng: &mut Rng) -> Declaration {
 
 fn resource(rng: &mut Rng) -> Resource {
     let texture = |format, mips, layers, samples| {
-        let (dimension, extent) = (TextureDimension::D2Array, [8, 8, 1]);
-        Shape::Texture(TextureShape { format, dimension, extent, mips, layers, samples })
+        let (dimension, extent, usage) = (TextureDimension::D2Array, [8, 8, 1], Default::default());
+        Shape::Texture(TextureShape { format, dimension, extent, mips, layers, samples, usage })
     };
     let shape = match rng.u8(0..10) {
         0..2 => Shape::Buffer { size: 64 },
@@ -63,7 +63,13 @@ impl Builder<'_> {
         let start = self.graph.uses.len();
         self.graph.uses.append(&mut self.uses);
         let (is_kept, uses) = (self.rng.u8(0..6) == 0, start..self.graph.uses.len());
-        self.graph.passes.push(DeclaredPass { kind, is_kept, uses });
+        self.graph.passes.push(DeclaredPass {
+            kind,
+            is_kept,
+            is_multiview: false,
+            may_suspend: false,
+            uses,
+        });
     }
 
     fn attachments(&mut self) {
@@ -77,7 +83,8 @@ impl Builder<'_> {
         }
         let Some(first) = self.uses.first() else { return };
         if self.graph.resources[first.resource].texture().unwrap().samples == Samples::X4 {
-            let (resource, part) = self.target(0, |t| t.format.is_color() && t.samples == Samples::X1);
+            let (resource, part) =
+                self.target(0, |t| t.format.is_color() && t.samples == Samples::X1);
             self.add(resource, part, Role::Resolve(0), Effect::Replaces, ShaderStages::empty());
         }
     }
@@ -87,7 +94,8 @@ impl Builder<'_> {
         let mip = self.pick(&[0, 0, 0, 1]);
         let samples = self.pick(&[Samples::X1, Samples::X1, Samples::X1, Samples::X4]);
         for _ in 0..self.rng.u8(0..4) {
-            let (resource, part) = self.target(mip, |t| t.format.is_color() && t.samples == samples);
+            let (resource, part) =
+                self.target(mip, |t| t.format.is_color() && t.samples == samples);
             let (role, effect) = (Role::Color(self.uses.len() as u8), self.pick(&loads));
             self.add(resource, part, role, effect, ShaderStages::empty());
         }
@@ -125,7 +133,9 @@ impl Builder<'_> {
             (PassKind::Copy, _) => &[Role::Copy],
             (_, Some(texture)) if texture.format.has_depth() => &[Role::Sampled],
             (_, Some(_)) => &[Role::Sampled, Role::Sampled, Role::Storage],
-            (PassKind::Draw, None) => &[Role::Storage, Role::Uniform, Role::Vertices, Role::Indices],
+            (PassKind::Draw, None) => {
+                &[Role::Storage, Role::Uniform, Role::Vertices, Role::Indices]
+            }
             (PassKind::Dispatch, None) => &[Role::Storage, Role::Storage, Role::Indirect],
         });
         let effect = self.pick(match role {
@@ -142,16 +152,26 @@ impl Builder<'_> {
     }
 
     /// Adds the use unless that would be a mistake.
-    fn add(&mut self, resource: usize, part: Part, role: Role, effect: Effect, stages: ShaderStages) {
+    fn add(
+        &mut self,
+        resource: usize,
+        part: Part,
+        role: Role,
+        effect: Effect,
+        stages: ShaderStages,
+    ) {
         let is_written = |(m, l)| self.written.contains(&(resource, m, l, role == Role::Stencil));
-        let has_contents =
-            self.graph.resources[resource].origin == Origin::External || part.cells().all(is_written);
+        let has_contents = self.graph.resources[resource].origin == Origin::External
+            || part.cells().all(is_written);
         let is_buffer = self.graph.resources[resource].texture().is_none();
         let clashes = |old: &Use| {
-            let is_shared = old.resource == resource && part.cells().any(|(m, l)| old.part.contains(m, l));
+            let is_shared =
+                old.resource == resource && part.cells().any(|(m, l)| old.part.contains(m, l));
             let is_allowed = match (old.role, role) {
                 (Role::Depth, Role::Sampled) => old.effect == Effect::Reads,
-                (Role::Stencil | Role::Sampled, Role::Sampled) | (Role::Depth, Role::Stencil) => true,
+                (Role::Stencil | Role::Sampled, Role::Sampled) | (Role::Depth, Role::Stencil) => {
+                    true
+                }
                 _ => is_buffer && (old.effect == Effect::Reads || effect == Effect::Reads),
             };
             is_shared && !is_allowed

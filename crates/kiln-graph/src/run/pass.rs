@@ -1,0 +1,121 @@
+//! What a pass's closure is given.
+
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+
+use kiln_vulkan::{Buffer, BufferSlice, Commands, Pass, Sampler, Texture, ToSlot};
+
+use super::Declared;
+use crate::frame::sealed::FromObject;
+use crate::{BufferId, Id, PassResult, TextureId};
+
+/// A running graphics pass. It dereferences to [`Pass`].
+pub type DrawPass<'a> = RunningPass<'a, Pass<'a>>;
+
+/// A running compute or transfer pass. It dereferences to [`Commands`].
+pub type CommandPass<'a> = RunningPass<'a, &'a mut Commands>;
+
+/// The commands of a [`DrawPass`] or [`CommandPass`], with the resources that it declared.
+pub struct RunningPass<'a, C> {
+    pub(super) commands: C,
+    pub(super) declared: Declared<'a>,
+}
+
+impl<C: DerefMut<Target = Commands>> RunningPass<'_, C> {
+    /// The texture or buffer behind an id, for any command that takes one.
+    ///
+    /// A transient holds nothing of use after its last pass.
+    pub fn get<I: Id>(&mut self, id: I) -> PassResult<I::Resource> {
+        I::Resource::find(&mut self.declared, id.key())
+    }
+
+    /// As [`Commands::texture`], but also takes an id.
+    #[inline]
+    pub fn texture(
+        &mut self,
+        slot: impl ToSlot,
+        texture: impl TextureArg,
+        sampler: &Sampler,
+    ) -> PassResult {
+        self.commands.texture(slot, texture.resolve(&mut self.declared)?, sampler)
+    }
+
+    /// As [`Commands::image`], but also takes an id.
+    #[inline]
+    pub fn image(&mut self, slot: impl ToSlot, texture: impl TextureArg) -> PassResult {
+        self.commands.image(slot, texture.resolve(&mut self.declared)?)
+    }
+
+    /// As [`Commands::buffer`], but also takes an id.
+    #[inline]
+    pub fn buffer(&mut self, slot: impl ToSlot, buffer: impl BufferArg) -> PassResult {
+        self.commands.buffer(slot, buffer.resolve(&mut self.declared)?)
+    }
+}
+
+impl<C> Deref for RunningPass<'_, C> {
+    type Target = C;
+
+    #[inline]
+    fn deref(&self) -> &C {
+        &self.commands
+    }
+}
+
+impl<C> DerefMut for RunningPass<'_, C> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut C {
+        &mut self.commands
+    }
+}
+
+impl<C> fmt::Debug for RunningPass<'_, C> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("RunningPass").field(&self.declared.site.pass()).finish()
+    }
+}
+
+/// A [`TextureId`] or a `&Texture`.
+pub trait TextureArg {
+    #[doc(hidden)]
+    fn resolve<'a>(&'a self, declared: &'a mut Declared<'_>) -> PassResult<&'a Texture>;
+}
+
+impl TextureArg for TextureId {
+    fn resolve<'a>(&'a self, declared: &'a mut Declared<'_>) -> PassResult<&'a Texture> {
+        declared.texture(self.0)
+    }
+}
+
+impl TextureArg for &Texture {
+    #[inline]
+    fn resolve<'a>(&'a self, _: &'a mut Declared<'_>) -> PassResult<&'a Texture> {
+        Ok(self)
+    }
+}
+
+/// A [`BufferId`], a `&Buffer` or a [`BufferSlice`].
+pub trait BufferArg {
+    #[doc(hidden)]
+    fn resolve<'a>(&'a self, declared: &'a mut Declared<'_>) -> PassResult<BufferSlice<'a>>;
+}
+
+impl BufferArg for BufferId {
+    fn resolve<'a>(&'a self, declared: &'a mut Declared<'_>) -> PassResult<BufferSlice<'a>> {
+        declared.buffer(self.0).map(Into::into)
+    }
+}
+
+impl BufferArg for &Buffer {
+    #[inline]
+    fn resolve<'a>(&'a self, _: &'a mut Declared<'_>) -> PassResult<BufferSlice<'a>> {
+        Ok(self.slice(..))
+    }
+}
+
+impl BufferArg for BufferSlice<'_> {
+    #[inline]
+    fn resolve<'a>(&'a self, _: &'a mut Declared<'_>) -> PassResult<BufferSlice<'a>> {
+        Ok(*self)
+    }
+}
