@@ -1,6 +1,8 @@
 //! What the command line and the overlay can change about a frame.
 
-/// How a frame is drawn. Any field may change between frames.
+use kiln_graph::desc::Samples;
+
+/// How a frame is drawn. It may change between frames.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
     /// What the picture shows.
@@ -13,8 +15,17 @@ pub struct Settings {
     pub exposure: f32,
     /// Whether transient images share memory.
     pub aliasing: bool,
+    /// Whether swatches are drawn with ever new pipeline states. Read once, when loading.
+    pub churn: bool,
     /// Which effects are on.
     pub effects: Switches,
+}
+
+impl Settings {
+    /// The samples a pixel of the G-buffer and of the lit scene.
+    pub fn samples(&self) -> Samples {
+        if self.msaa { Samples::X4 } else { Samples::X1 }
+    }
 }
 
 impl Default for Settings {
@@ -25,6 +36,7 @@ impl Default for Settings {
             wireframe: false,
             exposure: 1.0,
             aliasing: true,
+            churn: false,
             effects: Switches::all(true),
         }
     }

@@ -26,7 +26,7 @@ impl Failure {
     }
 
     /// Whether the specification lets `call`, which returns a `VkResult`, fail this way.
-    pub(crate) fn can_strike(self, call: Call) -> bool {
+    pub fn can_strike(self, call: Call) -> bool {
         use Call::*;
         match call {
             vkFreeDescriptorSets | vkResetDescriptorPool => false,

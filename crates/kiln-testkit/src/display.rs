@@ -7,8 +7,10 @@ use std::time::Duration;
 use anyhow::Context;
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{
-    ClientMessageEvent, ConfigureWindowAux, ConnectionExt, EventMask, ImageFormat, MapState, Window,
+    BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT, ClientMessageEvent, ConfigureWindowAux,
+    ConnectionExt, EventMask, ImageFormat, MOTION_NOTIFY_EVENT, MapState, Window,
 };
+use x11rb::protocol::xtest;
 use x11rb::rust_connection::RustConnection;
 
 use crate::process::poll;
@@ -60,6 +62,21 @@ impl Display {
     pub fn resize_window(&self, width: u32, height: u32) -> TestResult {
         let size = ConfigureWindowAux::new().width(width).height(height);
         Ok(self.connection.configure_window(self.window()?, &size)?.check()?)
+    }
+
+    /// Drags with the left button, between two points of the window.
+    pub fn drag(&self, from: [i16; 2], to: [i16; 2]) -> TestResult {
+        let place = self.connection.get_geometry(self.window()?)?.reply()?;
+        for (event, button, [x, y]) in [
+            (MOTION_NOTIFY_EVENT, 0, from),
+            (BUTTON_PRESS_EVENT, 1, from),
+            (MOTION_NOTIFY_EVENT, 0, to),
+            (BUTTON_RELEASE_EVENT, 1, to),
+        ] {
+            let (x, y) = (place.x + x, place.y + y);
+            xtest::fake_input(&self.connection, event, button, 0, place.root, x, y, 0)?.check()?;
+        }
+        Ok(())
     }
 
     /// Asks the window to close, as its close button does.

@@ -2,6 +2,7 @@
 
 mod tally;
 
+use std::ffi::OsString;
 use std::io::{BufRead, BufReader};
 use std::process::{Command, ExitCode, Stdio};
 
@@ -37,7 +38,8 @@ pub(crate) fn run(workspace: &Workspace, options: &Options) -> anyhow::Result<Ex
 
     let mut tally = Tally::default();
     for (index, (driver, selection)) in drivers.iter().enumerate() {
-        let environment = [shared.as_slice(), selection].concat();
+        let later = ("KILN_TEST_LATER_DRIVERS", manifests(&drivers[index + 1..])?);
+        let environment = [shared.as_slice(), selection, &[later]].concat();
         let mut round =
             Round { driver: *driver, environment, filter: &options.filter, tally: &mut tally };
         for package in &workspace.packages {
@@ -78,6 +80,13 @@ fn drivers(
         drivers.push((Driver::System, Environment::new()));
     }
     Ok(drivers)
+}
+
+/// A list of the drivers' manifest files, for tests that compare one driver with another.
+fn manifests(drivers: &[(Driver, Environment)]) -> anyhow::Result<OsString> {
+    let variables = drivers.iter().flat_map(|(_, environment)| environment);
+    let manifests = variables.filter(|(name, _)| *name == "VK_DRIVER_FILES");
+    Ok(std::env::join_paths(manifests.map(|(_, path)| path))?)
 }
 
 fn cargo_test(workspace: &Workspace, options: &Options) -> Command {

@@ -81,7 +81,7 @@ impl Device {
         // SAFETY: the device reported every feature, extension and family in `info`.
         let raw = unsafe { instance.raw.create_device(physical, &info, None) }
             .or_fail("vkCreateDevice")?;
-        tracing::info!(device = capabilities.name(), driver = capabilities.driver(), "opened");
+        tracing::debug!(device = capabilities.name(), driver = capabilities.driver(), "opened");
         Ok(Self::assemble(instance.raw.clone(), physical, raw, capabilities, Some(instance)))
     }
 

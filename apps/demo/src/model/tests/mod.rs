@@ -2,7 +2,7 @@
 
 mod files;
 mod geometry;
-#[path = "../../../tests/support/gltf_file.rs"]
+#[path = "../../../tests/gpu/gltf_file.rs"]
 mod gltf_file;
 mod materials;
 mod refusals;

@@ -1,0 +1,113 @@
+//! `--stats`. docs/demo.md describes each field.
+
+use std::fmt;
+
+use kiln_graph::shader;
+use kiln_graph::vulkan::WarmUpReport;
+use serde::Serialize;
+
+use super::session::Session;
+use super::viewer::Viewer;
+
+/// Raised when a field is removed or changes its meaning.
+const VERSION: u32 = 1;
+
+#[derive(Serialize)]
+pub(super) struct Stats {
+    version: u32,
+    device: String,
+    driver: String,
+    capabilities: Vec<&'static str>,
+    device_losses: u32,
+    frames: u64,
+    draws: u64,
+
+    modules: Counts,
+    programs: Counts,
+    pipelines: Counts,
+    compiler_runs: u64,
+    warm_up: WarmUpStats,
+
+    // After loading.
+    skipped_draws: u64,
+    fallback_draws: u64,
+    pipeline_waits: u64,
+    longest_pipeline_wait_ms: f64,
+
+    // Of the last frame.
+    passes: u64,
+    barriers: u64,
+    transient_bytes: u64,
+    transient_peak_live_bytes: u64,
+    transient_unaliased_bytes: u64,
+}
+
+impl Stats {
+    pub(super) fn gather(session: &Session, viewer: &Viewer) -> Self {
+        let (device, cache) = (session.gpu.capabilities(), session.gpu.pipelines().stats());
+        let capabilities = kiln_graph::vulkan::Capability::ALL.iter().filter(|&&it| device.has(it));
+        let graph = viewer.renderer.graph().stats();
+        Self {
+            version: VERSION,
+            device: device.name().to_owned(),
+            driver: device.driver().to_owned(),
+            capabilities: capabilities.map(|capability| capability.name()).collect(),
+            device_losses: session.losses,
+            frames: viewer.moment.number,
+            draws: viewer.draws,
+            modules: cache.modules.into(),
+            programs: cache.programs.into(),
+            pipelines: cache.pipelines.into(),
+            compiler_runs: cache.compiler_runs,
+            warm_up: viewer.warm_up,
+            skipped_draws: cache.skipped_draws,
+            fallback_draws: cache.fallback_draws,
+            pipeline_waits: cache.waits,
+            longest_pipeline_wait_ms: cache.longest_wait.as_secs_f64() * 1e3,
+            passes: graph.passes,
+            barriers: graph.barriers,
+            transient_bytes: graph.transient_bytes,
+            transient_peak_live_bytes: graph.transient_peak_live_bytes,
+            transient_unaliased_bytes: graph.transient_unaliased_bytes,
+        }
+    }
+}
+
+impl fmt::Display for Stats {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { frames, draws, modules, programs, pipelines, .. } = self;
+        write!(f, "frames: {frames}; draws: {draws}; ")?;
+        write!(f, "modules: {modules}; programs: {programs}; pipelines: {pipelines}")
+    }
+}
+
+#[derive(Serialize)]
+struct Counts {
+    built: u64,
+    reused: u64,
+}
+
+impl From<shader::Counts> for Counts {
+    fn from(counts: shader::Counts) -> Self {
+        Self { built: counts.built, reused: counts.reused }
+    }
+}
+
+impl fmt::Display for Counts {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} built, {} reused", self.built, self.reused)
+    }
+}
+
+/// What became of the manifest's entries.
+#[derive(Clone, Copy, Default, Serialize)]
+pub(super) struct WarmUpStats {
+    ready: usize,
+    skipped: usize,
+}
+
+impl From<WarmUpReport> for WarmUpStats {
+    fn from(report: WarmUpReport) -> Self {
+        Self { ready: report.ready, skipped: report.skipped.len() }
+    }
+}

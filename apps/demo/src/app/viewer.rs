@@ -1,0 +1,84 @@
+//! One scene on one device, frame after frame.
+
+use anyhow::Result;
+use kiln_graph::prelude::*;
+
+use super::session::Session;
+use super::stats::WarmUpStats;
+use super::watch::Watch;
+use crate::render::{LDR, Moment, Renderer, Setup};
+use crate::scene::{Camera, Scene};
+
+/// Pipelines do not depend on the size of a frame, so a trial one can be this small.
+const REHEARSAL_SIZE: [u32; 2] = [64, 64];
+
+pub(super) struct Viewer {
+    gpu: Gpu,
+    pub renderer: Renderer,
+    /// What the next frame shows. Its number counts the frames so far.
+    pub moment: Moment,
+    /// In all the frames so far.
+    pub draws: u64,
+    pub warm_up: WarmUpStats,
+    watch: Option<Watch>,
+}
+
+impl Viewer {
+    pub(super) fn new(Session { cli, shaders, gpu, .. }: &Session, scene: &Scene) -> Result<Self> {
+        // First, so that no edit falls between compiling and watching.
+        let watch = cli.watch.then(|| Watch::new(shaders)).transpose()?;
+        let settings = cli.settings();
+        let renderer = Renderer::new(&Setup { gpu, shaders, scene }, &settings)?;
+        let aspect = cli.size[0] as f32 / cli.size[1] as f32;
+        let camera = scene.camera.unwrap_or_else(|| Camera::framing(scene.bounds(), aspect));
+        let moment = Moment { settings, camera, number: 0, time: 0.0 };
+        Ok(Self {
+            gpu: gpu.clone(),
+            renderer,
+            moment,
+            draws: 0,
+            warm_up: WarmUpStats::default(),
+            watch,
+        })
+    }
+
+    /// Draws the first frame where nobody sees it, which builds each pipeline for its real target.
+    pub(super) fn rehearse(&mut self, format: Format) -> Result<()> {
+        self.draw_aside(format, REHEARSAL_SIZE)?;
+        Ok(self.gpu.wait_idle()?)
+    }
+
+    /// Records the next frame.
+    pub(super) fn draw(&mut self, frame: &mut Recorder, target: &Texture, time: f32) -> Result<()> {
+        if self.moment.number == 0 {
+            self.gpu.pipelines().reset_draw_stats();
+        }
+        if let Some(watch) = &mut self.watch {
+            watch.poll(&self.gpu)?;
+        }
+        self.moment.time = time;
+        self.renderer.draw(frame, target, &self.moment)?;
+        self.moment.number += 1;
+        self.draws += frame.stats().draws;
+        Ok(())
+    }
+
+    /// Draws the present moment into a texture, without counting it as a frame.
+    pub(super) fn snapshot(&mut self, size: [u32; 2]) -> Result<Texture> {
+        self.draw_aside(LDR, size)
+    }
+
+    fn draw_aside(&mut self, format: Format, size: [u32; 2]) -> Result<Texture> {
+        let target = offscreen(&self.gpu, format, size)?;
+        let mut recorder = self.gpu.recorder()?;
+        self.renderer.draw(&mut recorder, &target, &self.moment)?;
+        recorder.submit()?;
+        Ok(target)
+    }
+}
+
+/// A texture that stands in for a window.
+pub(super) fn offscreen(gpu: &Gpu, format: Format, [width, height]: [u32; 2]) -> Result<Texture> {
+    let desc = TextureDesc::d2(format, width, height).usage(TextureUsage::ATTACHMENT);
+    Ok(gpu.texture(desc.name("picture"))?)
+}

@@ -1,0 +1,132 @@
+//! A scene's buffers and textures, and the set of bindings that every pass shares.
+
+use anyhow::Result;
+use bytemuck::Pod;
+use glam::Vec3;
+use kiln_graph::prelude::*;
+
+use super::batch::{self, Batch, BatchKey, GpuMesh};
+use super::layout::{FrameData, InstanceData, LightData};
+use super::materials::Materials;
+use crate::scene::{Camera, Environment, Instance, Scene};
+
+/// A [`Scene`] on a device.
+pub struct GpuScene {
+    batches: Vec<Batch>,
+    /// In the order of the shaders' `instances`.
+    instances: Vec<Instance>,
+    materials: Materials,
+    environment: Environment,
+    light_count: u32,
+    frame_buffer: Buffer,
+    instance_buffer: Buffer,
+    globals: BindSet,
+}
+
+impl GpuScene {
+    /// Starts the uploads. Draws that follow wait for them by themselves.
+    pub fn upload(gpu: &Gpu, scene: &Scene) -> Result<Self> {
+        let materials = Materials::upload(gpu, scene)?;
+        let meshes = scene.meshes.iter().map(|mesh| GpuMesh::upload(gpu, mesh));
+        let meshes = meshes.collect::<Result<Vec<_>>>()?;
+
+        let (mut batches, mut instances) = (Vec::new(), Vec::new());
+        for (BatchKey { flags, raster, material, mesh }, group) in
+            batch::group(scene, materials.is_bindless())
+        {
+            let first = instances.len() as u32;
+            batches.push(Batch {
+                flags,
+                raster,
+                material,
+                instances: first..first + group.len() as u32,
+                bounds: batch::reach(meshes[mesh.0].bounds, &group),
+                mesh: meshes[mesh.0].clone(),
+            });
+            instances.extend(group);
+        }
+
+        let frame_buffer = gpu.buffer(
+            BufferDesc::new(BufferKind::Stream, size_of::<FrameData>() as u64).name("frame"),
+        )?;
+        let instance_buffer = static_buffer(gpu, "instances", &pose(&instances, 0.0))?;
+        let globals = gpu.bind_set("globals");
+        globals.buffer(0, &frame_buffer)?;
+        globals.buffer(1, &instance_buffer)?;
+        globals.buffer(2, &materials.data)?;
+        globals.buffer(3, &static_buffer(gpu, "lights", &LightData::all(&scene.lights))?)?;
+
+        let (environment, light_count) = (scene.environment, scene.lights.len() as u32);
+        Ok(Self {
+            batches,
+            instances,
+            materials,
+            environment,
+            light_count,
+            frame_buffer,
+            instance_buffer,
+            globals,
+        })
+    }
+
+    /// Moves the camera and the instances. Frames in flight keep what they were drawn with.
+    pub fn update(&self, camera: &Camera, size: [u32; 2], time: f32) -> Result<()> {
+        self.frame_buffer.write(&[FrameData::new(
+            camera,
+            size,
+            time,
+            self.environment,
+            self.light_count,
+        )])?;
+        if self.instances.iter().any(|instance| instance.spin.is_some()) {
+            self.instance_buffer.write(&pose(&self.instances, time))?;
+        }
+        Ok(())
+    }
+
+    /// Every draw, with those that share a pipeline side by side.
+    pub fn batches(&self) -> &[Batch] {
+        &self.batches
+    }
+
+    /// Binds the frame's globals as group 1 and the bindless table as group 2.
+    pub fn bind(&self, pass: &mut Pass) -> PassResult {
+        pass.set(1, &self.globals)?;
+        self.materials.bind_table(pass)
+    }
+
+    /// Binds a batch's maps for `material.wgsl`, unless they are in the table.
+    pub fn bind_material(&self, pass: &mut Pass, batch: &Batch) -> PassResult {
+        self.materials.bind(pass, batch.material, batch.flags)
+    }
+
+    /// Draws a batch with one of `mesh.wgsl`'s pipelines.
+    pub(super) fn draw(
+        &self,
+        pass: &mut Pass,
+        batch: &Batch,
+        pipeline: &GraphicsPipeline,
+    ) -> PassResult {
+        pass.bind(pipeline)?;
+        pass.push(&(batch.material.0 as u32))?;
+        self.bind_material(pass, batch)?;
+        batch.draw(pass)
+    }
+
+    /// The middle of a batch's first instance at `time`.
+    pub(super) fn center(&self, batch: &Batch, time: f32) -> Vec3 {
+        let instance = &self.instances[batch.instances.start as usize];
+        instance.transform_at(time).transform_point3(batch.mesh.bounds.center())
+    }
+}
+
+fn pose(instances: &[Instance], time: f32) -> Vec<InstanceData> {
+    instances.iter().map(|instance| InstanceData::new(instance, time)).collect()
+}
+
+/// A named buffer that holds `items`, or one zeroed item: a shader's array cannot be empty.
+pub(super) fn static_buffer<T: Pod>(gpu: &Gpu, name: &str, items: &[T]) -> Result<Buffer> {
+    let one = [T::zeroed()];
+    let items = if items.is_empty() { &one } else { items };
+    Ok(gpu.buffer_from(name, BufferKind::Static, items)?)
+}

@@ -1,0 +1,69 @@
+//! Draws see-through objects over the lit scene, from the farthest to the nearest.
+
+use anyhow::Result;
+use kiln_graph::prelude::*;
+
+use super::program::MeshProgram;
+use super::{Coverage, Frame, GpuScene, Setup};
+use crate::scene::Primitive;
+
+pub(super) struct Transparency {
+    layers: Vec<Layer>,
+}
+
+/// One side of one object.
+struct Layer {
+    batch: usize,
+    pipeline: GraphicsPipeline,
+}
+
+impl Transparency {
+    pub(super) fn new(&Setup { gpu, shaders, .. }: &Setup, scene: &GpuScene) -> Result<Self> {
+        let mut layers = Vec::new();
+        let batches = scene.batches().iter().enumerate();
+        for (index, batch) in batches.filter(|(_, batch)| batch.flags.coverage == Coverage::Blend) {
+            let program = gpu.program(MeshProgram { shaders, flags: batch.flags })?;
+            let desc = batch
+                .raster
+                .describe(&program)
+                .depth(Depth::GREATER_EQUAL.read_only())
+                .blend(Blend::ALPHA);
+            // The far side of a closed shape goes under its near side.
+            let has_inside =
+                batch.raster.double_sided && batch.raster.primitive == Primitive::Triangles;
+            for cull in has_inside.then_some(Cull::Front).into_iter().chain([Cull::Back]) {
+                layers
+                    .push(Layer { batch: index, pipeline: gpu.pipeline(desc.clone().cull(cull))? });
+            }
+        }
+        Ok(Self { layers })
+    }
+
+    pub(super) fn add_pass<'a>(
+        &'a self,
+        graph: &mut FrameGraph<'a>,
+        frame: Frame<'a>,
+        hdr: TextureId,
+        depth: TextureId,
+    ) {
+        if self.layers.is_empty() || !frame.settings.effects.transparency {
+            return;
+        }
+        let (batches, eye) = (frame.scene.batches(), frame.camera.eye());
+        let distance =
+            |layer: &Layer| frame.scene.center(&batches[layer.batch], frame.time).distance(eye);
+        let mut layers: Vec<_> = self.layers.iter().map(|layer| (distance(layer), layer)).collect();
+        layers.sort_by(|(a, _), (b, _)| b.total_cmp(a));
+
+        graph.pass("transparency").color(hdr, Load::Keep).depth_read_only(depth).draw(
+            move |pass| {
+                pass.set_wireframe(frame.settings.wireframe);
+                frame.scene.bind(pass)?;
+                for (_, layer) in layers {
+                    frame.scene.draw(pass, &batches[layer.batch], &layer.pipeline)?;
+                }
+                Ok(())
+            },
+        );
+    }
+}

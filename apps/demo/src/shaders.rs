@@ -1,0 +1,45 @@
+//! Where the demo's shaders come from.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use include_dir::{Dir, DirEntry, File, include_dir};
+use indicatif::ProgressIterator;
+use kiln_graph::prelude::*;
+use kiln_graph::shader::ShaderCache;
+
+static EMBEDDED: Dir = include_dir!("$CARGO_MANIFEST_DIR/shaders");
+
+/// The folder that the embedded shaders were read from, on the machine that built the program.
+pub const SOURCE_FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/shaders");
+
+/// The shaders that are built into the program.
+pub fn embedded() -> Shaders {
+    let name = |file: &File| file.path().to_string_lossy().replace('\\', "/");
+    Shaders::embedded(files(&EMBEDDED).into_iter().map(|file| (name(file), file.contents())))
+}
+
+/// The shaders in a folder, which must exist.
+pub fn in_folder(folder: &Path) -> Result<Shaders> {
+    ensure!(folder.is_dir(), "there are no shaders in {}; see --shader-dir", folder.display());
+    Ok(Shaders::folder(folder))
+}
+
+fn files<'a>(dir: &'a Dir<'a>) -> Vec<&'a File<'a>> {
+    let within = |entry: &'a DirEntry| match entry {
+        DirEntry::Dir(dir) => files(dir),
+        DirEntry::File(file) => vec![file],
+    };
+    dir.entries().iter().flat_map(within).collect()
+}
+
+/// Compiles every source and returns how many there were. A mistake in a file that many of them
+/// import is reported once.
+pub fn check(sources: &[ProgramSource]) -> Result<usize> {
+    let cache = ShaderCache::default();
+    let errors = sources.iter().progress().filter_map(|source| cache.program(source).err());
+    let errors = Vec::from_iter(errors.map(|error| error.to_string()).collect::<BTreeSet<_>>());
+    ensure!(errors.is_empty(), "{}", errors.join("\n"));
+    Ok(sources.len())
+}
