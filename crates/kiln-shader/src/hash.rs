@@ -22,11 +22,6 @@ impl ContentHash {
         Self(hasher.finalize().into())
     }
 
-    /// The hash that [`as_bytes`](Self::as_bytes) gave.
-    pub const fn from_bytes(bytes: [u8; 32]) -> Self {
-        Self(bytes)
-    }
-
     /// The hash as bytes.
     pub const fn as_bytes(&self) -> &[u8; 32] {
         &self.0

@@ -33,7 +33,7 @@ struct Reflected {
 
 impl Module {
     /// A module for each entry point in the contents of a `.spv` file, of either byte order.
-    pub fn from_spirv(bytes: &[u8]) -> Result<Vec<Self>> {
+    pub fn from_bytes(bytes: &[u8]) -> Result<Vec<Self>> {
         Self::parse_bytes(UNNAMED, bytes)
     }
 
@@ -60,14 +60,14 @@ impl Module {
         Ok(reflections.into_iter().map(module).collect())
     }
 
-    /// The words to give Vulkan.
-    pub fn spirv(&self) -> &[u32] {
+    /// Its SPIR-V, as Vulkan takes it.
+    pub fn words(&self) -> &[u32] {
         &self.0.spirv
     }
 
     /// The contents of a `.spv` file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        little_endian(self.spirv())
+        little_endian(self.words())
     }
 
     /// The entry point's stage.

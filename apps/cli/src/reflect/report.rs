@@ -3,7 +3,7 @@
 use kiln_vulkan::desc::{
     self, BindingCount, BindingKind, ConstantKind, SampleKind, ScalarKind, TextureDimension,
 };
-use kiln_vulkan::shader::{self, Module, SpecConstant, UnsupportedBinding};
+use kiln_vulkan::shader::{self, Module, UnsupportedBinding};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -158,7 +158,7 @@ fn shape(dimension: TextureDimension) -> &'static str {
     }
 }
 
-fn variable(it: &shader::Variable) -> Variable {
+fn variable(it: &shader::StageVariable) -> Variable {
     let scalar = match it.kind {
         ScalarKind::Float => format!("f{}", it.bits),
         ScalarKind::Sint => format!("i{}", it.bits),
@@ -173,7 +173,7 @@ fn variable(it: &shader::Variable) -> Variable {
     }
 }
 
-fn constant(it: &SpecConstant) -> Constant {
+fn constant(it: &desc::DeclaredConstant) -> Constant {
     let bits = it.default.bits();
     let (r#type, default) = match it.default.kind() {
         ConstantKind::Bool => ("bool", Value::from(bits != 0)),

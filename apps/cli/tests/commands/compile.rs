@@ -15,7 +15,7 @@ fn project() -> Project {
 }
 
 fn width(project: &Project, file: &str) -> u32 {
-    let modules = Module::from_spirv(&fs::read(project.path(file)).unwrap()).unwrap();
+    let modules = Module::from_bytes(&fs::read(project.path(file)).unwrap()).unwrap();
     modules[0].reflection().workgroup_size.unwrap()[0]
 }
 

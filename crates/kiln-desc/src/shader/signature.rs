@@ -17,15 +17,22 @@ pub struct DeclaredVariable {
 }
 
 /// A specialization constant that a program declares.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct DeclaredConstant {
-    /// What the shader calls it.
-    pub name: String,
     /// Its number.
     pub id: u32,
+    /// What the shader calls it; empty if the module was stripped of names.
+    pub name: String,
     /// The value it has unless a description sets one.
     pub default: Constant,
+}
+
+impl DeclaredConstant {
+    /// A constant whose type is that of its default.
+    pub fn new(name: &str, id: u32, default: impl Into<Constant>) -> Self {
+        Self { id, name: name.to_owned(), default: default.into() }
+    }
 }
 
 /// What a program reads and writes, from reflection or written by hand.
@@ -89,11 +96,7 @@ impl ProgramSignature {
     /// Adds a specialization constant.
     #[must_use]
     pub fn constant(mut self, name: &str, id: u32, default: impl Into<Constant>) -> Self {
-        self.constants.push(DeclaredConstant {
-            name: name.to_owned(),
-            id,
-            default: default.into(),
-        });
+        self.constants.push(DeclaredConstant::new(name, id, default));
         self
     }
 

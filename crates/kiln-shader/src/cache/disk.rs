@@ -48,7 +48,7 @@ fn decode(mut payload: &[u8]) -> Option<Vec<Module>> {
         let (length, rest) = payload.split_first_chunk()?;
         let bytes;
         (bytes, payload) = rest.split_at_checked(u32::from_le_bytes(*length) as usize)?;
-        modules.extend(Module::from_spirv(bytes).ok()?);
+        modules.extend(Module::from_bytes(bytes).ok()?);
         if payload.is_empty() {
             return Some(modules);
         }

@@ -66,9 +66,6 @@ impl Recipe {
 fn read_part(part: &Part, defines: &Defines) -> Result<(String, Ingredient)> {
     let contents;
     let (name, file, language, bytes) = match &part.content {
-        Content::Modules(modules) => {
-            return Ok((part.name.clone(), Ingredient::Modules(modules.clone())));
-        }
         Content::Inline(language, bytes) => {
             check_size(&part.name, Some(*language), bytes.len())?;
             (FileName::label(&part.name), part.name.clone(), *language, &bytes[..])

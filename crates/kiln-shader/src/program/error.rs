@@ -1,8 +1,8 @@
 //! Why some modules are not a program.
 
-use kiln_desc::{Binding, ShaderStage};
+use kiln_desc::{Binding, ShaderStage, Topology};
 
-use crate::{UnsupportedBinding, Variable};
+use crate::{StageVariable, UnsupportedBinding};
 
 /// What does not fit.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -45,7 +45,15 @@ pub enum LinkError {
         /// The stage before it.
         previous: ShaderStage,
         /// What it reads.
-        input: Box<Variable>,
+        input: Box<StageVariable>,
+    },
+    /// The geometry stage does not take the primitives that tessellation makes.
+    #[error("tessellation makes {made:?} and the geometry stage takes {taken:?}; make them agree")]
+    UnmatchedPrimitives {
+        /// What tessellation makes.
+        made: Topology,
+        /// What the geometry stage takes.
+        taken: Topology,
     },
     /// Stages disagree about what a binding holds.
     #[error(

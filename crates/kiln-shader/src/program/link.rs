@@ -5,12 +5,10 @@ use std::{
     sync::Arc,
 };
 
-use kiln_desc::{Binding, ShaderStage, ShaderStages};
+use kiln_desc::{Binding, DeclaredConstant, ShaderStage, ShaderStages, Topology};
 
 use super::{LinkError, Linked, ProgramId, ShaderProgram};
-use crate::{
-    ContentHash, Error, Module, Requirement, SpecConstant, Variable, reflect::merge_binding,
-};
+use crate::{ContentHash, Error, Module, Requirement, StageVariable, reflect::merge_binding};
 
 impl ShaderProgram {
     /// Makes a program of modules, outside any cache.
@@ -26,6 +24,7 @@ impl ShaderProgram {
     ) -> Result<Self, LinkError> {
         modules.sort_by_key(Module::stage);
         check_stages(&modules)?;
+        check_primitives(&modules)?;
         let mut requirements: BTreeSet<_> =
             modules.iter().flat_map(|module| module.reflection().requirements.clone()).collect();
         for [previous, next] in modules.array_windows() {
@@ -69,9 +68,25 @@ fn check_stages(sorted: &[Module]) -> Result<(), LinkError> {
         .map_or(Ok(()), |stage| Err(LinkError::MissingStage { stage }))
 }
 
+/// A geometry shader must take what the tessellator makes.
+fn check_primitives(sorted: &[Module]) -> Result<(), LinkError> {
+    let [_vertex, control, evaluation, geometry, ..] = sorted else { return Ok(()) };
+    // Either tessellation stage may say, and point mode in one overrides the other.
+    let made = match [control, evaluation].map(|module| module.reflection().topology) {
+        said if said.contains(&Some(Topology::Points)) => Some(Topology::Points),
+        [control, evaluation] => evaluation.or(control),
+    };
+    match (made, geometry.reflection().topology) {
+        (Some(made), Some(taken)) if made != taken => {
+            Err(LinkError::UnmatchedPrimitives { made, taken })
+        }
+        _ => Ok(()),
+    }
+}
+
 /// An input may be a shorter vector than its output, but only with `maintenance4`.
 fn check_interface(previous: &Module, next: &Module) -> Result<Option<Requirement>, LinkError> {
-    let shape = |it: &Variable| (it.location, it.first_component, it.kind, it.bits);
+    let shape = |it: &StageVariable| (it.location, it.first_component, it.kind, it.bits);
     let mut requirement = None;
     for input in &next.reflection().inputs {
         let output = previous.reflection().outputs.iter().find(|it| shape(it) == shape(input));
@@ -107,7 +122,7 @@ fn merge_bindings(modules: &[Module]) -> Result<Vec<Binding>, LinkError> {
     Ok(merged.into_values().collect())
 }
 
-fn merge_constants(modules: &[Module]) -> Result<Vec<SpecConstant>, LinkError> {
+fn merge_constants(modules: &[Module]) -> Result<Vec<DeclaredConstant>, LinkError> {
     let all = modules.iter().flat_map(|module| &module.reflection().constants).cloned();
     let constants = Vec::from_iter(all.collect::<BTreeSet<_>>());
     let conflict = constants

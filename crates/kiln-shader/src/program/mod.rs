@@ -3,6 +3,7 @@
 mod error;
 mod link;
 mod select;
+mod signature;
 
 use std::{
     fmt,
@@ -12,12 +13,12 @@ use std::{
     },
 };
 
-use kiln_desc::{Binding, ShaderStage, ShaderStages};
+use kiln_desc::{Binding, DeclaredConstant, ShaderStage, ShaderStages};
 
 pub use error::LinkError;
 pub(crate) use select::select;
 
-use crate::{ContentHash, Module, Requirement, SpecConstant, Variable};
+use crate::{ContentHash, Module, Requirement, StageVariable};
 
 /// Tells a program from every other in the process, and stays the same when it is reloaded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -41,7 +42,7 @@ struct Linked {
     hash: ContentHash,
     modules: Vec<Module>,
     bindings: Vec<Binding>,
-    constants: Vec<SpecConstant>,
+    constants: Vec<DeclaredConstant>,
     requirements: Vec<Requirement>,
 }
 
@@ -88,18 +89,18 @@ impl ShaderProgram {
     }
 
     /// The attributes that a vertex layout must supply.
-    pub fn vertex_inputs(&self) -> &[Variable] {
+    pub fn vertex_inputs(&self) -> &[StageVariable] {
         self.module(ShaderStage::Vertex).map_or(&[], |module| &module.reflection().inputs)
     }
 
     /// The colours that it writes.
-    pub fn fragment_outputs(&self) -> &[Variable] {
+    pub fn fragment_outputs(&self) -> &[StageVariable] {
         self.module(ShaderStage::Fragment).map_or(&[], |module| &module.reflection().outputs)
     }
 
     /// The specialization constants of every stage, by id. An id is listed more than once if
     /// stages give it different names or defaults.
-    pub fn constants(&self) -> &[SpecConstant] {
+    pub fn constants(&self) -> &[DeclaredConstant] {
         &self.0.constants
     }
 

@@ -1,24 +1,12 @@
 //! Specialization constants, and the workgroup size that they may set.
 
-use kiln_desc::{Constant, ConstantKind, ShaderStage};
+use kiln_desc::{Constant, ConstantKind, DeclaredConstant, ShaderStage};
 use spirv::{BuiltIn, Decoration, ExecutionMode, Op};
 
 use super::{
     Context,
     binary::{Instruction, Parsed, malformed},
 };
-
-/// A value that a pipeline may set: a WGSL `override` or a GLSL `constant_id`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub struct SpecConstant {
-    /// Its number.
-    pub id: u32,
-    /// Its name; empty if the module was stripped of names.
-    pub name: String,
-    /// Its type, and the value that it has unless set.
-    pub default: Constant,
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct WorkgroupAxis {
@@ -28,7 +16,7 @@ pub(super) struct WorkgroupAxis {
 
 impl Context<'_> {
     /// Leaves out those behind `array_lengths`: setting one would change the layout.
-    pub(super) fn constants(&self, array_lengths: &[u32]) -> Vec<SpecConstant> {
+    pub(super) fn constants(&self, array_lengths: &[u32]) -> Vec<DeclaredConstant> {
         let fixed = self.usage.ancestors(array_lengths.iter().copied());
         let free = self.module.order.iter().filter(|id| !fixed.contains(id));
         let mut constants: Vec<_> = free.filter_map(|&id| self.constant(id)).collect();
@@ -36,7 +24,7 @@ impl Context<'_> {
         constants
     }
 
-    fn constant(&self, id: u32) -> Option<SpecConstant> {
+    fn constant(&self, id: u32) -> Option<DeclaredConstant> {
         let spec_id = self.module.decoration(id, Decoration::SpecId)?;
         let ty = self.module.definition(self.module.definition(id).ok()?.get(0).ok()?).ok()?;
         let kind = match (ty.op, ty.rest(1)) {
@@ -47,7 +35,7 @@ impl Context<'_> {
             _ => return None,
         };
         let default = Constant::from_bits(kind, self.sizes.value(id).ok()?);
-        Some(SpecConstant { id: spec_id, name: self.module.name(id).to_owned(), default })
+        Some(DeclaredConstant::new(self.module.name(id), spec_id, default))
     }
 
     pub(super) fn workgroup(&self) -> Parsed<Option<[WorkgroupAxis; 3]>> {

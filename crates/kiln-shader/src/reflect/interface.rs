@@ -16,7 +16,7 @@ const MAX_STEPS: usize = 16 * MAX_LOCATIONS;
 /// A scalar or vector that enters or leaves a stage. A matrix, array or struct is several.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub struct Variable {
+pub struct StageVariable {
     /// Its location.
     pub location: u32,
     /// Its name; empty if the module was stripped of names.
@@ -43,7 +43,7 @@ struct Pending<'a> {
 }
 
 impl Context<'_> {
-    pub(super) fn interface(&self, class: StorageClass) -> Parsed<Vec<Variable>> {
+    pub(super) fn interface(&self, class: StorageClass) -> Parsed<Vec<StageVariable>> {
         let mut variables = Vec::new();
         let mut steps = 0;
         for (id, ty) in self.interface_globals(class) {
@@ -98,7 +98,13 @@ impl Context<'_> {
         if is_per_vertex && definition.op == Op::TypeArray { definition.get(1) } else { Ok(ty) }
     }
 
-    fn flatten(&self, id: u32, ty: u32, steps: &mut usize, out: &mut Vec<Variable>) -> Parsed<()> {
+    fn flatten(
+        &self,
+        id: u32,
+        ty: u32,
+        steps: &mut usize,
+        out: &mut Vec<StageVariable>,
+    ) -> Parsed<()> {
         let module = self.module;
         let blend_source = module.decoration(id, Decoration::Index).unwrap_or(0);
         let (mut next_location, mut first_component) = (None, 0);
@@ -142,7 +148,7 @@ impl Context<'_> {
                     let (kind, bits, components) = self.numbers(definition)?;
                     let is_double_width = bits == 64 && components > 2;
                     next_location = location.checked_add(1 + u32::from(is_double_width));
-                    out.push(Variable {
+                    out.push(StageVariable {
                         location,
                         name: pending.name.to_owned(),
                         kind,

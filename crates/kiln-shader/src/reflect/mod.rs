@@ -11,15 +11,15 @@ mod interface;
 mod requirement;
 mod sizes;
 mod storage_format;
+mod topology;
 pub(crate) mod usage;
 
-use kiln_desc::{Binding, ShaderStage};
-use spirv::{Capability, ExecutionMode, ExecutionModel, StorageClass};
+use kiln_desc::{Binding, DeclaredConstant, ShaderStage, Topology};
+use spirv::{ExecutionMode, ExecutionModel, StorageClass};
 
 pub use bindings::UnsupportedBinding;
 pub(crate) use bindings::merge as merge_binding;
-pub use constants::SpecConstant;
-pub use interface::Variable;
+pub use interface::StageVariable;
 pub use requirement::Requirement;
 
 use self::{
@@ -45,13 +45,13 @@ pub struct Reflection {
     /// Where the push constants that it uses end, in bytes; zero if it uses none.
     pub push_constant_size: u32,
     /// Its inputs by location, without built-ins.
-    pub inputs: Vec<Variable>,
+    pub inputs: Vec<StageVariable>,
     /// Its outputs by location, without built-ins.
-    pub outputs: Vec<Variable>,
+    pub outputs: Vec<StageVariable>,
     /// Whether it writes a point size, which drawing points needs.
     pub writes_point_size: bool,
     /// The specialization constants that a pipeline may set, by id.
-    pub constants: Vec<SpecConstant>,
+    pub constants: Vec<DeclaredConstant>,
     /// A compute shader's workgroup size, with constants at their defaults.
     pub workgroup_size: Option<[u32; 3]>,
     /// For each axis of the workgroup, the id of the constant that sets it, if one does.
@@ -63,12 +63,9 @@ pub struct Reflection {
     pub output_vertices: Option<u32>,
     /// How often a geometry shader runs for each primitive.
     pub invocations: Option<u32>,
-    /// The SPIR-V capabilities that the module declares.
-    pub capabilities: Vec<Capability>,
-    /// The SPIR-V extensions that the module declares.
-    pub extensions: Vec<String>,
-    /// The entry point's execution modes.
-    pub execution_modes: Vec<ExecutionMode>,
+    /// The list topology whose primitives a geometry shader takes, or that a tessellation shader
+    /// has the tessellator make, if it says.
+    pub topology: Option<Topology>,
     /// What a device needs, beyond Vulkan 1.3, to run it. Sorted.
     pub requirements: Vec<Requirement>,
 }
@@ -110,8 +107,6 @@ impl Context<'_> {
         let workgroup = self.workgroup()?;
         let globals = used.iter().filter_map(|id| self.module.globals.get(id));
         let shared = globals.filter(|global| global.class == Some(StorageClass::Workgroup));
-        let capabilities = self.module.capabilities.iter().copied();
-        let modes = self.modes().filter_map(|mode| ExecutionMode::from_u32(mode.get(1).ok()?));
         let mut reflection = Reflection {
             stage: self.stage,
             entry_point: self.entry.name.clone(),
@@ -127,9 +122,7 @@ impl Context<'_> {
             workgroup_memory: shared.fold(0, |sum, it| sum.saturating_add(self.sizes.bytes(it.ty))),
             output_vertices: self.mode_operand(ExecutionMode::OutputVertices),
             invocations: self.mode_operand(ExecutionMode::Invocations),
-            capabilities: capabilities.filter_map(Capability::from_u32).collect(),
-            extensions: self.module.extensions.clone(),
-            execution_modes: modes.collect(),
+            topology: self.topology(),
             requirements: Vec::new(),
         };
         reflection.requirements = self.requirements(&reflection);
@@ -137,7 +130,11 @@ impl Context<'_> {
     }
 
     fn mode_operand(&self, wanted: ExecutionMode) -> Option<u32> {
-        self.modes().find(|mode| mode.get(1) == Ok(wanted as u32))?.get(2).ok()
+        self.mode(wanted)?.get(2).ok()
+    }
+
+    fn mode(&self, wanted: ExecutionMode) -> Option<&binary::Instruction<'_>> {
+        self.modes().find(|mode| mode.get(1) == Ok(wanted as u32))
     }
 
     fn modes(&self) -> impl Iterator<Item = &binary::Instruction<'_>> {

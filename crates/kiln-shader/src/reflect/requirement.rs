@@ -10,6 +10,7 @@ use super::{Context, Reflection};
 macro_rules! requirements {
     ($($name:ident = $feature:literal [$($capability:ident),*];)*) => {
         /// Something beyond Vulkan 1.3 that a device must have enabled to run a shader.
+        /// It displays as Vulkan's name for the feature.
         #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum Requirement {
@@ -19,8 +20,7 @@ macro_rules! requirements {
         }
 
         impl Requirement {
-            /// Vulkan's name for the feature.
-            pub fn feature_name(&self) -> &str {
+            fn feature_name(&self) -> &str {
                 match self {
                     $(Self::$name => $feature,)*
                     Self::Unknown(name) => name,
@@ -158,7 +158,7 @@ impl Context<'_> {
                 None => all.push(Requirement::Unknown(format!("SPIR-V capability {number}"))),
             }
         }
-        let extensions = reflection.extensions.iter();
+        let extensions = self.module.extensions.iter();
         let extensions = extensions.filter(|name| !CORE_EXTENSIONS.contains(&name.as_str()));
         all.extend(extensions.cloned().map(Requirement::Unknown));
 
@@ -174,10 +174,7 @@ impl Context<'_> {
             (Requirement::VertexStores, stores && is_before_rasterizer),
             (Requirement::FragmentStores, stores && self.stage == ShaderStage::Fragment),
             (Requirement::DualSourceBlend, reflection.outputs.iter().any(|o| o.blend_source > 0)),
-            (
-                Requirement::Maintenance4,
-                reflection.execution_modes.contains(&ExecutionMode::LocalSizeId),
-            ),
+            (Requirement::Maintenance4, self.mode(ExecutionMode::LocalSizeId).is_some()),
             (
                 Requirement::TerminateInvocation,
                 self.module.code().any(|it| it.op == Op::TerminateInvocation),

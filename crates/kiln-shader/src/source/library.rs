@@ -97,7 +97,7 @@ impl Shaders {
     }
 
     /// The folder that the files are in, unless they are embedded.
-    pub fn root(&self) -> Option<&Path> {
+    pub(crate) fn root(&self) -> Option<&Path> {
         match &self.0.files {
             Files::Folder(root) => Some(root),
             Files::Embedded(_) => None,

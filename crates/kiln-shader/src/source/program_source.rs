@@ -5,7 +5,6 @@ use std::{collections::BTreeSet, sync::Arc};
 use kiln_desc::{ShaderStage, ShaderStages};
 
 use super::{DefineValue, Defines, Language, Shaders};
-use crate::Module;
 
 /// Says which files, entry points and defines make a program. Nothing is read until a
 /// [`ShaderCache`](crate::ShaderCache) is asked for it, so that is where mistakes are reported.
@@ -40,7 +39,6 @@ pub(crate) enum Content {
     /// The library's file that has the part's name.
     File,
     Inline(Language, Arc<[u8]>),
-    Modules(Vec<Module>),
 }
 
 impl ProgramSource {
@@ -68,11 +66,6 @@ impl ProgramSource {
     /// The bytes of a SPIR-V module, from any compiler.
     pub fn spirv(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         Shaders::empty().inline(name.into(), Language::Spirv, bytes.into())
-    }
-
-    /// Modules that are already reflected.
-    pub fn modules(name: impl Into<String>, modules: impl IntoIterator<Item = Module>) -> Self {
-        Self::new(name.into(), Shaders::empty(), Content::Modules(modules.into_iter().collect()))
     }
 
     /// Adds the stages and defines of another source. Defines apply to every file of a program.

@@ -97,7 +97,7 @@ fn variants_share_the_stage_that_they_do_not_change() {
     let cache = ShaderCache::default();
     let source = wgsl(format!("{VERTEX}@fragment fn fs() -> @location(0) u32 {{ return ID; }}"));
     let [a, b] = [1, 2].map(|id| cache.program(source.clone().define_value("ID", id)).unwrap());
-    assert!(std::ptr::eq(a.modules()[0].spirv(), b.modules()[0].spirv()));
+    assert!(std::ptr::eq(a.modules()[0].words(), b.modules()[0].words()));
     assert_eq!(built_and_reused(cache.stats().modules), (3, 1));
 }
 

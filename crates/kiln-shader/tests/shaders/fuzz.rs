@@ -62,14 +62,14 @@ fn damaged_spirv_is_reflected_or_refused() {
     for (seed, mut rng) in rounds(2_000) {
         let mut modules = rng.choice(&programs).unwrap().modules().to_vec();
         let victim = modules.swap_remove(rng.usize(..modules.len()));
-        let mut words = damage_instructions(&mut rng, victim.spirv());
+        let mut words = damage_instructions(&mut rng, victim.words());
         if seed % 4 == 0 {
             let word = rng.u32(..);
             damage(&mut rng, &mut words, word);
         }
         match Module::from_words(&words) {
             Ok(damaged) => {
-                assert!(damaged.iter().all(|module| module.spirv() == words), "seed {seed}");
+                assert!(damaged.iter().all(|module| module.words() == words), "seed {seed}");
                 modules.extend(damaged);
                 accepted += u32::from(ShaderProgram::link("damaged", modules).is_ok());
             }

@@ -1,8 +1,9 @@
 //! GLSL, through the real glslang.
 
 use kiln_shader::{
-    Error, ProgramSource, Requirement, ShaderCache, ShaderCacheOptions, Shaders, Variable,
-    desc::{BindingCount, BindingKind, Constant, ShaderStage, ShaderStages},
+    Error, LinkError, ProgramSource, Requirement, ShaderCache, ShaderCacheOptions, Shaders,
+    StageVariable,
+    desc::{BindingCount, BindingKind, Constant, ShaderStage, ShaderStages, Topology},
 };
 
 use crate::{child, saved_files::encodings, support::*};
@@ -28,7 +29,7 @@ fn declaring(lines: &str, headers: &[(&str, &str)]) -> ProgramSource {
     Shaders::embedded(headers.iter().copied()).glsl("test.comp", ShaderStage::Compute, text)
 }
 
-fn places(variables: &[Variable]) -> Vec<(u32, &str, u32)> {
+fn places(variables: &[StageVariable]) -> Vec<(u32, &str, u32)> {
     variables.iter().map(|it| (it.location, &*it.name, it.components)).collect()
 }
 
@@ -77,6 +78,38 @@ fn a_constant_may_size_the_workgroup() {
 fn tessellation_needs_both_its_stages() {
     let error = fail(terrain().without(ShaderStage::TessControl));
     assert_says(&error, "no tessellation control stage");
+}
+
+#[test]
+fn a_geometry_shader_must_take_what_tessellation_makes() {
+    let link = |domain: &str| {
+        let text = include_str!("stages/terrain.tese").replace("triangles", domain);
+        let evaluation = ProgramSource::glsl("a.tese", ShaderStage::TessEvaluation, text);
+        ShaderCache::default()
+            .program(terrain().without(ShaderStage::TessEvaluation).and(evaluation))
+    };
+    assert_eq!(link("quads").unwrap().signature().geometry_input, Some(Topology::Triangles));
+    for (domain, expected) in
+        [("isolines", Topology::Lines), ("quads, point_mode", Topology::Points)]
+    {
+        let Err(Error::Link { problem: LinkError::UnmatchedPrimitives { made, taken }, .. }) =
+            link(domain)
+        else {
+            panic!("{domain} fed a shader that takes triangles");
+        };
+        assert_eq!((made, taken), (expected, Topology::Triangles));
+    }
+}
+
+#[test]
+fn outputs_that_share_a_location_are_one_colour_in_the_signature() {
+    let text = "#version 450
+        layout(location = 1) out vec2 normal;
+        layout(location = 1, component = 2) out float roughness;
+        void main() { normal = vec2(0.0); roughness = 1.0; }";
+    let source = wgsl(VERTEX).and(ProgramSource::glsl("a.frag", ShaderStage::Fragment, text));
+    let outputs = build(source).signature().fragment_outputs;
+    assert_eq!(Vec::from_iter(outputs.iter().map(|it| (it.location, it.components))), [(1, 3)]);
 }
 
 #[test]

@@ -1,10 +1,7 @@
 //! Ready-made SPIR-V.
 
-use kiln_shader::{
-    Error, Module, ProgramSource, Requirement,
-    desc::ShaderStage,
-    spirv::{Capability, ExecutionModel, Op},
-};
+use kiln_shader::{Error, Module, ProgramSource, Requirement, desc::ShaderStage};
+use spirv::{Capability, ExecutionModel, Op};
 
 use crate::{support::*, wgsl::MATERIAL};
 
@@ -15,7 +12,7 @@ fn fragment() -> Module {
 /// The module with each instruction of one kind replaced by what `change` makes of it.
 fn edited(module: &Module, op: Op, change: impl Fn(&[u32]) -> Vec<u32>) -> Vec<u32> {
     let edit = |it: &[u32]| if it[0] & 0xFFFF == op as u32 { change(it) } else { it.to_vec() };
-    let words = module.spirv();
+    let words = module.words();
     words[..5].iter().copied().chain(instructions(words).flat_map(edit)).collect()
 }
 
@@ -33,8 +30,8 @@ fn saved_modules_make_the_same_program() {
 #[test]
 fn either_byte_order_is_read() {
     let module = fragment();
-    let swapped: Vec<_> = module.spirv().iter().flat_map(|word| word.to_be_bytes()).collect();
-    assert_eq!(Module::from_spirv(&swapped).unwrap(), [module]);
+    let swapped: Vec<_> = module.words().iter().flat_map(|word| word.to_be_bytes()).collect();
+    assert_eq!(Module::from_bytes(&swapped).unwrap(), [module]);
 }
 
 #[test]
@@ -74,7 +71,7 @@ fn a_capability_becomes_a_requirement() {
 fn a_module_cut_anywhere_is_refused() {
     let bytes = fragment().to_bytes();
     for length in (0..bytes.len()).filter(|length| length % 4 == 0 || *length < 32) {
-        let result = Module::from_spirv(&bytes[..length]);
+        let result = Module::from_bytes(&bytes[..length]);
         assert!(matches!(result, Err(Error::InvalidSpirv { .. })), "{length} bytes");
     }
 }
@@ -84,7 +81,7 @@ fn what_is_not_spirv_for_vulkan_says_so() {
     let text = fail(ProgramSource::spirv("a.spv", VERTEX));
     assert_says(&text, "a.spv: invalid SPIR-V: it does not start with the SPIR-V magic number");
 
-    let mut words = fragment().spirv().to_vec();
+    let mut words = fragment().words().to_vec();
     words[1] = 0x0002_0000;
     assert_says(&Module::from_words(&words).unwrap_err(), "version 2.0");
 }

@@ -9,7 +9,8 @@ use std::{
     time::{Duration, Instant},
 };
 
-use kiln_shader::{Error, ProgramSource, ShaderCache, ShaderProgram, Shaders, spirv::Op};
+use kiln_shader::{Error, ProgramSource, ShaderCache, ShaderProgram, Shaders};
+use spirv::Op;
 use tempfile::TempDir;
 
 pub(crate) const VERTEX: &str =

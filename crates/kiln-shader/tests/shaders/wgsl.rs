@@ -1,13 +1,13 @@
 //! What WGSL compiles to.
 
 use kiln_shader::{
-    Requirement, Variable,
+    Requirement, StageVariable,
     desc::{
         BindingCount, BindingKind, Constant, Format, SampleKind, ScalarKind, ShaderStage,
         ShaderStages, TextureDimension,
     },
-    spirv::{Decoration, Op},
 };
+use spirv::{Decoration, Op};
 
 use crate::support::*;
 
@@ -42,7 +42,7 @@ pub(crate) const TILED: &str = "
         textureStore(image, vec2u(i), vec4f(tile[1].trail[i]));
     }";
 
-fn shapes(variables: &[Variable]) -> Vec<(u32, &str, ScalarKind, u32)> {
+fn shapes(variables: &[StageVariable]) -> Vec<(u32, &str, ScalarKind, u32)> {
     variables.iter().map(|it| (it.location, &*it.name, it.kind, it.components)).collect()
 }
 
@@ -148,7 +148,7 @@ fn every_sample_from_a_table_is_marked_non_uniform() {
         ]
     );
 
-    let words = program.module(ShaderStage::Fragment).unwrap().spirv();
+    let words = program.module(ShaderStage::Fragment).unwrap().words();
     let (samples, decorations) =
         (find(words, Op::ImageSampleImplicitLod), find(words, Op::Decorate));
     assert_eq!(samples.len(), 2);
@@ -160,7 +160,7 @@ fn every_sample_from_a_table_is_marked_non_uniform() {
 #[test]
 fn y_is_not_flipped() {
     let program = build(wgsl(VERTEX));
-    assert_eq!(find(program.modules()[0].spirv(), Op::FNegate).len(), 0);
+    assert_eq!(find(program.modules()[0].words(), Op::FNegate).len(), 0);
 }
 
 #[test]
@@ -181,7 +181,7 @@ fn a_buffer_from_a_table_is_read_through_a_non_uniform_pointer() {
         }",
     ));
     validate(&program);
-    let words = program.modules()[0].spirv();
+    let words = program.modules()[0].words();
     let decorations = find(words, Op::Decorate);
     let is_marked = |id| decorations.contains(&&[id, Decoration::NonUniform as u32][..]);
     let chains: Vec<_> = find(words, Op::AccessChain).iter().map(|it| it[1]).collect();
@@ -218,7 +218,7 @@ fn a_texture_from_a_table_stays_non_uniform_inside_a_function() {
         }",
     ));
     validate(&program);
-    let words = program.modules()[0].spirv();
+    let words = program.modules()[0].words();
     let image = find(words, Op::ImageFetch)[0][2];
     assert!(find(words, Op::Decorate).contains(&&[image, Decoration::NonUniform as u32][..]));
 }

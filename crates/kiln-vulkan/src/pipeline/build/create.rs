@@ -185,7 +185,7 @@ impl<'a> Stages<'a> {
             values: constants.iter().map(|(_, value)| value.bits()).collect(),
         };
         for module in modules {
-            let info = vk::ShaderModuleCreateInfo::default().code(module.spirv());
+            let info = vk::ShaderModuleCreateInfo::default().code(module.words());
             // SAFETY: the module was reflected, and the device has every feature that it declares.
             let raw = unsafe { device.raw().create_shader_module(&info, None) }
                 .or_fail("vkCreateShaderModule")?;

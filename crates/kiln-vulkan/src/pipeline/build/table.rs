@@ -10,7 +10,7 @@ use crate::Capability;
 use crate::desc::{ConstantRef, GraphicsPipelineDesc, RenderState, ShaderStage};
 use crate::pipeline::weak_map::WeakMap;
 use crate::pipeline::{PipelineKey, ProgramCode, ProgramInterface};
-use crate::shader::spirv;
+use crate::shader::Requirement;
 
 type Table = WeakMap<Arc<Recipe>, Build>;
 
@@ -94,7 +94,7 @@ impl Builds {
     fn can_link(&self, program: &ProgramCode, state: &RenderState) -> bool {
         let fragment = program.shader.module(ShaderStage::Fragment);
         let runs_per_sample = fragment.is_some_and(|module| {
-            module.reflection().capabilities.contains(&spirv::Capability::SampleRateShading)
+            module.reflection().requirements.contains(&Requirement::SampleRateShading)
         });
         self.compiler.device.capabilities().has(Capability::PipelineLibrary)
             && !state.sample_shading

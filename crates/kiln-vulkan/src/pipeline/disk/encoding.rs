@@ -172,7 +172,7 @@ impl Reader {
             Record::Module { stage, entry_point, bytes } => {
                 let spirv = rest.split_off(..bytes as usize);
                 let spirv = spirv.ok_or_else(|| unusable("a module is cut short"))?;
-                let mut offered = Module::from_spirv(spirv).map_err(unusable)?.into_iter();
+                let mut offered = Module::from_bytes(spirv).map_err(unusable)?.into_iter();
                 let module = offered.find(|m| m.stage() == stage && m.entry_point() == entry_point);
                 self.modules
                     .push(module.ok_or_else(|| unusable("a module lacks its entry point"))?);

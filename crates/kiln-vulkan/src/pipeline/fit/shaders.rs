@@ -3,7 +3,7 @@
 use super::{Subject, requirement};
 use crate::desc::{ComputeKey, ShaderStage, ShaderStages};
 use crate::pipeline::ProgramCode;
-use crate::shader::{Module, Requirement, ShaderProgram, Variable};
+use crate::shader::{Module, Requirement, ShaderProgram, StageVariable};
 use crate::{Capability, Device, Result};
 
 pub(in crate::pipeline) fn program(device: &Device, shader: &ShaderProgram) -> Result<()> {
@@ -89,7 +89,7 @@ fn locations(device: &Device, subject: Subject<'_>, module: &Module) -> Result<(
         }
         _ => return Ok(()),
     };
-    let spanned = |all: &[Variable]| all.last().map_or(0, |last| u64::from(last.location) + 1);
+    let spanned = |all: &[StageVariable]| all.last().map_or(0, |last| u64::from(last.location) + 1);
     let (stage, reflection) = (module.stage(), module.reflection());
     subject.limit(
         format_args!("the number of {stage} input locations"),

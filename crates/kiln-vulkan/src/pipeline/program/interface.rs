@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{signature, solid};
+use super::solid;
 use crate::desc::{Constant, ConstantRef, ProgramSignature, ShaderStage, TargetKinds};
 use crate::pipeline::cache::CacheId;
 use crate::pipeline::{PipelineCache, PipelineError, ProgramCode, fit};
@@ -27,7 +27,7 @@ impl ProgramInterface {
     ) -> Result<Arc<Self>> {
         fit::program(cache.device(), &code.shader)?;
         Ok(Arc::new(Self {
-            signature: signature::of(&code.shader)?.restricted_to(targets),
+            signature: code.shader.signature().restricted_to(targets),
             layout: cache.device().pipeline_layout(code.shader.bindings(), &code.ycbcr)?,
             cache: cache.0.id,
             code,

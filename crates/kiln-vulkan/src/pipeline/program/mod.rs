@@ -1,7 +1,6 @@
 //! Programs: linked shaders with a layout on one device.
 
 mod interface;
-mod signature;
 mod solid;
 
 use std::fmt;

@@ -2,13 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use crate::shader::spirv::{
+use spirv::{
     AddressingModel, Capability, Decoration, ExecutionMode, ExecutionModel, MemoryModel, Op,
     StorageClass,
 };
 
 use crate::desc::{DeclaredVariable, ScalarKind};
-use crate::shader::spirv;
 
 const VERSION_1_3: u32 = 0x0001_0300;
 /// "main" and its terminator.
