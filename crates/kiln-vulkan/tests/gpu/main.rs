@@ -4,6 +4,7 @@ mod binding;
 mod command;
 mod pipeline;
 mod support;
+mod wgsl;
 
 fn main() -> std::process::ExitCode {
     kiln_testkit::main()
