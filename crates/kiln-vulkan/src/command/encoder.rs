@@ -205,8 +205,11 @@ impl Encoder {
     }
 
     /// Depth takes the first channel, and stencil is zeroed.
-    pub(crate) fn clear_image(&mut self, view: &View, color: [f32; 4]) -> Result<()> {
+    pub(crate) fn clear_image(&mut self, view: &View, mut color: [f32; 4]) -> Result<()> {
         let image = &view.image;
+        if image.is_widened() {
+            color[3] = 1.0;
+        }
         let range = [view.range.to_range(image.aspects())];
         // SAFETY: the image is neither compressed nor planar, and the depth is within 0 to 1.
         self.command(&[Some(target(view).discarding(true))], |device, list| unsafe {

@@ -5,7 +5,7 @@ use bytemuck::NoUninit;
 use super::{CommandError, Commands};
 use crate::desc::{Filter, Samples, TextureDimension};
 use crate::resource::{Footprint, Pinned, ResourceError, Storage, View};
-use crate::{Buffer, BufferSlice, RawSpan, Readback, Region, Result, Texture};
+use crate::{Buffer, BufferKind, BufferSlice, RawSpan, Readback, Region, Result, Texture};
 
 impl Commands {
     /// Overwrites a [storage](crate::BufferKind::Storage) buffer from `offset` on.
@@ -201,6 +201,10 @@ impl Commands {
 fn packed(view: &View, storage: &Storage, span: RawSpan) -> Result<Footprint> {
     let (footprint, format) = (Footprint::new(view, Region::whole(view))?, view.image.format);
     let alignment = if format.has_depth() { 4 } else { format.block_size().into() };
+    if alignment == 3 && storage.kind == BufferKind::Stream {
+        let fix = "streamed storage is not aligned to three bytes, so use `BufferKind::Static`";
+        return Err(ResourceError::wrong_use(&storage.name, "copied to an RGB texture", fix));
+    }
     ResourceError::check_alignment(&storage.name, "the texels' offset", span.offset, alignment)?;
     ResourceError::check_range(&storage.name, "bytes", 0..footprint.size, span.size)?;
     Ok(footprint)

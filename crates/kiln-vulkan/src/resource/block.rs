@@ -1,23 +1,16 @@
-//! Recycled ranges of Vulkan buffers: what every buffer, ring and staging copy is made of.
+//! Ranges of Vulkan buffers: what every buffer, ring and staging copy is made of.
 
 use std::sync::Arc;
 
-use ahash::AHashMap;
 use ash::vk::{self, BufferUsageFlags as Usage};
-use gpu_allocator::MemoryLocation;
-use parking_lot::Mutex;
 
-use super::memory::{Allocation, Memory};
+use super::memory::Allocation;
+use super::pool::BlockPool;
 use crate::error::VkResultExt;
 use crate::{Device, Error, Result};
 
 /// Vulkan's largest allowed offset alignment and non-coherent atom.
-const MIN_BLOCK_SIZE: u64 = 256;
-/// Small streamed blocks share a buffer, so one descriptor with a dynamic offset serves them all.
-const SLAB_SIZE: u64 = 256 << 10;
-const LARGEST_SLABBED_BLOCK: u64 = 4 << 10;
-/// The most bytes that a pool keeps for reuse.
-const MAX_IDLE_BYTES: u64 = 64 << 20;
+pub(super) const MIN_BLOCK_SIZE: u64 = 256;
 
 /// A Vulkan buffer that can serve any purpose.
 pub(super) struct RawBuffer {
@@ -94,7 +87,7 @@ pub(crate) struct Block {
     /// The span's first byte, or null if the host cannot see it.
     mapped: *mut u8,
     buffer: Arc<RawBuffer>,
-    pool: Option<Arc<BlockPool>>,
+    pub(super) pool: Option<Arc<BlockPool>>,
 }
 
 // SAFETY: `mapped` stays valid on any thread, and the methods that use it are unsafe.
@@ -135,90 +128,7 @@ impl Block {
 impl Drop for Block {
     fn drop(&mut self) {
         if let Some(pool) = &self.pool {
-            let mut idle = pool.idle.lock();
-            if idle.bytes + self.span.size <= MAX_IDLE_BYTES {
-                idle.keep(self.span.size, Arc::clone(&self.buffer), self.span.offset);
-            }
-        }
-    }
-}
-
-/// Blocks in one kind of memory, kept by size so that steady use allocates nothing.
-pub(crate) struct BlockPool {
-    idle: Mutex<Idle>,
-    location: MemoryLocation,
-    memory: Arc<Memory>,
-}
-
-#[derive(Default)]
-struct Idle {
-    by_size: AHashMap<u64, Vec<(Arc<RawBuffer>, u64)>>,
-    bytes: u64,
-}
-
-impl Idle {
-    fn keep(&mut self, size: u64, buffer: Arc<RawBuffer>, offset: u64) {
-        self.by_size.entry(size).or_default().push((buffer, offset));
-        self.bytes += size;
-    }
-
-    fn take(&mut self, size: u64) -> Option<(Arc<RawBuffer>, u64)> {
-        self.by_size.get_mut(&size)?.pop().inspect(|_| self.bytes -= size)
-    }
-}
-
-impl BlockPool {
-    pub(crate) fn new(memory: &Arc<Memory>, location: MemoryLocation) -> Arc<Self> {
-        Arc::new(Self { idle: Mutex::default(), location, memory: Arc::clone(memory) })
-    }
-
-    /// A block of at least `size` bytes, with undefined contents.
-    pub(crate) fn take(self: &Arc<Self>, size: u64) -> Result<Block> {
-        let size = size_class(size);
-        let reused = self.idle.lock().take(size);
-        let (buffer, offset) = match reused {
-            Some(found) => found,
-            None => (self.grow(size)?, 0),
-        };
-        let mut block = Block::new(buffer, offset, size);
-        block.pool = Some(Arc::clone(self));
-        Ok(block)
-    }
-
-    /// Makes a buffer whose first `size` bytes are the caller's; the rest of a slab becomes idle.
-    fn grow(&self, size: u64) -> Result<Arc<RawBuffer>> {
-        let is_slab = self.location == MemoryLocation::CpuToGpu && size <= LARGEST_SLABBED_BLOCK;
-        let blocks = if is_slab { SLAB_SIZE / size } else { 1 };
-        let buffer = RawBuffer::new(&self.memory.device, blocks * size)?;
-        let memory = self.memory.allocate(buffer.requirements(), self.location, true)?;
-        // SAFETY: the memory was allocated for these requirements.
-        let buffer = unsafe { buffer.bind(memory, 0) }?;
-        let mut idle = self.idle.lock();
-        for index in (1..blocks).rev() {
-            idle.keep(size, Arc::clone(&buffer), index * size);
-        }
-        Ok(buffer)
-    }
-}
-
-/// Rounds up by at most a quarter, to one of few enough sizes that blocks find a second user.
-#[inline]
-pub(super) fn size_class(size: u64) -> u64 {
-    let step = (size.checked_next_power_of_two().unwrap_or(0) / 8).max(MIN_BLOCK_SIZE);
-    (size.max(1).saturating_add(step - 1)) & !(step - 1)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_size_class_is_aligned_stable_and_wastes_little() {
-        for size in (0..1 << 22).step_by(997) {
-            let class = size_class(size);
-            assert!(class >= size && class.is_multiple_of(MIN_BLOCK_SIZE), "{size}");
-            assert!(class <= size + (size / 4).max(MIN_BLOCK_SIZE), "{size}");
-            assert_eq!(size_class(class), class);
+            pool.give_back(&self.buffer, self.span);
         }
     }
 }

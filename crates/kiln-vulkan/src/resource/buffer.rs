@@ -7,8 +7,9 @@ use std::sync::Arc;
 use bytemuck::NoUninit;
 
 use super::ResourceError;
+use super::orphaning::{BufferState, Edit};
 use super::owned::{Named, Owned};
-use super::storage::{BufferState, Edit, Storage};
+use super::storage::Storage;
 use crate::context::Context;
 use crate::{Readback, Result, Ticket};
 

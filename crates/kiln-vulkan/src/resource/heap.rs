@@ -10,8 +10,9 @@ use gpu_allocator::MemoryLocation;
 use super::block::{Block, RawBuffer};
 use super::image::{Backing, Image};
 use super::memory::Allocation;
+use super::orphaning::BufferState;
 use super::owned::Owned;
-use super::storage::{BufferState, Storage};
+use super::storage::Storage;
 use super::{Buffer, BufferDesc, BufferKind, ResourceError, Texture, TextureDesc};
 use crate::context::Context;
 use crate::{Device, Result};
@@ -78,10 +79,11 @@ pub struct Heap {
 impl Heap {
     pub(crate) fn new(context: &Arc<Context>, wanted: MemoryRequirements) -> Result<Self> {
         context.queue.check_alive()?;
+        let refuse = |field, problem| Err(ResourceError::invalid("heap", field, problem).into());
         if !wanted.alignment.is_power_of_two() {
-            return Err(
-                ResourceError::invalid("heap", "alignment", "must be a power of two").into()
-            );
+            return refuse("alignment", "must be a power of two");
+        } else if wanted.memory_types == 0 {
+            return refuse("memory_types", "must not be empty; use a heap for each set of types");
         }
         let page = context.device.capabilities().limits().buffer_image_granularity;
         let alignment = wanted.alignment.max(page);

@@ -112,6 +112,11 @@ impl Image {
         }
     }
 
+    /// Whether it stores RGBA where its user sees RGB.
+    pub(crate) fn is_widened(&self) -> bool {
+        self.format.block_size() != self.desc.format.block_size()
+    }
+
     pub(crate) fn is_attachable(&self) -> bool {
         self.usage.intersects(Usage::COLOR_ATTACHMENT | Usage::DEPTH_STENCIL_ATTACHMENT)
     }

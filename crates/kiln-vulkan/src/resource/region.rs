@@ -51,7 +51,7 @@ impl Footprint {
         }
         check_region(view, region)?;
 
-        let is_widened = image.format.block_size() != image.desc.format.block_size();
+        let is_widened = image.is_widened();
         let mut footprint = Self { copies: SmallVec::new(), size: 0, is_widened };
         if region.extent.contains(&0) {
             return Ok(footprint);

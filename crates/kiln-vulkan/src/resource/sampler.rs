@@ -16,6 +16,8 @@ use crate::{Capability, Device, Error, Result};
 
 /// Clamping the level of detail here reads only mip 0, yet still tells magnifying from minifying.
 const FIRST_MIP_ONLY: f32 = 0.25;
+/// One for each model and range. Set layouts make these, and they count towards the same limit.
+const YCBCR_SAMPLERS: u32 = 4;
 
 /// How a texture is filtered and wrapped. Equal descriptions give equal samplers.
 #[derive(Clone)]
@@ -35,6 +37,7 @@ pub(crate) struct SamplerState {
 
 impl Sampler {
     pub(crate) fn new(context: &Arc<Context>, desc: SamplerDesc) -> Result<Self> {
+        context.queue.check_alive()?;
         Ok(Self { state: context.samplers.get(desc)?, context: Arc::clone(context) })
     }
 
@@ -90,7 +93,7 @@ impl Samplers {
         if let Some(&sampler) = made.get(&desc) {
             return Ok(sampler);
         }
-        let limit = capabilities.limits().max_sampler_allocation_count;
+        let limit = capabilities.limits().max_sampler_allocation_count - YCBCR_SAMPLERS;
         if made.len() >= limit as usize {
             return Err(ResourceError::TooManySamplers { limit }.into());
         }

@@ -1,22 +1,15 @@
-//! The storage behind a buffer, and swapping it when the GPU may still read it.
+//! One version of a buffer, and the last command list that used it.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use parking_lot::Mutex;
-
-use super::block::{Block, RawSpan, size_class};
+use super::block::{Block, RawSpan};
 use super::heap::Placement;
-use super::owned::{Named, Pinned, Published};
 use super::{BufferKind, ResourceError};
 use crate::Result;
 use crate::context::Context;
 use crate::device::Epoch;
-
-/// Enough for a buffer rewritten every frame to cycle through storage of its own.
-const MAX_SPARES: usize = 4;
 
 /// One version of a buffer's contents.
 pub(crate) struct Storage {
@@ -112,193 +105,20 @@ impl Storage {
         self.use_until(Self::TABLED);
     }
 
+    pub(super) fn is_tabled(&self) -> bool {
+        self.last_use() == Self::TABLED
+    }
+
+    /// Makes idle storage the version after `previous`.
     #[inline]
-    fn last_use(&self) -> Epoch {
+    pub(super) fn succeed(&self, previous: &Self, size: u64) {
+        self.size.store(size, Relaxed);
+        self.revision.store(previous.revision() + 1, Relaxed);
+        self.last_use.store(0, Relaxed);
+    }
+
+    #[inline]
+    pub(super) fn last_use(&self) -> Epoch {
         Epoch(self.last_use.load(Relaxed))
     }
-}
-
-/// A buffer's identity, which outlasts any one storage.
-pub(crate) struct BufferState {
-    current: Published<Storage>,
-    versions: Mutex<Versions>,
-    name: Arc<str>,
-}
-
-struct Versions {
-    current: Arc<Storage>,
-    /// Oldest first, each with the epoch from which nothing uses it.
-    spares: VecDeque<(Epoch, Arc<Storage>)>,
-}
-
-/// A change to a buffer: it takes `size`, with `bytes` at `offset` and the rest kept or zeroed.
-#[derive(Clone, Copy)]
-pub(super) struct Edit<'a> {
-    pub(super) size: u64,
-    pub(super) offset: u64,
-    pub(super) bytes: &'a [u8],
-}
-
-impl Edit<'_> {
-    fn covers_all(&self) -> bool {
-        self.bytes.len() as u64 == self.size
-    }
-}
-
-impl Named for BufferState {
-    fn name(&self) -> &str {
-        &self.name
-    }
-}
-
-impl BufferState {
-    pub(super) fn new(storage: Storage) -> Self {
-        let current = Arc::new(storage);
-        Self {
-            name: Arc::clone(&current.name),
-            current: Published::new(Some(&current)),
-            versions: Mutex::new(Versions { current, spares: VecDeque::new() }),
-        }
-    }
-
-    /// The current storage, which then stays unchanged until `pin_end`.
-    ///
-    /// # Safety
-    /// The pin that ends at `pin_end` is held, and the result is used only under it.
-    #[inline]
-    pub(crate) unsafe fn use_until(&self, pin_end: Epoch) -> Pinned<Storage> {
-        // SAFETY: by the caller's promise; and a buffer always publishes a storage.
-        let storage = unsafe { self.current.load().unwrap_unchecked() };
-        storage.use_until(pin_end);
-        storage
-    }
-
-    /// Looks at the current storage while nothing can write or swap it.
-    pub(crate) fn with_current<R>(&self, look: impl FnOnce(&Storage) -> R) -> R {
-        look(&self.versions.lock().current)
-    }
-
-    /// Gives a new buffer its first contents.
-    pub(super) fn initialize(&self, context: &Context, edit: Edit<'_>) -> Result<()> {
-        self.with_current(|storage| fill(context, storage, Rest::Zeroed, edit))
-    }
-
-    /// Applies the edit that `plan` makes of the current size.
-    #[inline]
-    pub(super) fn edit<'a>(
-        &self,
-        context: &Context,
-        plan: impl FnOnce(u64) -> Result<Edit<'a>>,
-    ) -> Result<()> {
-        context.queue.check_alive()?;
-        let mut versions = self.versions.lock();
-        let old = &versions.current;
-        if old.placement.is_some() {
-            let fix = "it lives in a heap, so use a recorder's `write_buffer`";
-            return Err(ResourceError::wrong_use(&self.name, "written", fix));
-        }
-        let edit = plan(old.span().size)?;
-        if edit.size == old.span().size && can_overwrite(context, old) {
-            return fill(context, old, Rest::InPlace, edit);
-        }
-        if !edit.covers_all() && Arc::strong_count(&old.writers) > 1 {
-            return Err(ResourceError::UnsubmittedWrites { name: self.name.to_string() }.into());
-        }
-
-        let new = versions.fresh_storage(context, edit.size)?;
-        fill(context, &new, Rest::CopiedFrom(&versions.current), edit)?;
-        self.current.publish(Some(&new));
-        let old = std::mem::replace(&mut versions.current, new);
-        if old.last_use() == Storage::TABLED {
-            context.changes.invalidate_buffer_table();
-        }
-        context.changes.announce();
-        versions.keep_spare(context, old);
-        Ok(())
-    }
-}
-
-impl Versions {
-    fn fresh_storage(&mut self, context: &Context, size: u64) -> Result<Arc<Storage>> {
-        let Storage { name, kind, .. } = &*self.current;
-        let is_idle = |(from, _): &mut (Epoch, _)| context.device.epochs().has_reached(*from);
-        let storage = loop {
-            match self.spares.pop_front_if(is_idle) {
-                Some((_, spare)) if spare.block.span.size == size_class(size) => break spare,
-                Some(_) => {}
-                None => break Arc::new(Storage::pooled(context, Arc::clone(name), *kind, size)?),
-            }
-        };
-        storage.size.store(size, Relaxed);
-        storage.revision.store(self.current.revision() + 1, Relaxed);
-        storage.last_use.store(0, Relaxed);
-        Ok(storage)
-    }
-
-    /// Only streamed buffers hold on to old storage; the others return it to the shared pool.
-    fn keep_spare(&mut self, context: &Context, old: Arc<Storage>) {
-        if old.kind == BufferKind::Stream && self.spares.len() < MAX_SPARES {
-            self.spares.push_back((context.device.epochs().now(), old));
-        } else {
-            context.device.retire(old);
-        }
-    }
-}
-
-/// The host must wait for the GPU. An upload need only follow every reader in the queue.
-fn can_overwrite(context: &Context, storage: &Storage) -> bool {
-    match storage.kind {
-        BufferKind::Stream => context.device.epochs().has_reached(storage.last_use()),
-        BufferKind::Static | BufferKind::Storage => {
-            storage.last_use() < context.queue.first_unsubmitted()
-        }
-    }
-}
-
-/// What becomes of the bytes that an edit does not give.
-#[derive(Clone, Copy)]
-enum Rest<'a> {
-    InPlace,
-    Zeroed,
-    CopiedFrom(&'a Storage),
-}
-
-/// `target` has the edit's size, and is new or may be overwritten.
-#[inline]
-fn fill(context: &Context, target: &Storage, rest: Rest<'_>, edit: Edit<'_>) -> Result<()> {
-    let (kept, source) = match rest {
-        _ if edit.covers_all() => (edit.size, None),
-        Rest::InPlace => (edit.size, None),
-        Rest::Zeroed => (0, None),
-        Rest::CopiedFrom(old) => (old.span().size.min(edit.size), Some(old)),
-    };
-    if target.kind == BufferKind::Stream {
-        // SAFETY: streamed storage is host-visible, every range is within it, the buffer is
-        // locked, and the GPU never writes the source or reads the target now.
-        unsafe {
-            if let Some(old) = source {
-                target.block.write(0, old.block.read(0, kept));
-            }
-            if kept < edit.size {
-                target.block.zero(kept, edit.size - kept);
-            }
-            target.block.write(edit.offset, edit.bytes);
-        }
-        return Ok(());
-    }
-
-    let staged = context.staging.upload(edit.bytes)?;
-    context.upload(edit.bytes.len(), |encoder| {
-        if kept < edit.size {
-            encoder.fill_buffer(target, target.block.span, 0)?;
-        }
-        if let Some(old) = source {
-            encoder.copy_buffer(Some(old), old.span(), target, target.span().part(0, kept))?;
-        }
-        let span = staged.span();
-        encoder.copy_buffer(None, span, target, target.span().part(edit.offset, span.size))?;
-        encoder.list.keep(staged);
-        Ok(())
-    })?;
-    Ok(())
 }

@@ -119,6 +119,8 @@ fn check_limits(
     let bytes = texels.saturating_mul((desc.format.block_size() * desc.samples.count()).into())
         / u128::from(block_width * block_height);
     let lacks_cube_arrays = capabilities.features.core.image_cube_array == vk::FALSE;
+    let lacks_multisampled_arrays = (capabilities.features.portability())
+        .is_some_and(|subset| subset.multisample_array_image == vk::FALSE);
     let is_multisampled_storage =
         desc.samples != Samples::X1 && desc.usage.contains(TextureUsage::STORAGE);
 
@@ -132,6 +134,8 @@ fn check_limits(
         ("mips", limits.max_mip_levels.to_string())
     } else if is_multisampled_storage {
         ("samples", "1 for storage images".to_owned())
+    } else if desc.samples != Samples::X1 && desc.layers > 1 && lacks_multisampled_arrays {
+        ("samples", "1 for arrays".to_owned())
     } else if !limits.sample_counts.contains(desc.samples.to_vk()) {
         ("samples", format!("{:?}", limits.sample_counts))
     } else if bytes > limits.max_resource_size.into() {

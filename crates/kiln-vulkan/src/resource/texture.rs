@@ -29,11 +29,11 @@ impl Texture {
     pub(crate) fn new(context: &Arc<Context>, desc: &TextureDesc) -> Result<Self> {
         context.queue.check_alive()?;
         let image = Image::new(&context.device, desc)?;
-        let memory =
-            context.memory.allocate(image.requirements(), MemoryLocation::GpuOnly, false)?;
+        let needs = image.requirements();
+        let memory = context.memory.allocate(needs, MemoryLocation::GpuOnly, false)?;
         // SAFETY: the memory was allocated for this new image.
         let texture = Self::whole(context, unsafe { image.bind(Backing::Own(Some(memory))) }?)?;
-        context.upload(0, |encoder| encoder.initialize_image(&texture.0.state))?;
+        context.upload(needs.size, |encoder| encoder.initialize_image(&texture.0.state))?;
         Ok(texture)
     }
 
@@ -167,7 +167,7 @@ impl Texture {
         let footprint = Footprint::new(view, region)?;
         let pixels = footprint.stored(view, bytemuck::cast_slice(pixels))?;
         let staged = context.staging.upload(&pixels)?;
-        let fate = context.upload(pixels.len(), |encoder| {
+        let fate = context.upload(footprint.size, |encoder| {
             encoder.copy_to_image(None, staged.span(), view, &footprint)?;
             encoder.list.keep(staged);
             Ok(())

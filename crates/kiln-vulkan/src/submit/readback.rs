@@ -45,6 +45,7 @@ impl Readback {
 
     /// Blocks until the bytes arrive, and returns them as values. Zeros complete the last one.
     pub fn wait_as<T: Pod>(&self) -> Result<Vec<T>> {
+        const { assert!(size_of::<T>() > 0) };
         Ok(bytemuck::pod_collect_to_vec(&self.wait()?))
     }
 

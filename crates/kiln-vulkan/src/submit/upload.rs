@@ -4,36 +4,37 @@ use std::sync::Arc;
 
 use super::list::{Fate, List};
 use super::{Semaphores, Ticket};
-use crate::Result;
 use crate::command::Encoder;
 use crate::context::Context;
+use crate::{Error, Result};
 
-/// Counted as staged bytes, so that a long run of tiny transfers is sent on its way too.
+/// Counted as held bytes, so that a long run of tiny transfers is sent on its way too.
 const COST_OF_A_TRANSFER: u64 = 4 << 10;
 
 /// Transfers from every thread, gathered into one list.
 #[derive(Default)]
 pub(crate) struct Uploads {
     open: Option<Encoder>,
-    staged_bytes: u64,
+    /// The memory that cannot be reused or freed until the open list has run.
+    held_bytes: u64,
     /// Ended lists. They stay here when a submission fails, so that no upload is lost.
     unsent: Vec<List>,
 }
 
 impl Context {
-    /// Adds a transfer that stages `bytes`. If `record` fails, it must have recorded nothing.
+    /// Adds a transfer that holds `bytes` of memory. If `record` fails, it must have recorded nothing.
     pub(crate) fn upload(
         &self,
-        bytes: usize,
+        bytes: u64,
         record: impl FnOnce(&mut Encoder) -> Result<()>,
     ) -> Result<Arc<Fate>> {
         self.queue.check_alive()?;
         let mut uploads = self.uploads.lock();
         // Sending at half a ring lets the GPU drain one half while the host fills the other.
-        if uploads.staged_bytes > self.staging.ring_size() / 2 {
+        if uploads.held_bytes > self.staging.ring_size() / 2 {
             self.submit_after_uploads(&mut uploads, Vec::new(), &Semaphores::default())?;
         }
-        uploads.staged_bytes += bytes as u64 + COST_OF_A_TRANSFER;
+        uploads.held_bytes += bytes + COST_OF_A_TRANSFER;
         let encoder = match &mut uploads.open {
             Some(encoder) => encoder,
             none => none.insert(Encoder::for_uploads(&self.device, self.queue.begin_upload()?)),
@@ -42,7 +43,7 @@ impl Context {
         Ok(Arc::clone(&encoder.list.fate))
     }
 
-    /// Adds a transfer that stages nothing for upload, and returns its ticket.
+    /// Adds a transfer that holds no new memory, and returns its ticket.
     pub(crate) fn upload_ticket(
         self: &Arc<Self>,
         record: impl FnOnce(&mut Encoder) -> Result<()>,
@@ -67,8 +68,13 @@ impl Context {
     ) -> Result<()> {
         if let Some(encoder) = uploads.open.take() {
             // Resources count on these commands, so without them the device is as good as lost.
-            uploads.unsent.push(encoder.finish().inspect_err(|_| self.queue.mark_lost())?);
-            uploads.staged_bytes = 0;
+            let list = encoder.finish().map_err(|error| {
+                tracing::error!(%error, "uploads were lost, so the device must be recovered");
+                self.queue.mark_lost();
+                Error::DeviceLost
+            })?;
+            uploads.unsent.push(list);
+            uploads.held_bytes = 0;
         }
         let upload_lists = uploads.unsent.len();
         uploads.unsent.extend(lists);

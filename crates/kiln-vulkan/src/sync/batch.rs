@@ -1,6 +1,7 @@
 //! Barriers gathered into one `vkCmdPipelineBarrier2`.
 
 use ash::vk::{self, PipelineStageFlags2 as Stages};
+use smallvec::SmallVec;
 
 use super::transition::Subject;
 use super::{Access, Barrier};
@@ -54,7 +55,6 @@ impl Batch {
     /// # Safety
     /// `commands` is recording outside a rendering scope, and every subject is still pinned.
     pub(super) unsafe fn emit(&mut self, device: &Device, commands: vk::CommandBuffer) {
-        use smallvec::SmallVec;
         if self.is_empty() {
             return;
         }

@@ -3,7 +3,6 @@
 //! Between lists every resource rests: textures in their read-only layout, with nothing pending.
 //! So lists can be recorded on any thread and submitted in any order.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use ahash::AHashMap;
@@ -11,21 +10,11 @@ use ash::vk::{self, ImageLayout as Layout};
 
 use super::aliasing::Occupancy;
 use super::batch::Batch;
+use super::entry::{Cell, Entry, Moment, Want};
 use super::transition::{Role, Subject, Use};
 use super::{Access, AccessState, Barrier, Touch};
-use crate::resource::{Backing, Subresources};
+use crate::resource::Backing;
 use crate::{CommandError, Device, Result};
-
-/// When the wanted uses take place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Moment {
-    /// In the next command, outside any rendering scope or at the start of one.
-    Now,
-    /// In the next draw of the open scope, where there can be no barrier.
-    InScope,
-    /// In some later command, which then needs no barrier of its own.
-    Later,
-}
 
 /// For each command: [`want`](Self::want) its uses, then [`commit`](Self::commit) them.
 pub(crate) struct Tracker {
@@ -40,90 +29,6 @@ pub(crate) struct Tracker {
     batch: Batch,
     /// The swapchain images that this list may use.
     acquired: Vec<vk::Image>,
-}
-
-/// One image or buffer.
-struct Entry {
-    subject: Subject,
-    cells: Range<usize>,
-    layers: u32,
-    /// False while another resource has, or may have, its memory.
-    owns_memory: bool,
-    /// Tells the buffer that this list will write it.
-    writer: Option<Arc<()>>,
-}
-
-/// A buffer, or one mip of one layer.
-#[derive(Clone, Copy)]
-struct Cell {
-    state: AccessState,
-    /// The use that the last barrier prepared for.
-    prepared: Option<Access>,
-    /// Whether `prepared` was announced and has not happened yet.
-    is_announced: bool,
-    want: Option<Want>,
-    /// Whether it was written, if it has been used other than as an attachment or from a table.
-    touch: Option<bool>,
-}
-
-#[derive(Clone, Copy)]
-struct Want {
-    access: Access,
-    discards: bool,
-    is_attached: bool,
-    /// Whether it writes, if it is a direct use.
-    touch: Option<bool>,
-}
-
-impl Entry {
-    fn cell(&self, (mip, layer): (u32, u32)) -> usize {
-        self.cells.start + (mip * self.layers + layer) as usize
-    }
-
-    fn whole(&self) -> Subresources {
-        Subresources { mips: 0..self.cells.len() as u32 / self.layers, layers: 0..self.layers }
-    }
-
-    /// The layouts that it starts and must end in. Heap images end in any.
-    fn resting_layouts(&self) -> (Layout, Option<Layout>) {
-        match &self.subject {
-            Subject::Image(image) => match image.backing {
-                Backing::Own(_) => (Layout::READ_ONLY_OPTIMAL, Some(Layout::READ_ONLY_OPTIMAL)),
-                Backing::Swapchain { .. } => (Layout::UNDEFINED, Some(Layout::PRESENT_SRC_KHR)),
-                Backing::Heap(_) => (Layout::UNDEFINED, None),
-            },
-            Subject::Buffer(_) => (Layout::UNDEFINED, None),
-        }
-    }
-
-    /// What a first layout change must follow. Earlier lists end with a barrier that any stage
-    /// chains to; but uses that are not tracked, and a swapchain's semaphore, could be anywhere.
-    fn first_wait(&self, access: Access) -> vk::PipelineStageFlags2 {
-        let is_swapchain = self.resting_layouts().1 == Some(Layout::PRESENT_SRC_KHR);
-        match self.subject.is_tracked() && !is_swapchain {
-            true => access.stages,
-            false => vk::PipelineStageFlags2::ALL_COMMANDS,
-        }
-    }
-}
-
-impl Cell {
-    fn new(state: AccessState) -> Self {
-        Self { state, prepared: None, is_announced: false, want: None, touch: None }
-    }
-
-    fn step(&mut self, want: Want, moment: Moment) -> Option<Barrier> {
-        let is_waiting = self.is_announced || want.is_attached && moment == Moment::InScope;
-        self.is_announced = moment == Moment::Later;
-        if is_waiting && self.prepared.is_some_and(|prepared| prepared.covers(want.access)) {
-            return None;
-        }
-        if want.discards {
-            self.state.discard();
-        }
-        self.prepared = Some(want.access);
-        self.state.step(want.access)
-    }
 }
 
 impl Tracker {
