@@ -48,7 +48,13 @@ pub fn run(bench: &mut Bench, case: Case, work: Work, size: usize) -> Result<()>
             }
         }
         for (entrant, samples) in timed {
-            bench.results.add_samples(&entrant.name, entrant.library, mode, &samples, &format!("ns/{item}"));
+            bench.results.add_samples(
+                &entrant.name,
+                entrant.library,
+                mode,
+                &samples,
+                &format!("ns/{item}"),
+            );
         }
     }
     Ok(())
@@ -57,7 +63,9 @@ pub fn run(bench: &mut Bench, case: Case, work: Work, size: usize) -> Result<()>
 /// Loads the scene in every library, and in Kiln's other styles and at ten times the size.
 fn enter(bench: &mut Bench, case: Case, work: Work, size: usize) -> Result<Vec<Entrant>> {
     let styles: &[_] = match work {
-        Work::Materials => &[("", Style::Usual), ("/per-draw", Style::PerDraw), ("/bindless", Style::Bindless)],
+        Work::Materials => {
+            &[("", Style::Usual), ("/per-draw", Style::PerDraw), ("/bindless", Style::Bindless)]
+        }
         Work::Graph => &[("", Style::Usual), ("/afresh", Style::Afresh)],
         _ => &[("", Style::Usual)],
     };
@@ -65,7 +73,9 @@ fn enter(bench: &mut Bench, case: Case, work: Work, size: usize) -> Result<Vec<E
     for library in bench.libraries.clone() {
         if library != Library::Kiln {
             let scene = Scene::new(work, library.frame_size(work, size));
-            entrants.push(Entrant::new(bench, case.to_string(), library, scene, |scene| library.scene(scene))?);
+            entrants.push(Entrant::new(bench, case.to_string(), library, scene, |scene| {
+                library.scene(scene)
+            })?);
             continue;
         }
         for &(suffix, style) in styles {
@@ -73,10 +83,17 @@ fn enter(bench: &mut Bench, case: Case, work: Work, size: usize) -> Result<Vec<E
                 continue;
             }
             let load = |scene: &Arc<Scene>| Ok(Box::new(KilnScene::new(scene, style)?) as _);
-            entrants.push(Entrant::new(bench, format!("{case}{suffix}"), library, Scene::new(work, size), load)?);
+            entrants.push(Entrant::new(
+                bench,
+                format!("{case}{suffix}"),
+                library,
+                Scene::new(work, size),
+                load,
+            )?);
             if matches!(style, Style::Usual | Style::Afresh) {
                 let scene = Scene::new(work, 10 * size);
-                let entrant = Entrant::new(bench, format!("{case}{suffix}/10x"), library, scene, load)?;
+                let entrant =
+                    Entrant::new(bench, format!("{case}{suffix}/10x"), library, scene, load)?;
                 entrants.push(Entrant { enlarged: true, ..entrant });
             }
         }
@@ -101,8 +118,21 @@ impl Entrant {
             Ok(renderer)
         })
         .with_context(|| format!("{library} drawing {name}"))?;
-        bench.results.add(&format!("{name}/memory"), library, Mode::Driver, usage.bytes_held / 1024.0, "KiB");
-        Ok(Self { name, library, renderer, items: scene.draws.len() as f64, enlarged: false, frames: 1 })
+        bench.results.add(
+            &format!("{name}/memory"),
+            library,
+            Mode::Driver,
+            usage.bytes_held / 1024.0,
+            "KiB",
+        );
+        Ok(Self {
+            name,
+            library,
+            renderer,
+            items: scene.draws.len() as f64,
+            enlarged: false,
+            frames: 1,
+        })
     }
 
     /// Counts the allocations and Vulkan calls of a frame, once pools have reached their size.
@@ -112,7 +142,13 @@ impl Entrant {
         self.frame()?;
         let (_, usage) = heap::meter(|| self.frame())?;
         let (name, unit) = (format!("{}/allocations", self.name), format!("allocations/{item}"));
-        bench.results.add(&name, self.library, Mode::Overhead, usage.allocations / self.items, &unit);
+        bench.results.add(
+            &name,
+            self.library,
+            Mode::Overhead,
+            usage.allocations / self.items,
+            &unit,
+        );
 
         if !self.enlarged {
             bench.set_commands(Commands::CountAndDrop);

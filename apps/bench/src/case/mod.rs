@@ -1,5 +1,6 @@
 //! The cases: each checks its pictures, then measures.
 
+mod build;
 mod frames;
 mod pipelines;
 mod threads;
@@ -27,6 +28,7 @@ pub enum Case {
     Stutter,
     Startup,
     Variants,
+    Build,
 }
 
 impl Case {
@@ -41,6 +43,7 @@ impl Case {
             Self::Stutter => pipelines::stutter(bench),
             Self::Startup => pipelines::startup(bench),
             Self::Variants => pipelines::variants(bench),
+            Self::Build => build::run(bench),
         }
         .with_context(|| format!("in case `{self}`"))
     }
@@ -67,12 +70,18 @@ impl Bench {
     pub fn new(layer: Layer, libraries: Vec<Library>, modes: Vec<Mode>) -> Result<Self> {
         let scene = Arc::new(Scene::new(Work::Steady, 1));
         let device_of = |library: Library| -> Result<String> {
-            Ok(library.scene(&scene).with_context(|| format!("{library} did not start"))?.device_name())
+            Ok(library
+                .scene(&scene)
+                .with_context(|| format!("{library} did not start"))?
+                .device_name())
         };
         let device = device_of(Library::Ash)?;
         for &library in &libraries {
             let picked = device_of(library)?;
-            ensure!(picked == device, "{library} picks {picked} and ash picks {device}: leave them one driver with VK_DRIVER_FILES");
+            ensure!(
+                picked == device,
+                "{library} picks {picked} and ash picks {device}: leave them one driver with VK_DRIVER_FILES"
+            );
         }
         Ok(Self { layer, libraries, modes, variants_checked: false, results: Results::new(device) })
     }
@@ -105,7 +114,12 @@ fn check_picture(drawn: &Picture, expected: &Picture) -> Result<()> {
     ensure!(drawn.len() == expected.len(), "the picture has the wrong size");
     let mut wrong = (0..drawn.len()).filter(|&pixel| drawn[pixel] != expected[pixel]);
     let Some(first) = wrong.next() else { return Ok(()) };
-    bail!("pixel {first} is {:08x}, not {:08x}, and {} more are wrong", drawn[first], expected[first], wrong.count())
+    bail!(
+        "pixel {first} is {:08x}, not {:08x}, and {} more are wrong",
+        drawn[first],
+        expected[first],
+        wrong.count()
+    )
 }
 
 #[cfg(test)]

@@ -95,7 +95,9 @@ fn kiln_cold_and_warm(bench: &mut Bench) -> Result<()> {
         bench.layer.reset();
         let time = start(&mut kiln, STARTUP_PROGRAMS)?;
         let overlap = bench.layer.report().peak_concurrent_compiles;
-        let mut add = |suffix, value, unit| bench.results.add(&format!("{name}{suffix}"), Library::Kiln, Overhead, value, unit);
+        let mut add = |suffix, value, unit| {
+            bench.results.add(&format!("{name}{suffix}"), Library::Kiln, Overhead, value, unit)
+        };
         add("", milliseconds(time), "ms");
         add("/compiler-runs", kiln.compiler_runs() as f64, "runs");
         add("/overlap", overlap as f64, "compiles");
@@ -106,14 +108,24 @@ fn kiln_cold_and_warm(bench: &mut Bench) -> Result<()> {
 /// The time and memory that a pipeline takes with no delay, among 500 and among 5,000.
 fn kiln_at_scale(bench: &mut Bench) -> Result<()> {
     bench.set_commands(Commands::Drop);
-    for (name, programs) in [("startup/undelayed", STARTUP_PROGRAMS), ("startup/undelayed/10x", 10 * STARTUP_PROGRAMS)] {
+    for (name, programs) in
+        [("startup/undelayed", STARTUP_PROGRAMS), ("startup/undelayed/10x", 10 * STARTUP_PROGRAMS)]
+    {
         let mut kiln = KilnVariants::new(None)?;
         let (time, usage) = heap::meter(|| {
             let time = start(&mut kiln, programs)?;
             kiln.settle();
             Ok(time)
         })?;
-        let mut add = |suffix, total: f64, unit| bench.results.add(&format!("{name}{suffix}"), Library::Kiln, Overhead, total / programs as f64, unit);
+        let mut add = |suffix, total: f64, unit| {
+            bench.results.add(
+                &format!("{name}{suffix}"),
+                Library::Kiln,
+                Overhead,
+                total / programs as f64,
+                unit,
+            )
+        };
         add("", milliseconds(time), "ms/pipeline");
         add("/memory", usage.bytes_held, "bytes/pipeline");
     }
@@ -147,7 +159,8 @@ fn check_pictures(bench: &mut Bench) -> Result<()> {
     let expected = picture(Library::Ash)?;
     ensure!(expected.iter().any(|&pixel| pixel != 0), "ash drew nothing");
     for &library in bench.libraries.iter().filter(|&&library| library != Library::Ash) {
-        check_picture(&picture(library)?, &expected).with_context(|| format!("{library} differs from ash"))?;
+        check_picture(&picture(library)?, &expected)
+            .with_context(|| format!("{library} differs from ash"))?;
     }
     Ok(())
 }

@@ -24,7 +24,8 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         let scene = Arc::new(Scene::new(Work::Churn, library.frame_size(Work::Churn, 10_000)));
         let first = library.scene(&scene)?;
         let mut pair = [first.fork()?, first];
-        on_threads(&mut pair, |renderer| check_scene(renderer, &scene)).with_context(|| library.to_string())?;
+        on_threads(&mut pair, |renderer| check_scene(renderer, &scene))
+            .with_context(|| library.to_string())?;
         pair[0].settle();
         entrants.push((library, pair, Samples::default()));
     }
@@ -80,7 +81,8 @@ fn on_threads<T: Send>(
     work: impl Fn(&mut dyn SceneRenderer) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     thread::scope(|scope| {
-        let threads: Vec<_> = renderers.iter_mut().map(|renderer| scope.spawn(|| work(&mut **renderer))).collect();
+        let threads: Vec<_> =
+            renderers.iter_mut().map(|renderer| scope.spawn(|| work(&mut **renderer))).collect();
         threads.into_iter().map(|thread| thread.join().expect("a renderer panicked")).collect()
     })
 }

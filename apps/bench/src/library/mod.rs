@@ -63,7 +63,9 @@ impl Library {
     /// How many of `wanted` draws to put in this library's frame.
     pub fn frame_size(self, work: Work, wanted: usize) -> usize {
         match (self, work) {
-            (Self::VkGraph, Work::Churn | Work::Materials) => wanted.min(std::env::var("N").map_or(vk_graph::REBINDS_PER_FRAME,|n|n.parse().unwrap())),
+            (Self::VkGraph, Work::Churn | Work::Materials) => {
+                wanted.min(vk_graph::REBINDS_PER_FRAME)
+            }
             _ => wanted,
         }
     }
@@ -98,7 +100,10 @@ impl fmt::Display for Library {
 }
 
 /// Loads each shader, on every core: what an application does when its library has no workers.
-fn load_in_parallel<T: Send>(shaders: &[Shader], load: impl Fn(&Shader) -> Result<T> + Sync) -> Result<Vec<T>> {
+fn load_in_parallel<T: Send>(
+    shaders: &[Shader],
+    load: impl Fn(&Shader) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
     let cores = thread::available_parallelism().map_or(1, NonZero::get);
     thread::scope(|scope| {
         let threads: Vec<_> = shaders

@@ -14,7 +14,9 @@ pub fn format(target: TargetFormat) -> vk::Format {
     }
 }
 
-pub fn vertex_input(vertices: Vertices) -> (Vec<vk::VertexInputBindingDescription>, Vec<vk::VertexInputAttributeDescription>) {
+pub fn vertex_input(
+    vertices: Vertices,
+) -> (Vec<vk::VertexInputBindingDescription>, Vec<vk::VertexInputAttributeDescription>) {
     let buffers = [(0, 4, vk::Format::R32_UINT), (1, 8, vk::Format::R32G32_SFLOAT)];
     let describe = |&(binding, stride, format)| {
         let input_rate = vk::VertexInputRate::VERTEX;
@@ -57,7 +59,13 @@ pub fn stencil(state: &State) -> vk::StencilOpState {
         Stencil::Zero => (vk::CompareOp::ALWAYS, vk::StencilOp::ZERO),
         Stencil::WhereZero => (vk::CompareOp::EQUAL, vk::StencilOp::KEEP),
     };
-    vk::StencilOpState { compare_op, pass_op, compare_mask: 0xFF, write_mask: 0xFF, ..Default::default() }
+    vk::StencilOpState {
+        compare_op,
+        pass_op,
+        compare_mask: 0xFF,
+        write_mask: 0xFF,
+        ..Default::default()
+    }
 }
 
 pub fn cull(state: &State) -> vk::CullModeFlags {

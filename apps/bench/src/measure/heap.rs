@@ -25,7 +25,8 @@ pub fn meter<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, Usage)> {
     METERING.store(true, Relaxed);
     let result = work();
     METERING.store(false, Relaxed);
-    let [allocations, bytes_held] = [&ALLOCATIONS, &BYTES].map(|meter| meter.swap(0, Relaxed) as f64);
+    let [allocations, bytes_held] =
+        [&ALLOCATIONS, &BYTES].map(|meter| meter.swap(0, Relaxed) as f64);
     Ok((result?, Usage { allocations, bytes_held }))
 }
 

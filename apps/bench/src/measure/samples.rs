@@ -25,7 +25,8 @@ impl Samples {
 
     fn quantile(&self, share: f64) -> f64 {
         let place = share * (self.sorted.len() - 1) as f64;
-        let (below, above) = (self.sorted[place.floor() as usize], self.sorted[place.ceil() as usize]);
+        let (below, above) =
+            (self.sorted[place.floor() as usize], self.sorted[place.ceil() as usize]);
         below + (above - below) * place.fract()
     }
 }

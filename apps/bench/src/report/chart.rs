@@ -7,7 +7,8 @@ use super::table::DRAW_CASES;
 use super::{Mode, Results, figure};
 use crate::library::Library;
 
-const PANELS: [(Mode, &str); 2] = [(Mode::Overhead, "The library's own cost"), (Mode::Driver, "Through the driver")];
+const PANELS: [(Mode, &str); 2] =
+    [(Mode::Overhead, "The library's own cost"), (Mode::Driver, "Through the driver")];
 const WIDTH: f64 = 900.0;
 const LEFT: f64 = 170.0;
 const PANEL_WIDTH: f64 = 310.0;
@@ -20,7 +21,8 @@ const BOTTOM: f64 = TOP + GROUP * DRAW_CASES.len() as f64 - ROW;
 
 pub fn draw(results: &Results) -> String {
     let height = BOTTOM + 40.0;
-    let subtitle = format!("Nanoseconds on a logarithmic scale; further left is better. {}", results.device);
+    let subtitle =
+        format!("Nanoseconds on a logarithmic scale; further left is better. {}", results.device);
     let mut marks = vec![
         format!(r#"<rect width="{WIDTH}" height="{height}" fill="white"/>"#),
         text(16.0, 26.0, r#"font-size="16" font-weight="bold""#, "CPU cost of one draw"),
@@ -49,13 +51,20 @@ fn panel(marks: &mut Vec<String>, results: &Results, mode: Mode, left: f64) {
     let x = |value: f64| left + PANEL_WIDTH * value.max(1.0).log10() / f64::from(decades);
     for tick in (0..=decades).map(|decade| 10f64.powi(decade)) {
         marks.push(format!(r##"<path d="M{:.1} {TOP}V{BOTTOM}" stroke="#e4e4e4"/>"##, x(tick)));
-        marks.push(text(x(tick), BOTTOM + 18.0, r##"text-anchor="middle" fill="#555""##, &figure(tick)));
+        marks.push(text(
+            x(tick),
+            BOTTOM + 18.0,
+            r##"text-anchor="middle" fill="#555""##,
+            &figure(tick),
+        ));
     }
     for (group, case) in DRAW_CASES.iter().enumerate() {
         for (row, library) in Library::ALL.into_iter().enumerate() {
             let Some(value) = results.value(case, library, mode) else { continue };
             let (x, y, color) = (x(value), row_y(group, row), color(library));
-            marks.push(format!(r#"<path d="M{left} {y}H{x:.1}" stroke="{color}" stroke-dasharray="1 3"/>"#));
+            marks.push(format!(
+                r#"<path d="M{left} {y}H{x:.1}" stroke="{color}" stroke-dasharray="1 3"/>"#
+            ));
             marks.push(format!(r#"<circle cx="{x:.1}" cy="{y}" r="4.5" fill="{color}"/>"#));
             marks.push(text(x + 9.0, y + 4.0, &format!(r#"fill="{color}""#), &figure(value)));
         }
@@ -64,7 +73,9 @@ fn panel(marks: &mut Vec<String>, results: &Results, mode: Mode, left: f64) {
 
 /// How many powers of ten hold every figure. The panels share one scale.
 fn decades(results: &Results) -> i32 {
-    let of_case = |case| Library::ALL.map(|library| PANELS.map(|(mode, _)| results.value(case, library, mode)));
+    let of_case = |case| {
+        Library::ALL.map(|library| PANELS.map(|(mode, _)| results.value(case, library, mode)))
+    };
     let values = DRAW_CASES.map(of_case).into_iter().flatten().flatten().flatten();
     values.fold(10.0, f64::max).log10().ceil() as i32
 }

@@ -14,13 +14,17 @@ pub use results::{Mode, Results};
 
 /// Every measurement, then every target with its verdict.
 pub fn tables(results: &Results) -> String {
-    let (device, measurements, targets) = (&results.device, table::measurements(results), targets::verdicts(results));
+    let (device, measurements, targets) =
+        (&results.device, table::measurements(results), targets::verdicts(results));
     format!("Measured on {device}.\n\n{measurements}\n{targets}")
 }
 
 /// Rewrites the generated parts of the docs.
 pub fn publish(results: &Results) -> Result<()> {
-    ensure!(targets::all_measured(results), "these results are from part of a run: run every case, library and mode");
+    ensure!(
+        targets::all_measured(results),
+        "these results are from part of a run: run every case, library and mode"
+    );
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     rewrite(&root.join("docs/performance.md"), &tables(results))?;
     fs::write(root.join("docs/performance.svg"), chart::draw(results))?;
@@ -30,7 +34,8 @@ pub fn publish(results: &Results) -> Result<()> {
 fn rewrite(path: &Path, generated: &str) -> Result<()> {
     let name = path.display();
     let page = fs::read_to_string(path).with_context(|| format!("cannot read {name}"))?;
-    let page = splice(&page, generated).with_context(|| format!("{name} has no `{BEGIN}` and `{END}`"))?;
+    let page =
+        splice(&page, generated).with_context(|| format!("{name} has no `{BEGIN}` and `{END}`"))?;
     fs::write(path, page).with_context(|| format!("cannot write {name}"))
 }
 
@@ -63,7 +68,8 @@ mod tests {
     #[test]
     fn figures_are_short() {
         let figures = [0.0, 0.0002, 0.1234, 7.126, 24.0, 99.44, 123.4, 9676.0, 1234567.0, -200.0];
-        let expected = ["0", "0.0002", "0.123", "7.13", "24", "99.4", "123", "9,676", "1,234,567", "-200"];
+        let expected =
+            ["0", "0.0002", "0.123", "7.13", "24", "99.4", "123", "9,676", "1,234,567", "-200"];
         assert_eq!(figures.map(figure), expected);
     }
 

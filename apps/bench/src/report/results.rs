@@ -58,10 +58,26 @@ impl Results {
 
     pub fn add(&mut self, case: &str, library: Library, mode: Mode, value: f64, unit: &str) {
         let (case, unit, device) = (case.into(), unit.into(), self.device.clone());
-        self.records.push(Record { case, library, mode, value, unit, spread: None, device, version: VERSION });
+        self.records.push(Record {
+            case,
+            library,
+            mode,
+            value,
+            unit,
+            spread: None,
+            device,
+            version: VERSION,
+        });
     }
 
-    pub fn add_samples(&mut self, case: &str, library: Library, mode: Mode, samples: &Samples, unit: &str) {
+    pub fn add_samples(
+        &mut self,
+        case: &str,
+        library: Library,
+        mode: Mode,
+        samples: &Samples,
+        unit: &str,
+    ) {
         self.add(case, library, mode, samples.median(), unit);
         if let Some(record) = self.records.last_mut() {
             record.spread = Some(samples.spread());
@@ -69,7 +85,9 @@ impl Results {
     }
 
     pub fn find(&self, case: &str, library: Library, mode: Mode) -> Option<&Record> {
-        self.records.iter().find(|record| (&*record.case, record.library, record.mode) == (case, library, mode))
+        self.records
+            .iter()
+            .find(|record| (&*record.case, record.library, record.mode) == (case, library, mode))
     }
 
     pub fn value(&self, case: &str, library: Library, mode: Mode) -> Option<f64> {
@@ -88,13 +106,17 @@ impl Results {
     fn parse(json: &str) -> Result<Self> {
         let records: Vec<Record> = serde_json::from_str(json.trim_start_matches('\u{feff}'))?;
         let device = records.first().context("the list is empty")?.device.clone();
-        ensure!(records.iter().all(|record| record.version == VERSION), "the records are not of version {VERSION}");
+        ensure!(
+            records.iter().all(|record| record.version == VERSION),
+            "the records are not of version {VERSION}"
+        );
         Ok(Self { device, records })
     }
 
     /// One record a line, so that two runs can be compared with `diff`.
     fn to_json(&self) -> Result<String> {
-        let lines = self.records.iter().map(serde_json::to_string).collect::<Result<Vec<_>, _>>()?;
+        let lines =
+            self.records.iter().map(serde_json::to_string).collect::<Result<Vec<_>, _>>()?;
         Ok(format!("[\n{}\n]\n", lines.join(",\n")))
     }
 }

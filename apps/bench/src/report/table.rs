@@ -8,9 +8,18 @@ use crate::library::Library;
 /// The cases that measure the cost of a draw.
 pub const DRAW_CASES: [&str; 4] = ["steady", "churn", "materials", "streaming"];
 
-const FRAME_ROWS: [&str; 8] = ["steady", "churn", "materials", "materials/per-draw", "materials/bindless", "streaming", "graph", "graph/afresh"];
+const FRAME_ROWS: [&str; 8] = [
+    "steady",
+    "churn",
+    "materials",
+    "materials/per-draw",
+    "materials/bindless",
+    "streaming",
+    "graph",
+    "graph/afresh",
+];
 
-const OTHER_ROWS: [(&str, &str); 11] = [
+const OTHER_ROWS: [(&str, &str); 13] = [
     ("threads", "throughput of two over one"),
     ("variants", "distinct pipelines"),
     ("variants/libraries", "pipeline libraries"),
@@ -22,20 +31,24 @@ const OTHER_ROWS: [(&str, &str); 11] = [
     ("startup/warm", "from the disk cache"),
     ("startup/undelayed", "no delay"),
     ("startup/undelayed/memory", "heap, with its program"),
+    ("build", "clean debug build"),
+    ("build/crates", "crates built, its own included"),
 ];
 
 pub fn measurements(results: &Results) -> String {
     let frames = |title, suffix, mode| {
-        let rows = FRAME_ROWS.map(|case| row(results, &format!("`{case}`"), &format!("{case}{suffix}"), mode));
+        let rows = FRAME_ROWS
+            .map(|case| row(results, &format!("`{case}`"), &format!("{case}{suffix}"), mode));
         table(title, rows.into_iter().flatten())
     };
-    let others = OTHER_ROWS.map(|(case, note)| row(results, &format!("`{case}`: {note}"), case, Overhead));
+    let others =
+        OTHER_ROWS.map(|(case, note)| row(results, &format!("`{case}`: {note}"), case, Overhead));
     let tables = [
         frames("Own cost", "", Overhead),
         frames("Through the driver", "", Driver),
         frames("Heap allocations", "/allocations", Overhead),
         frames("Vulkan calls", "/calls", Overhead),
-        table("Threads and pipelines", others.into_iter().flatten()),
+        table("Threads, pipelines and builds", others.into_iter().flatten()),
     ];
     tables.into_iter().flatten().collect::<Vec<_>>().join("\n")
 }
@@ -44,11 +57,13 @@ pub fn measurements(results: &Results) -> String {
 pub fn headline(results: &Results) -> String {
     let peers = &Library::ALL[1..];
     let header: String = peers.iter().map(|peer| format!(" {peer} |")).collect();
-    let mut table = format!("| Own CPU cost | Kiln |{header}\n|---|--:|{}\n", "--:|".repeat(peers.len()));
+    let mut table =
+        format!("| Own CPU cost | Kiln |{header}\n|---|--:|{}\n", "--:|".repeat(peers.len()));
     for case in DRAW_CASES {
         let cost = |library| results.value(case, library, Overhead).unwrap_or(f64::NAN);
         let kiln = cost(Library::Kiln);
-        let ratios: String = peers.iter().map(|&peer| format!(" {}× |", figure(cost(peer) / kiln))).collect();
+        let ratios: String =
+            peers.iter().map(|&peer| format!(" {}× |", figure(cost(peer) / kiln))).collect();
         table += &format!("| `{case}` | {} ns a draw |{ratios}\n", figure(kiln));
     }
     table

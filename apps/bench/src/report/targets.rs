@@ -29,7 +29,12 @@ impl Target {
             AtLeast(limit) => ("≥", limit, measured >= limit),
         };
         let verdict = if met { "met" } else { "**missed**" };
-        Some(format!("| `{}` | {} | {sign} {limit} | {} | {verdict} |\n", self.case, self.quantity, figure(measured)))
+        Some(format!(
+            "| `{}` | {} | {sign} {limit} | {} | {verdict} |\n",
+            self.case,
+            self.quantity,
+            figure(measured)
+        ))
     }
 }
 
@@ -45,9 +50,14 @@ pub fn all_measured(results: &Results) -> bool {
 fn targets(results: &Results) -> Vec<Target> {
     let kiln = |case: &str| results.value(case, Kiln, Overhead);
     let over = |ours: Option<f64>, theirs: Option<f64>| Some(ours? / theirs?);
-    let against = |case: &str, peer: Library, mode: Mode| over(results.value(case, Kiln, mode), results.value(case, peer, mode));
+    let against = |case: &str, peer: Library, mode: Mode| {
+        over(results.value(case, Kiln, mode), results.value(case, peer, mode))
+    };
     let growth = |case: &str, detail: &str, mode| {
-        over(results.value(&format!("{case}/10x{detail}"), Kiln, mode), results.value(&format!("{case}{detail}"), Kiln, mode))
+        over(
+            results.value(&format!("{case}/10x{detail}"), Kiln, mode),
+            results.value(&format!("{case}{detail}"), Kiln, mode),
+        )
     };
     let mut targets = Vec::new();
     let mut add = |case: &str, quantity: &str, bound, measured| {
@@ -60,28 +70,67 @@ fn targets(results: &Results) -> Vec<Target> {
         add(case, "lead over wgpu, own cost", AtLeast(lead), ahead_of(Wgpu));
         add(case, "lead over the better of vk-graph and blade", AtLeast(1.0), nearer);
         add(case, "cost over ash's, through the driver", AtMost(1.15), against(case, Ash, Driver));
-        let per_frame = |suffix: &str, draws: f64| Some((kiln(&format!("{case}{suffix}/allocations"))? * draws).round());
+        let per_frame = |suffix: &str, draws: f64| {
+            Some((kiln(&format!("{case}{suffix}/allocations"))? * draws).round())
+        };
         let draws = if case == "streaming" { 1000.0 } else { 10_000.0 };
-        let added = per_frame("/10x", 10.0 * draws).zip(per_frame("", draws)).map(|(more, fewer)| more - fewer);
+        let added = per_frame("/10x", 10.0 * draws)
+            .zip(per_frame("", draws))
+            .map(|(more, fewer)| more - fewer);
         add(case, "extra allocations in a frame of ten times the draws", AtMost(0.0), added);
     }
     let vk_graph = results.value("graph", VkGraph, Overhead);
-    add("graph", "lead over vk-graph, planned afresh", AtLeast(1.0), over(vk_graph, kiln("graph/afresh")));
+    add(
+        "graph",
+        "lead over vk-graph, planned afresh",
+        AtLeast(1.0),
+        over(vk_graph, kiln("graph/afresh")),
+    );
     add("graph", "lead over vk-graph, unchanged", AtLeast(5.0), over(vk_graph, kiln("graph")));
     add("threads", "throughput of two over one", AtLeast(1.7), kiln("threads"));
     add("variants", "distinct pipelines", AtMost(24.0), kiln("variants"));
-    add("stutter", "lead over wgpu, worst frame", AtLeast(50.0), against("stutter", Wgpu, Overhead).map(f64::recip));
+    add(
+        "stutter",
+        "lead over wgpu, worst frame",
+        AtLeast(50.0),
+        against("stutter", Wgpu, Overhead).map(f64::recip),
+    );
     add("stutter", "draws lost", AtMost(0.0), kiln("stutter/lost"));
-    add("startup", "shader compiler runs when warm", AtMost(0.0), kiln("startup/warm/compiler-runs"));
+    add(
+        "startup",
+        "shader compiler runs when warm",
+        AtMost(0.0),
+        kiln("startup/warm/compiler-runs"),
+    );
     add("startup", "compiles at once", AtLeast(2.0), kiln("startup/overlap"));
 
     for case in DRAW_CASES.into_iter().chain(["graph", "graph/afresh"]) {
-        add(case, "growth in cost an item, at ten times the size", AtMost(1.5), growth(case, "", Overhead));
-        add(case, "growth in heap, at ten times the size", AtMost(10.0), growth(case, "/memory", Driver));
+        add(
+            case,
+            "growth in cost an item, at ten times the size",
+            AtMost(1.5),
+            growth(case, "", Overhead),
+        );
+        add(
+            case,
+            "growth in heap, at ten times the size",
+            AtMost(10.0),
+            growth(case, "/memory", Driver),
+        );
     }
     let (case, heap) = ("startup/undelayed", growth("startup/undelayed", "/memory", Overhead));
-    add("startup", "growth in cost an item, at ten times the size", AtMost(1.5), growth(case, "", Overhead));
-    add("startup", "growth in heap, at ten times the size", AtMost(10.0), heap.map(|each| 10.0 * each));
+    add(
+        "startup",
+        "growth in cost an item, at ten times the size",
+        AtMost(1.5),
+        growth(case, "", Overhead),
+    );
+    add(
+        "startup",
+        "growth in heap, at ten times the size",
+        AtMost(10.0),
+        heap.map(|each| 10.0 * each),
+    );
     targets
 }
 

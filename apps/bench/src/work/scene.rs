@@ -94,7 +94,9 @@ impl Scene {
             work,
             side: side as u32,
             draws: (0..draws).map(draw).collect(),
-            shaders: (0..pipelines as u32).map(|salt| Shader { salt, textures, vertices }).collect(),
+            shaders: (0..pipelines as u32)
+                .map(|salt| Shader { salt, textures, vertices })
+                .collect(),
             texels: (0..if work == Work::Graph { 1 } else { materials * textures })
                 .map(|_| rng.u32(..))
                 .collect(),

@@ -65,7 +65,8 @@ impl Shader {
             Vertices::TintsAndCorners => ("t: Tint, c: Corner", "c.corner", "t.tint"),
         };
         let (salt, textures, loads) = (self.salt, self.declarations(dialect), self.loads(dialect));
-        let indices = if dialect == Dialect::Bindless { "low: vec4<u32>, high: vec4<u32>" } else { "" };
+        let indices =
+            if dialect == Dialect::Bindless { "low: vec4<u32>, high: vec4<u32>" } else { "" };
         format!(
             "{textures}
             struct Constants {{ position: vec2<f32>, size: f32, color: u32, {indices} }}

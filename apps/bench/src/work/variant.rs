@@ -136,7 +136,8 @@ impl VariantDraw {
     /// round differently.
     fn place(variant: Variant, rng: &mut Rng) -> Self {
         let pixel = 2.0 / VARIANT_SIDE as f32;
-        let position = [(rng.i32(-8..8) as f32 + 0.125) * pixel, (rng.i32(0..24) as f32 + 0.25) * pixel];
+        let position =
+            [(rng.i32(-8..8) as f32 + 0.125) * pixel, (rng.i32(0..24) as f32 + 0.25) * pixel];
         let size = pick(rng, &[-23.0, 23.0]) * pixel;
         Self { variant, constants: Constants { position, size, color: rng.u32(..) } }
     }
@@ -144,7 +145,9 @@ impl VariantDraw {
 
 /// Splits draws, which are sorted by target, into a pass for each target.
 pub fn passes(draws: &[VariantDraw]) -> impl Iterator<Item = (TargetFormat, &[VariantDraw])> {
-    draws.chunk_by(|a, b| a.variant.target == b.variant.target).map(|pass| (pass[0].variant.target, pass))
+    draws
+        .chunk_by(|a, b| a.variant.target == b.variant.target)
+        .map(|pass| (pass[0].variant.target, pass))
 }
 
 fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {

@@ -15,15 +15,33 @@ pub struct Use(vk::ImageLayout, vk::PipelineStageFlags2, vk::AccessFlags2);
 
 impl Use {
     /// Whatever came before, with the contents no longer wanted.
-    pub const DISCARD: Self = Self(vk::ImageLayout::UNDEFINED, vk::PipelineStageFlags2::ALL_COMMANDS, vk::AccessFlags2::MEMORY_WRITE);
+    pub const DISCARD: Self = Self(
+        vk::ImageLayout::UNDEFINED,
+        vk::PipelineStageFlags2::ALL_COMMANDS,
+        vk::AccessFlags2::MEMORY_WRITE,
+    );
     pub const ATTACHMENT: Self = Self(
         vk::ImageLayout::ATTACHMENT_OPTIMAL,
         vk::PipelineStageFlags2::ALL_GRAPHICS,
-        vk::AccessFlags2::from_raw(vk::AccessFlags2::MEMORY_READ.as_raw() | vk::AccessFlags2::MEMORY_WRITE.as_raw()),
+        vk::AccessFlags2::from_raw(
+            vk::AccessFlags2::MEMORY_READ.as_raw() | vk::AccessFlags2::MEMORY_WRITE.as_raw(),
+        ),
     );
-    pub const SAMPLED: Self = Self(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL, vk::PipelineStageFlags2::FRAGMENT_SHADER, vk::AccessFlags2::SHADER_SAMPLED_READ);
-    pub const CLEARED: Self = Self(vk::ImageLayout::TRANSFER_DST_OPTIMAL, vk::PipelineStageFlags2::CLEAR, vk::AccessFlags2::TRANSFER_WRITE);
-    const COPIED: Self = Self(vk::ImageLayout::TRANSFER_SRC_OPTIMAL, vk::PipelineStageFlags2::COPY, vk::AccessFlags2::TRANSFER_READ);
+    pub const SAMPLED: Self = Self(
+        vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
+        vk::PipelineStageFlags2::FRAGMENT_SHADER,
+        vk::AccessFlags2::SHADER_SAMPLED_READ,
+    );
+    pub const CLEARED: Self = Self(
+        vk::ImageLayout::TRANSFER_DST_OPTIMAL,
+        vk::PipelineStageFlags2::CLEAR,
+        vk::AccessFlags2::TRANSFER_WRITE,
+    );
+    const COPIED: Self = Self(
+        vk::ImageLayout::TRANSFER_SRC_OPTIMAL,
+        vk::PipelineStageFlags2::COPY,
+        vk::AccessFlags2::TRANSFER_READ,
+    );
 
     /// The barrier that takes `image` from this use to the `next`.
     pub fn then(self, next: Self, image: &Image) -> vk::ImageMemoryBarrier2<'static> {
@@ -50,12 +68,17 @@ pub struct Commands {
 impl Commands {
     pub fn new(gpu: &Arc<Gpu>) -> Result<Self> {
         let device = &gpu.device;
-        let info = vk::CommandPoolCreateInfo::default().queue_family_index(gpu.family).flags(vk::CommandPoolCreateFlags::TRANSIENT);
+        let info = vk::CommandPoolCreateInfo::default()
+            .queue_family_index(gpu.family)
+            .flags(vk::CommandPoolCreateFlags::TRANSIENT);
         // SAFETY: the objects are this device's, and are kept with their own destructors.
         unsafe {
-            let pool = gpu.keep(device.create_command_pool(&info, None), ash::Device::destroy_command_pool)?;
-            let fence = gpu.keep(device.create_fence(&Default::default(), None), ash::Device::destroy_fence)?;
-            let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
+            let pool = gpu
+                .keep(device.create_command_pool(&info, None), ash::Device::destroy_command_pool)?;
+            let fence = gpu
+                .keep(device.create_fence(&Default::default(), None), ash::Device::destroy_fence)?;
+            let info =
+                vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
             let raw = device.allocate_command_buffers(&info)?[0];
             Ok(Self { gpu: gpu.clone(), raw, pool, fence, in_flight: false })
         }
@@ -65,7 +88,8 @@ impl Commands {
     pub fn submit(&mut self, record: impl FnOnce(&Self) -> Result<()>) -> Result<()> {
         self.wait()?;
         let device = &self.gpu.device;
-        let begin = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
+        let begin = vk::CommandBufferBeginInfo::default()
+            .flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
         let buffers = [vk::CommandBufferSubmitInfo::default().command_buffer(self.raw)];
         let submits = [vk::SubmitInfo2::default().command_buffer_infos(&buffers)];
         // SAFETY: the last submission has finished, the pool is ours alone, and the queue is locked.
@@ -106,17 +130,30 @@ impl Commands {
     /// The buffer is recording outside a pass, and the images are in use as attachments.
     pub unsafe fn begin_pass(&self, color: &Image, depth: Option<&Image>) {
         let attachment = |image: &Image| {
-            vk::RenderingAttachmentInfo::default().image_view(image.view).image_layout(Use::ATTACHMENT.0).load_op(vk::AttachmentLoadOp::CLEAR)
+            vk::RenderingAttachmentInfo::default()
+                .image_view(image.view)
+                .image_layout(Use::ATTACHMENT.0)
+                .load_op(vk::AttachmentLoadOp::CLEAR)
         };
-        let far = vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth: 1.0, stencil: 0xFF } };
+        let far = vk::ClearValue {
+            depth_stencil: vk::ClearDepthStencilValue { depth: 1.0, stencil: 0xFF },
+        };
         let colors = [attachment(color).store_op(vk::AttachmentStoreOp::STORE)];
-        let depth = depth.map(|image| attachment(image).clear_value(far).store_op(vk::AttachmentStoreOp::DONT_CARE));
+        let depth = depth.map(|image| {
+            attachment(image).clear_value(far).store_op(vk::AttachmentStoreOp::DONT_CARE)
+        });
         let area = vk::Rect2D::from(vk::Extent2D { width: color.side, height: color.side });
-        let mut info = vk::RenderingInfo::default().render_area(area).layer_count(1).color_attachments(&colors);
+        let mut info = vk::RenderingInfo::default()
+            .render_area(area)
+            .layer_count(1)
+            .color_attachments(&colors);
         if let Some(depth) = &depth {
             info = info.depth_attachment(depth).stencil_attachment(depth);
         }
-        let viewport = vk::Viewport::default().width(color.side as f32).height(color.side as f32).max_depth(1.0);
+        let viewport = vk::Viewport::default()
+            .width(color.side as f32)
+            .height(color.side as f32)
+            .max_depth(1.0);
         // SAFETY: the caller's promise.
         unsafe {
             self.gpu.device.cmd_begin_rendering(self.raw, &info);
@@ -130,7 +167,11 @@ impl Commands {
         let length = (target.side * target.side * 4) as usize;
         let buffer = self.gpu.buffer(&vec![0; length])?;
         let region = vk::BufferImageCopy::default()
-            .image_subresource(vk::ImageSubresourceLayers::default().aspect_mask(target.range.aspect_mask).layer_count(1))
+            .image_subresource(
+                vk::ImageSubresourceLayers::default()
+                    .aspect_mask(target.range.aspect_mask)
+                    .layer_count(1),
+            )
             .image_extent(vk::Extent3D { width: target.side, height: target.side, depth: 1 });
         let to_host = [vk::MemoryBarrier2::default()
             .src_stage_mask(vk::PipelineStageFlags2::COPY)
@@ -141,8 +182,17 @@ impl Commands {
         self.submit(|commands| unsafe {
             let device = &commands.gpu.device;
             commands.barriers(&[Use::ATTACHMENT.then(Use::COPIED, target)]);
-            device.cmd_copy_image_to_buffer(commands.raw, target.raw, Use::COPIED.0, buffer.raw, &[region]);
-            device.cmd_pipeline_barrier2(commands.raw, &vk::DependencyInfo::default().memory_barriers(&to_host));
+            device.cmd_copy_image_to_buffer(
+                commands.raw,
+                target.raw,
+                Use::COPIED.0,
+                buffer.raw,
+                &[region],
+            );
+            device.cmd_pipeline_barrier2(
+                commands.raw,
+                &vk::DependencyInfo::default().memory_barriers(&to_host),
+            );
             Ok(())
         })?;
         self.wait()?;

@@ -9,7 +9,9 @@ use ash::ext::extended_dynamic_state3;
 use ash::prelude::VkResult;
 use ash::vk;
 use gpu_allocator::MemoryLocation;
-use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc};
+use gpu_allocator::vulkan::{
+    Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc,
+};
 
 use crate::library::vulkan_state::DEPTH_FORMAT;
 
@@ -52,21 +54,30 @@ impl Gpu {
         unsafe {
             let entry = ash::Entry::load()?;
             let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);
-            let instance = entry.create_instance(&vk::InstanceCreateInfo::default().application_info(&application), None)?;
+            let instance = entry.create_instance(
+                &vk::InstanceCreateInfo::default().application_info(&application),
+                None,
+            )?;
             let physical_device = (instance.enumerate_physical_devices()?.into_iter())
-                .min_by_key(|&device| match instance.get_physical_device_properties(device).device_type {
-                    vk::PhysicalDeviceType::DISCRETE_GPU => 0,
-                    vk::PhysicalDeviceType::INTEGRATED_GPU => 1,
-                    _ => 2,
+                .min_by_key(|&device| {
+                    match instance.get_physical_device_properties(device).device_type {
+                        vk::PhysicalDeviceType::DISCRETE_GPU => 0,
+                        vk::PhysicalDeviceType::INTEGRATED_GPU => 1,
+                        _ => 2,
+                    }
                 })
                 .context("no Vulkan device")?;
             let properties = instance.get_physical_device_properties(physical_device);
-            let family = (instance.get_physical_device_queue_family_properties(physical_device).iter())
-                .position(|family| family.queue_flags.contains(vk::QueueFlags::GRAPHICS))
-                .context("no graphics queue")? as u32;
+            let family =
+                (instance.get_physical_device_queue_family_properties(physical_device).iter())
+                    .position(|family| family.queue_flags.contains(vk::QueueFlags::GRAPHICS))
+                    .context("no graphics queue")? as u32;
 
             let mut state3 = vk::PhysicalDeviceExtendedDynamicState3FeaturesEXT::default();
-            instance.get_physical_device_features2(physical_device, &mut vk::PhysicalDeviceFeatures2::default().push_next(&mut state3));
+            instance.get_physical_device_features2(
+                physical_device,
+                &mut vk::PhysicalDeviceFeatures2::default().push_next(&mut state3),
+            );
             let has_state3 = [
                 state3.extended_dynamic_state3_color_blend_enable,
                 state3.extended_dynamic_state3_color_blend_equation,
@@ -74,11 +85,18 @@ impl Gpu {
                 state3.extended_dynamic_state3_polygon_mode,
             ] == [vk::TRUE; 4];
 
-            let queues = [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
+            let queues = [vk::DeviceQueueCreateInfo::default()
+                .queue_family_index(family)
+                .queue_priorities(&[1.0])];
             let features = vk::PhysicalDeviceFeatures::default().fill_mode_non_solid(true);
-            let mut features13 = vk::PhysicalDeviceVulkan13Features::default().dynamic_rendering(true).synchronization2(true);
+            let mut features13 = vk::PhysicalDeviceVulkan13Features::default()
+                .dynamic_rendering(true)
+                .synchronization2(true);
             let extensions = [extended_dynamic_state3::NAME.as_ptr()];
-            let mut info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&features).push_next(&mut features13);
+            let mut info = vk::DeviceCreateInfo::default()
+                .queue_create_infos(&queues)
+                .enabled_features(&features)
+                .push_next(&mut features13);
             if has_state3 {
                 info = info.enabled_extension_names(&extensions).push_next(&mut state3);
             }
@@ -94,7 +112,8 @@ impl Gpu {
             Ok(Arc::new(Self {
                 name: properties.device_name_as_c_str()?.to_string_lossy().into(),
                 queue: Mutex::new(device.get_device_queue(family, 0)),
-                dynamic_state3: has_state3.then(|| extended_dynamic_state3::Device::new(&instance, &device)),
+                dynamic_state3: has_state3
+                    .then(|| extended_dynamic_state3::Device::new(&instance, &device)),
                 allocator: ManuallyDrop::new(Mutex::new(allocator)),
                 destructors: Mutex::default(),
                 family,
@@ -116,14 +135,24 @@ impl Gpu {
     ) -> Result<T> {
         let object = made?;
         // SAFETY: the caller's promise; destructors run once, on an idle device.
-        self.destructors.lock().unwrap().push(Box::new(move |device| unsafe { destroy(device, object, None) }));
+        self.destructors
+            .lock()
+            .unwrap()
+            .push(Box::new(move |device| unsafe { destroy(device, object, None) }));
         Ok(object)
     }
 
-    pub fn image(&self, side: u32, format: vk::Format, usage: vk::ImageUsageFlags) -> Result<Image> {
+    pub fn image(
+        &self,
+        side: u32,
+        format: vk::Format,
+        usage: vk::ImageUsageFlags,
+    ) -> Result<Image> {
         use vk::ImageAspectFlags as Aspect;
-        let aspect = if format == DEPTH_FORMAT { Aspect::DEPTH | Aspect::STENCIL } else { Aspect::COLOR };
-        let range = vk::ImageSubresourceRange::default().aspect_mask(aspect).level_count(1).layer_count(1);
+        let aspect =
+            if format == DEPTH_FORMAT { Aspect::DEPTH | Aspect::STENCIL } else { Aspect::COLOR };
+        let range =
+            vk::ImageSubresourceRange::default().aspect_mask(aspect).level_count(1).layer_count(1);
         let info = vk::ImageCreateInfo::default()
             .image_type(vk::ImageType::TYPE_2D)
             .format(format)
@@ -136,16 +165,26 @@ impl Gpu {
         // SAFETY: the image is bound to memory that meets its requirements before it is viewed.
         unsafe {
             let raw = self.keep(device.create_image(&info, None), ash::Device::destroy_image)?;
-            let memory = self.allocate(device.get_image_memory_requirements(raw), MemoryLocation::GpuOnly)?;
+            let memory =
+                self.allocate(device.get_image_memory_requirements(raw), MemoryLocation::GpuOnly)?;
             device.bind_image_memory(raw, memory.memory(), memory.offset())?;
-            let info = vk::ImageViewCreateInfo::default().image(raw).view_type(vk::ImageViewType::TYPE_2D).format(format).subresource_range(range);
-            let view = self.keep(device.create_image_view(&info, None), ash::Device::destroy_image_view)?;
+            let info = vk::ImageViewCreateInfo::default()
+                .image(raw)
+                .view_type(vk::ImageViewType::TYPE_2D)
+                .format(format)
+                .subresource_range(range);
+            let view =
+                self.keep(device.create_image_view(&info, None), ash::Device::destroy_image_view)?;
             Ok(Image { raw, view, range, side })
         }
     }
 
     pub fn target(&self, side: u32, format: vk::Format) -> Result<Image> {
-        self.image(side, format, vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC)
+        self.image(
+            side,
+            format,
+            vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC,
+        )
     }
 
     pub fn buffer(&self, contents: &[u8]) -> Result<Buffer> {
@@ -156,7 +195,8 @@ impl Gpu {
         // SAFETY: the memory meets the buffer's requirements, so it is at least as long as `contents`.
         unsafe {
             let raw = self.keep(device.create_buffer(&info, None), ash::Device::destroy_buffer)?;
-            let memory = self.allocate(device.get_buffer_memory_requirements(raw), MemoryLocation::CpuToGpu)?;
+            let memory = self
+                .allocate(device.get_buffer_memory_requirements(raw), MemoryLocation::CpuToGpu)?;
             device.bind_buffer_memory(raw, memory.memory(), memory.offset())?;
             let mapped = memory.mapped_ptr().context("the buffer is not mapped")?.cast::<u8>();
             mapped.as_ptr().copy_from_nonoverlapping(contents.as_ptr(), contents.len());
@@ -165,7 +205,11 @@ impl Gpu {
     }
 
     /// Memory that is freed with the allocator.
-    fn allocate(&self, requirements: vk::MemoryRequirements, location: MemoryLocation) -> Result<Allocation> {
+    fn allocate(
+        &self,
+        requirements: vk::MemoryRequirements,
+        location: MemoryLocation,
+    ) -> Result<Allocation> {
         Ok(self.allocator.lock().unwrap().allocate(&AllocationCreateDesc {
             name: "",
             requirements,

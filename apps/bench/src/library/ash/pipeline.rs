@@ -24,33 +24,64 @@ pub struct PipelineDesc<'a> {
 
 impl Gpu {
     pub fn pipeline_layout(&self, sets: &[vk::DescriptorSetLayout]) -> Result<vk::PipelineLayout> {
-        let constants = [vk::PushConstantRange::default().stage_flags(PUSHED_TO).size(size_of::<Constants>() as u32)];
-        let info = vk::PipelineLayoutCreateInfo::default().set_layouts(sets).push_constant_ranges(&constants);
+        let constants = [vk::PushConstantRange::default()
+            .stage_flags(PUSHED_TO)
+            .size(size_of::<Constants>() as u32)];
+        let info = vk::PipelineLayoutCreateInfo::default()
+            .set_layouts(sets)
+            .push_constant_ranges(&constants);
         // SAFETY: the set layouts are this device's.
-        unsafe { self.keep(self.device.create_pipeline_layout(&info, None), ash::Device::destroy_pipeline_layout) }
+        unsafe {
+            self.keep(
+                self.device.create_pipeline_layout(&info, None),
+                ash::Device::destroy_pipeline_layout,
+            )
+        }
     }
 
     pub fn module(&self, shader: &Shader) -> Result<vk::ShaderModule> {
         let spirv = shader.spirv()?;
         let info = vk::ShaderModuleCreateInfo::default().code(&spirv);
         // SAFETY: naga validated the module.
-        unsafe { self.keep(self.device.create_shader_module(&info, None), ash::Device::destroy_shader_module) }
+        unsafe {
+            self.keep(
+                self.device.create_shader_module(&info, None),
+                ash::Device::destroy_shader_module,
+            )
+        }
     }
 
     pub fn pipeline(&self, desc: &PipelineDesc) -> Result<vk::Pipeline> {
-        let stage = |stage, name| vk::PipelineShaderStageCreateInfo::default().stage(stage).module(desc.module).name(name);
-        let stages = [stage(vk::ShaderStageFlags::VERTEX, c"vs"), stage(vk::ShaderStageFlags::FRAGMENT, c"fs")];
+        let stage = |stage, name| {
+            vk::PipelineShaderStageCreateInfo::default().stage(stage).module(desc.module).name(name)
+        };
+        let stages = [
+            stage(vk::ShaderStageFlags::VERTEX, c"vs"),
+            stage(vk::ShaderStageFlags::FRAGMENT, c"fs"),
+        ];
         let (bindings, attributes) = vulkan_state::vertex_input(desc.vertices);
-        let vertex_input = vk::PipelineVertexInputStateCreateInfo::default().vertex_binding_descriptions(&bindings).vertex_attribute_descriptions(&attributes);
-        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(vk::PrimitiveTopology::TRIANGLE_LIST);
-        let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
-        let raster = vk::PipelineRasterizationStateCreateInfo::default().polygon_mode(vulkan_state::polygon_mode(&desc.variant.state)).line_width(1.0);
-        let multisample = vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(vk::SampleCountFlags::TYPE_1);
+        let vertex_input = vk::PipelineVertexInputStateCreateInfo::default()
+            .vertex_binding_descriptions(&bindings)
+            .vertex_attribute_descriptions(&attributes);
+        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
+            .topology(vk::PrimitiveTopology::TRIANGLE_LIST);
+        let viewport =
+            vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
+        let raster = vk::PipelineRasterizationStateCreateInfo::default()
+            .polygon_mode(vulkan_state::polygon_mode(&desc.variant.state))
+            .line_width(1.0);
+        let multisample = vk::PipelineMultisampleStateCreateInfo::default()
+            .rasterization_samples(vk::SampleCountFlags::TYPE_1);
         let face = vulkan_state::stencil(&desc.variant.state);
-        let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default().depth_test_enable(true).stencil_test_enable(true).front(face).back(face);
+        let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default()
+            .depth_test_enable(true)
+            .stencil_test_enable(true)
+            .front(face)
+            .back(face);
         let attachments = [vulkan_state::blend(&desc.variant.state)];
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments);
-        let dynamic = [&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR], desc.dynamic].concat();
+        let dynamic =
+            [&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR], desc.dynamic].concat();
         let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic);
         let formats = [vulkan_state::format(desc.variant.target)];
         let mut rendering = vk::PipelineRenderingCreateInfo::default()
@@ -71,8 +102,12 @@ impl Gpu {
             .push_next(&mut rendering);
         // SAFETY: the module and layout are this device's, and were made from the same shader.
         unsafe {
-            let made = self.device.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None);
-            self.keep(made.map(|pipelines| pipelines[0]).map_err(|(_, error)| error), ash::Device::destroy_pipeline)
+            let made =
+                self.device.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None);
+            self.keep(
+                made.map(|pipelines| pipelines[0]).map_err(|(_, error)| error),
+                ash::Device::destroy_pipeline,
+            )
         }
     }
 }

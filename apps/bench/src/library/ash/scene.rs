@@ -38,8 +38,19 @@ impl AshScene {
 
     fn with(assets: Arc<Assets>) -> Result<Self> {
         let Assets { gpu, scene, .. } = &*assets;
-        let streams = || scene.streams(0).iter().map(|_| gpu.buffer(&[0; size_of::<Stream>()])).collect::<Result<_>>();
-        Ok(Self { commands: Commands::new(gpu)?, target: gpu.target(scene.side, FORMAT)?, streams: [streams()?, streams()?], assets })
+        let streams = || {
+            scene
+                .streams(0)
+                .iter()
+                .map(|_| gpu.buffer(&[0; size_of::<Stream>()]))
+                .collect::<Result<_>>()
+        };
+        Ok(Self {
+            commands: Commands::new(gpu)?,
+            target: gpu.target(scene.side, FORMAT)?,
+            streams: [streams()?, streams()?],
+            assets,
+        })
     }
 }
 
@@ -51,8 +62,12 @@ impl SceneRenderer for AshScene {
         // fit this scene's shaders; and the last frame has finished, so its buffers are free.
         self.commands.submit(|commands| unsafe {
             let cmd = commands.raw;
-            let push = |draw: &Draw| device.cmd_push_constants(cmd, *layout, PUSHED_TO, 0, bytes_of(&draw.constants));
-            let bind_set = |set: usize| device.cmd_bind_descriptor_sets(cmd, GRAPHICS, *layout, 0, &[sets[set]], &[]);
+            let push = |draw: &Draw| {
+                device.cmd_push_constants(cmd, *layout, PUSHED_TO, 0, bytes_of(&draw.constants))
+            };
+            let bind_set = |set: usize| {
+                device.cmd_bind_descriptor_sets(cmd, GRAPHICS, *layout, 0, &[sets[set]], &[])
+            };
             let first = images.get(1).filter(|_| scene.work == Work::Graph).unwrap_or(target);
             commands.barriers(&[Use::DISCARD.then(Use::ATTACHMENT, first)]);
             commands.begin_pass(first, None);
@@ -97,7 +112,10 @@ impl SceneRenderer for AshScene {
                         if index > 0 {
                             let output = images.get(index + 1).unwrap_or(target);
                             device.cmd_end_rendering(cmd);
-                            commands.barriers(&[Use::ATTACHMENT.then(Use::SAMPLED, &images[index]), Use::DISCARD.then(Use::ATTACHMENT, output)]);
+                            commands.barriers(&[
+                                Use::ATTACHMENT.then(Use::SAMPLED, &images[index]),
+                                Use::DISCARD.then(Use::ATTACHMENT, output),
+                            ]);
                             commands.begin_pass(output, None);
                         }
                         bind_set(index);
@@ -133,7 +151,11 @@ impl Assets {
         let gpu = Gpu::open()?;
         let mut images = textures(&gpu, &scene.texels)?;
         for _ in 0..scene.intermediates() {
-            images.push(gpu.image(scene.side, FORMAT, vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::COLOR_ATTACHMENT)?);
+            images.push(gpu.image(
+                scene.side,
+                FORMAT,
+                vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::COLOR_ATTACHMENT,
+            )?);
         }
         let (set_layout, sets) = descriptor_sets(&gpu, scene, &images)?;
         let layout = gpu.pipeline_layout(&[set_layout])?;
@@ -152,7 +174,11 @@ impl Assets {
         let buffer = |bytes: &[u8]| gpu.buffer(bytes).map(|buffer| buffer.raw);
         let mut meshes = Vec::new();
         for mesh in &scene.meshes {
-            meshes.push([buffer(bytes_of(&mesh.tints))?, buffer(bytes_of(&mesh.corners))?, buffer(bytes_of(&mesh.indices))?]);
+            meshes.push([
+                buffer(bytes_of(&mesh.tints))?,
+                buffer(bytes_of(&mesh.corners))?,
+                buffer(bytes_of(&mesh.indices))?,
+            ]);
         }
         Ok(Self { gpu, scene: scene.clone(), layout, pipelines, images, sets, meshes })
     }
@@ -165,9 +191,18 @@ fn textures(gpu: &Arc<Gpu>, texels: &[u32]) -> Result<Vec<Image>> {
     // SAFETY: each image is new, and is cleared between the two barriers.
     commands.submit(|commands| unsafe {
         for (image, &texel) in images.iter().zip(texels) {
-            let (layout, color) = (vk::ImageLayout::TRANSFER_DST_OPTIMAL, vk::ClearColorValue { float32: clear_color(texel) });
+            let (layout, color) = (
+                vk::ImageLayout::TRANSFER_DST_OPTIMAL,
+                vk::ClearColorValue { float32: clear_color(texel) },
+            );
             commands.barriers(&[Use::DISCARD.then(Use::CLEARED, image)]);
-            gpu.device.cmd_clear_color_image(commands.raw, image.raw, layout, &color, &[image.range]);
+            gpu.device.cmd_clear_color_image(
+                commands.raw,
+                image.raw,
+                layout,
+                &color,
+                &[image.range],
+            );
             commands.barriers(&[Use::CLEARED.then(Use::SAMPLED, image)]);
         }
         Ok(())
@@ -176,26 +211,55 @@ fn textures(gpu: &Arc<Gpu>, texels: &[u32]) -> Result<Vec<Image>> {
     Ok(images)
 }
 
-fn descriptor_sets(gpu: &Gpu, scene: &Scene, images: &[Image]) -> Result<(vk::DescriptorSetLayout, Vec<vk::DescriptorSet>)> {
+fn descriptor_sets(
+    gpu: &Gpu,
+    scene: &Scene,
+    images: &[Image],
+) -> Result<(vk::DescriptorSetLayout, Vec<vk::DescriptorSet>)> {
     let (device, contents, ty) = (&gpu.device, scene.sets(), vk::DescriptorType::SAMPLED_IMAGE);
-    let binding = |binding| vk::DescriptorSetLayoutBinding::default().binding(binding).descriptor_type(ty).descriptor_count(1).stage_flags(vk::ShaderStageFlags::FRAGMENT);
+    let binding = |binding| {
+        vk::DescriptorSetLayoutBinding::default()
+            .binding(binding)
+            .descriptor_type(ty)
+            .descriptor_count(1)
+            .stage_flags(vk::ShaderStageFlags::FRAGMENT)
+    };
     let bindings: Vec<_> = (0..scene.shaders[0].textures as u32).map(binding).collect();
     // SAFETY: the pool has room for every set, and each write names a binding of the layout.
     unsafe {
         let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
-        let layout = gpu.keep(device.create_descriptor_set_layout(&info, None), ash::Device::destroy_descriptor_set_layout)?;
+        let layout = gpu.keep(
+            device.create_descriptor_set_layout(&info, None),
+            ash::Device::destroy_descriptor_set_layout,
+        )?;
         if contents.is_empty() {
             return Ok((layout, Vec::new()));
         }
-        let sizes = [vk::DescriptorPoolSize { ty, descriptor_count: (contents.len() * bindings.len()) as u32 }];
-        let info = vk::DescriptorPoolCreateInfo::default().max_sets(contents.len() as u32).pool_sizes(&sizes);
-        let pool = gpu.keep(device.create_descriptor_pool(&info, None), ash::Device::destroy_descriptor_pool)?;
+        let sizes = [vk::DescriptorPoolSize {
+            ty,
+            descriptor_count: (contents.len() * bindings.len()) as u32,
+        }];
+        let info = vk::DescriptorPoolCreateInfo::default()
+            .max_sets(contents.len() as u32)
+            .pool_sizes(&sizes);
+        let pool = gpu.keep(
+            device.create_descriptor_pool(&info, None),
+            ash::Device::destroy_descriptor_pool,
+        )?;
         let layouts = vec![layout; contents.len()];
-        let sets = device.allocate_descriptor_sets(&vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts))?;
+        let sets = device.allocate_descriptor_sets(
+            &vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts),
+        )?;
         for (&set, textures) in sets.iter().zip(&contents) {
             for (binding, &image) in (0..).zip(textures) {
-                let info = [vk::DescriptorImageInfo::default().image_view(images[image].view).image_layout(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL)];
-                let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(binding).descriptor_type(ty).image_info(&info);
+                let info = [vk::DescriptorImageInfo::default()
+                    .image_view(images[image].view)
+                    .image_layout(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL)];
+                let write = vk::WriteDescriptorSet::default()
+                    .dst_set(set)
+                    .dst_binding(binding)
+                    .descriptor_type(ty)
+                    .image_info(&info);
                 device.update_descriptor_sets(&[write], &[]);
             }
         }

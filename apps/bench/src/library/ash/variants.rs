@@ -9,7 +9,9 @@ use super::commands::{Commands, Use};
 use super::gpu::{Gpu, Image};
 use super::pipeline::{PUSHED_TO, PipelineDesc};
 use crate::library::{VariantRenderer, load_in_parallel, vulkan_state};
-use crate::work::{Picture, Shader, State, TargetFormat, VARIANT_SIDE, Variant, VariantDraw, Vertices, passes};
+use crate::work::{
+    Picture, Shader, State, TargetFormat, VARIANT_SIDE, Variant, VariantDraw, Vertices, passes,
+};
 
 /// What Vulkan 1.3 makes dynamic, then what dynamic state 3 adds.
 const DYNAMIC: [DynamicState; 8] = [
@@ -40,7 +42,11 @@ impl AshVariants {
             commands: Commands::new(&gpu)?,
             layout: gpu.pipeline_layout(&[])?,
             targets: TargetFormat::ALL.iter().map(target).collect::<Result<_>>()?,
-            depth: gpu.image(VARIANT_SIDE, vulkan_state::DEPTH_FORMAT, vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT)?,
+            depth: gpu.image(
+                VARIANT_SIDE,
+                vulkan_state::DEPTH_FORMAT,
+                vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT,
+            )?,
             modules: Vec::new(),
             pipelines: HashMap::new(),
         })
@@ -68,17 +74,30 @@ impl VariantRenderer for AshVariants {
             let (gpu, cmd) = (&commands.gpu, commands.raw);
             for (target, draws) in passes(draws) {
                 let target = &self.targets[target as usize];
-                commands.barriers(&[target, &self.depth].map(|image| Use::DISCARD.then(Use::ATTACHMENT, image)));
+                commands.barriers(
+                    &[target, &self.depth].map(|image| Use::DISCARD.then(Use::ATTACHMENT, image)),
+                );
                 commands.begin_pass(target, Some(&self.depth));
                 for VariantDraw { variant, constants } in draws {
                     let key = Variant { state: baked(gpu, variant.state), ..*variant };
                     let pipeline = match self.pipelines.entry(key) {
                         Entry::Occupied(entry) => *entry.get(),
-                        Entry::Vacant(entry) => *entry.insert(pipeline(gpu, self.layout, self.modules[key.program], key)?),
+                        Entry::Vacant(entry) => *entry.insert(pipeline(
+                            gpu,
+                            self.layout,
+                            self.modules[key.program],
+                            key,
+                        )?),
                     };
                     gpu.device.cmd_bind_pipeline(cmd, vk::PipelineBindPoint::GRAPHICS, pipeline);
                     set_state(gpu, cmd, &variant.state);
-                    gpu.device.cmd_push_constants(cmd, self.layout, PUSHED_TO, 0, bytes_of(constants));
+                    gpu.device.cmd_push_constants(
+                        cmd,
+                        self.layout,
+                        PUSHED_TO,
+                        0,
+                        bytes_of(constants),
+                    );
                     gpu.device.cmd_draw(cmd, 3, 1, 0, 0);
                 }
                 gpu.device.cmd_end_rendering(cmd);
@@ -101,11 +120,18 @@ fn baked(gpu: &Gpu, state: State) -> State {
     let none = State::default();
     match gpu.dynamic_state3 {
         Some(_) => none,
-        None => State { blend: state.blend, masked: state.masked, wireframe: state.wireframe, ..none },
+        None => {
+            State { blend: state.blend, masked: state.masked, wireframe: state.wireframe, ..none }
+        }
     }
 }
 
-fn pipeline(gpu: &Gpu, layout: vk::PipelineLayout, module: vk::ShaderModule, variant: Variant) -> Result<vk::Pipeline> {
+fn pipeline(
+    gpu: &Gpu,
+    layout: vk::PipelineLayout,
+    module: vk::ShaderModule,
+    variant: Variant,
+) -> Result<vk::Pipeline> {
     let dynamic = if gpu.dynamic_state3.is_some() { &DYNAMIC } else { &DYNAMIC[..4] };
     let (vertices, depth_format) = (Vertices::None, vulkan_state::DEPTH_FORMAT);
     gpu.pipeline(&PipelineDesc { layout, module, vertices, variant, depth_format, dynamic })
@@ -125,7 +151,14 @@ unsafe fn set_state(gpu: &Gpu, cmd: vk::CommandBuffer, state: &State) {
         gpu.device.cmd_set_cull_mode(cmd, vulkan_state::cull(state));
         gpu.device.cmd_set_depth_write_enable(cmd, state.depth_write);
         gpu.device.cmd_set_depth_compare_op(cmd, vulkan_state::depth_compare(state));
-        gpu.device.cmd_set_stencil_op(cmd, vk::StencilFaceFlags::FRONT_AND_BACK, face.fail_op, face.pass_op, face.depth_fail_op, face.compare_op);
+        gpu.device.cmd_set_stencil_op(
+            cmd,
+            vk::StencilFaceFlags::FRONT_AND_BACK,
+            face.fail_op,
+            face.pass_op,
+            face.depth_fail_op,
+            face.compare_op,
+        );
         if let Some(state3) = &gpu.dynamic_state3 {
             state3.cmd_set_polygon_mode(cmd, vulkan_state::polygon_mode(state));
             state3.cmd_set_color_blend_enable(cmd, 0, &[blend.blend_enable]);

@@ -41,7 +41,11 @@ impl Gpu {
     /// A buffer in memory that both sides can reach.
     fn buffer(&self, contents: &[u8]) -> blade::Buffer {
         let size = contents.len() as u64;
-        let buffer = self.context.create_buffer(blade::BufferDesc { name: "", size, memory: blade::Memory::Shared });
+        let buffer = self.context.create_buffer(blade::BufferDesc {
+            name: "",
+            size,
+            memory: blade::Memory::Shared,
+        });
         // SAFETY: the buffer is new, shared and as long as `contents`.
         unsafe { write(buffer, contents) };
         self.buffers.lock().unwrap().push(buffer);
@@ -105,7 +109,12 @@ impl Queue {
     }
 
     /// Makes an image and records its initialisation.
-    fn image(&mut self, side: u32, format: blade::TextureFormat, usage: blade::TextureUsage) -> Image {
+    fn image(
+        &mut self,
+        side: u32,
+        format: blade::TextureFormat,
+        usage: blade::TextureUsage,
+    ) -> Image {
         let size = blade::Extent { width: side, height: side, depth: 1 };
         let texture = self.gpu.context.create_texture(blade::TextureDesc {
             name: "",
@@ -119,7 +128,10 @@ impl Queue {
             external: None,
         });
         let (dimension, subresources) = (blade::ViewDimension::D2, &Default::default());
-        let view = self.gpu.context.create_texture_view(texture, blade::TextureViewDesc { name: "", format, dimension, subresources });
+        let view = self.gpu.context.create_texture_view(
+            texture,
+            blade::TextureViewDesc { name: "", format, dimension, subresources },
+        );
         self.encoder.init_texture(texture);
         let image = Image { texture, view, size };
         self.gpu.images.lock().unwrap().push(image);
@@ -131,11 +143,23 @@ impl Queue {
     }
 
     /// Begins a pass that clears its attachments.
-    fn begin_pass(&mut self, color: &Image, depth: Option<&Image>) -> blade::RenderCommandEncoder<'_> {
+    fn begin_pass(
+        &mut self,
+        color: &Image,
+        depth: Option<&Image>,
+    ) -> blade::RenderCommandEncoder<'_> {
         use blade::{FinishOp, InitOp, RenderTarget, TextureColor};
-        let colors = &[RenderTarget { view: color.view, init_op: InitOp::Clear(TextureColor::TransparentBlack), finish_op: FinishOp::Store }];
+        let colors = &[RenderTarget {
+            view: color.view,
+            init_op: InitOp::Clear(TextureColor::TransparentBlack),
+            finish_op: FinishOp::Store,
+        }];
         // To blade, white is a depth of 1 and a stencil of 255.
-        let depth_stencil = depth.map(|depth| RenderTarget { view: depth.view, init_op: InitOp::Clear(TextureColor::White), finish_op: FinishOp::Discard });
+        let depth_stencil = depth.map(|depth| RenderTarget {
+            view: depth.view,
+            init_op: InitOp::Clear(TextureColor::White),
+            finish_op: FinishOp::Discard,
+        });
         self.encoder.render("", blade::RenderTargetSet { colors, depth_stencil })
     }
 
@@ -143,7 +167,14 @@ impl Queue {
         let row = image.size.width * 4;
         let length = (row * image.size.height) as usize;
         let buffer = self.gpu.buffer(&vec![0; length]);
-        self.run(|queue| queue.encoder.transfer("").copy_texture_to_buffer(image.texture.into(), buffer.into(), row, image.size))?;
+        self.run(|queue| {
+            queue.encoder.transfer("").copy_texture_to_buffer(
+                image.texture.into(),
+                buffer.into(),
+                row,
+                image.size,
+            )
+        })?;
         // SAFETY: the buffer is shared, `length` long, and the copy has finished.
         Ok(super::pixels(unsafe { std::slice::from_raw_parts(buffer.data(), length) }))
     }
@@ -165,9 +196,14 @@ struct DrawData<'a> {
 
 impl DrawData<'_> {
     fn layout_with(textures: usize) -> blade::ShaderDataLayout {
-        let names = ["texture0", "texture1", "texture2", "texture3", "texture4", "texture5", "texture6"];
-        let mut bindings = vec![("constants", blade::ShaderBinding::Plain { size: size_of::<Constants>() as u32 })];
-        bindings.extend(names[..textures].iter().map(|&name| (name, blade::ShaderBinding::Texture)));
+        let names =
+            ["texture0", "texture1", "texture2", "texture3", "texture4", "texture5", "texture6"];
+        let mut bindings = vec![(
+            "constants",
+            blade::ShaderBinding::Plain { size: size_of::<Constants>() as u32 },
+        )];
+        bindings
+            .extend(names[..textures].iter().map(|&name| (name, blade::ShaderBinding::Texture)));
         blade::ShaderDataLayout { bindings }
     }
 }

@@ -36,7 +36,9 @@ impl BladeScene {
         let Assets { gpu, scene, .. } = &*assets;
         let mut queue = Queue::new(gpu);
         let target = queue.run(|queue| queue.target(scene.side, FORMAT))?;
-        let streams = [(); 2].map(|()| scene.streams(0).iter().map(|s| gpu.buffer(&vec![0; size_of_val(s)])).collect());
+        let streams = [(); 2].map(|()| {
+            scene.streams(0).iter().map(|s| gpu.buffer(&vec![0; size_of_val(s)])).collect()
+        });
         Ok(Self { queue, assets, target, streams })
     }
 }
@@ -44,7 +46,10 @@ impl BladeScene {
 impl SceneRenderer for BladeScene {
     fn frame(&mut self, number: usize) -> Result<()> {
         let Assets { gpu, scene, pipelines, images, views, meshes } = &*self.assets;
-        let data = |draw: &Draw| DrawData { constants: draw.constants, textures: &views[scene.textures_of(draw.material)] };
+        let data = |draw: &Draw| DrawData {
+            constants: draw.constants,
+            textures: &views[scene.textures_of(draw.material)],
+        };
         self.queue.encoder.start();
         match scene.work {
             Work::Steady => {
@@ -79,7 +84,11 @@ impl SceneRenderer for BladeScene {
                 for (&buffer, stream) in buffers.iter().zip(scene.streams(number)) {
                     // SAFETY: the buffer is shared and one stream long, and every frame is waited for.
                     unsafe { write(buffer, bytes_of(stream)) };
-                    gpu.context.sync_buffer(buffer.into(), buffer.size(), blade::BufferTarget::Data);
+                    gpu.context.sync_buffer(
+                        buffer.into(),
+                        buffer.size(),
+                        blade::BufferTarget::Data,
+                    );
                 }
                 let mut pass = self.queue.begin_pass(&self.target, None);
                 let mut encoder = pass.with(&pipelines[0]);
@@ -92,7 +101,8 @@ impl SceneRenderer for BladeScene {
             Work::Graph => {
                 for (index, draw) in scene.draws.iter().enumerate() {
                     let textures = &Scene::pass_inputs(index).map(|image| views[image]);
-                    let mut pass = self.queue.begin_pass(images.get(index + 1).unwrap_or(&self.target), None);
+                    let mut pass =
+                        self.queue.begin_pass(images.get(index + 1).unwrap_or(&self.target), None);
                     let mut encoder = pass.with(&pipelines[0]);
                     encoder.bind(0, &DrawData { constants: draw.constants, textures });
                     encoder.draw(0, 3, 0, 1);
@@ -125,29 +135,53 @@ impl Assets {
         use blade::TextureUsage as Usage;
         let gpu = Gpu::open()?;
         let images = Queue::new(&gpu).run(|queue| {
-            let mut images: Vec<_> = scene.texels.iter().map(|_| queue.image(1, FORMAT, Usage::RESOURCE | Usage::COPY)).collect();
+            let mut images: Vec<_> = scene
+                .texels
+                .iter()
+                .map(|_| queue.image(1, FORMAT, Usage::RESOURCE | Usage::COPY))
+                .collect();
             if !images.is_empty() {
                 let texels = gpu.buffer(cast_slice(&scene.texels));
                 let mut transfer = queue.encoder.transfer("");
                 for (index, image) in (0..).zip(&images) {
-                    transfer.copy_buffer_to_texture(texels.at(index * 4), 4, image.texture.into(), image.size);
+                    transfer.copy_buffer_to_texture(
+                        texels.at(index * 4),
+                        4,
+                        image.texture.into(),
+                        image.size,
+                    );
                 }
             }
-            images.extend((0..scene.intermediates()).map(|_| queue.image(scene.side, FORMAT, Usage::RESOURCE | Usage::TARGET)));
+            images.extend(
+                (0..scene.intermediates())
+                    .map(|_| queue.image(scene.side, FORMAT, Usage::RESOURCE | Usage::TARGET)),
+            );
             images
         })?;
 
-        let layout = |name, format, stride| blade::VertexLayout { attributes: vec![(name, blade::VertexAttribute { offset: 0, format })], stride };
-        let layouts = [layout("tint", blade::VertexFormat::U32, 4), layout("corner", blade::VertexFormat::F32Vec2, 8)];
-        let fetches = layouts.each_ref().map(|layout| blade::VertexFetchState { layout, instanced: false });
+        let layout = |name, format, stride| blade::VertexLayout {
+            attributes: vec![(name, blade::VertexAttribute { offset: 0, format })],
+            stride,
+        };
+        let layouts = [
+            layout("tint", blade::VertexFormat::U32, 4),
+            layout("corner", blade::VertexFormat::F32Vec2, 8),
+        ];
+        let fetches =
+            layouts.each_ref().map(|layout| blade::VertexFetchState { layout, instanced: false });
         let pipelines = scene.shaders.iter().map(|shader| {
             gpu.context.create_render_pipeline(blade::RenderPipelineDesc {
                 vertex_fetches: &fetches[..shader.vertices.buffers()],
-                ..pipeline_desc(&gpu.shader(shader), &[&DrawData::layout_with(shader.textures)], &[FORMAT.into()])
+                ..pipeline_desc(
+                    &gpu.shader(shader),
+                    &[&DrawData::layout_with(shader.textures)],
+                    &[FORMAT.into()],
+                )
             })
         });
         let meshes = scene.meshes.iter().map(|mesh| {
-            [bytes_of(&mesh.tints), bytes_of(&mesh.corners), bytes_of(&mesh.indices)].map(|bytes| gpu.buffer(bytes))
+            [bytes_of(&mesh.tints), bytes_of(&mesh.corners), bytes_of(&mesh.indices)]
+                .map(|bytes| gpu.buffer(bytes))
         });
         Ok(Self {
             pipelines: pipelines.collect(),

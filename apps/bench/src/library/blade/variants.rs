@@ -5,7 +5,10 @@ use blade_graphics as blade;
 
 use super::{DrawData, Gpu, Image, Queue, pipeline_desc};
 use crate::library::{VariantRenderer, load_in_parallel};
-use crate::work::{Blend, Cull, DepthTest, Picture, Shader, State, Stencil, TargetFormat, VARIANT_SIDE, Variant, VariantDraw, passes};
+use crate::work::{
+    Blend, Cull, DepthTest, Picture, Shader, State, Stencil, TargetFormat, VARIANT_SIDE, Variant,
+    VariantDraw, passes,
+};
 
 const DEPTH_FORMAT: blade::TextureFormat = blade::TextureFormat::Depth32FloatStencil8Uint;
 
@@ -21,7 +24,8 @@ impl BladeVariants {
     pub fn new() -> Result<Self> {
         let mut queue = Queue::new(&Gpu::open()?);
         let (targets, depth) = queue.run(|queue| {
-            let targets = TargetFormat::ALL.map(|target| queue.target(VARIANT_SIDE, format(target)));
+            let targets =
+                TargetFormat::ALL.map(|target| queue.target(VARIANT_SIDE, format(target)));
             (targets, queue.image(VARIANT_SIDE, DEPTH_FORMAT, blade::TextureUsage::TARGET))
         })?;
         Ok(Self { queue, targets, depth, shaders: Vec::new(), pipelines: HashMap::new() })

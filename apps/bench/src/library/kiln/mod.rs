@@ -1,7 +1,37 @@
-use super::*;
-#[derive(Clone,Copy)] pub enum Style{Usual,PerDraw,Bindless,Afresh}
-impl Style{pub fn is_supported(self)->Result<bool>{Ok(true)}}
-pub struct KilnScene; pub struct KilnVariants;
-impl KilnScene{pub fn new(_:&Arc<Scene>,_:Style)->Result<ash::AshScene>{panic!()}}
-impl KilnVariants{pub fn new(_:Option<&std::path::Path>)->Result<ash::AshVariants>{panic!()}}
-impl ash::AshVariants{pub fn compiler_runs(&self)->u64{0}}
+//! Kiln, through its ordinary safe API and with every check on.
+
+mod scene;
+mod variants;
+
+use anyhow::Result;
+use kiln_vulkan::prelude::*;
+
+pub use self::scene::{KilnScene, Style};
+pub use self::variants::KilnVariants;
+use crate::work::{Dialect, Picture, Shader, Vertices};
+
+const FORMAT: Format = Format::Rgba8Unorm;
+
+fn program(gpu: &Gpu, shader: &Shader, dialect: Dialect) -> Result<Program> {
+    let name = format!("program {}", shader.salt);
+    Ok(gpu.program(ProgramSource::wgsl(name, shader.wgsl(dialect)))?)
+}
+
+fn pipeline(gpu: &Gpu, shader: &Shader, dialect: Dialect) -> Result<GraphicsPipeline> {
+    let desc = GraphicsPipelineDesc::new(&program(gpu, shader, dialect)?);
+    let tints = VertexLayout::per_vertex().attribute(0, VertexFormat::Uint32);
+    let corners = VertexLayout::per_vertex().attribute(1, VertexFormat::Float32x2);
+    Ok(gpu.pipeline(match shader.vertices {
+        Vertices::None => desc,
+        Vertices::Tints => desc.vertex_buffer(tints),
+        Vertices::TintsAndCorners => desc.vertex_buffer(tints).vertex_buffer(corners),
+    })?)
+}
+
+fn attachment(gpu: &Gpu, format: Format, side: u32) -> Result<Texture> {
+    Ok(gpu.texture(TextureDesc::d2(format, side, side).usage(TextureUsage::ATTACHMENT))?)
+}
+
+fn read(target: &Texture) -> Result<Picture> {
+    Ok(target.read()?.wait_as()?)
+}

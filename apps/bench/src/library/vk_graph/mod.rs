@@ -31,12 +31,22 @@ fn open() -> Result<Device> {
     Ok(Device::create(DeviceInfo::default())?)
 }
 
-fn image(device: &Device, side: u32, format: vk::Format, usage: vk::ImageUsageFlags) -> Result<Arc<Image>> {
+fn image(
+    device: &Device,
+    side: u32,
+    format: vk::Format,
+    usage: vk::ImageUsageFlags,
+) -> Result<Arc<Image>> {
     Ok(Arc::new(Image::create(device, ImageInfo::image_2d(side, side, format, usage))?))
 }
 
 fn target(device: &Device, side: u32, format: vk::Format) -> Result<Arc<Image>> {
-    image(device, side, format, vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC)
+    image(
+        device,
+        side,
+        format,
+        vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC,
+    )
 }
 
 fn stages(spirv: &[u32], vertices: Vertices) -> [Stage; 2] {
@@ -47,7 +57,11 @@ fn stages(spirv: &[u32], vertices: Vertices) -> [Stage; 2] {
     ]
 }
 
-fn pipeline(device: &Device, stages: &[Stage; 2], info: GraphicsPipelineInfo) -> Result<GraphicsPipeline> {
+fn pipeline(
+    device: &Device,
+    stages: &[Stage; 2],
+    info: GraphicsPipelineInfo,
+) -> Result<GraphicsPipeline> {
     Ok(GraphicsPipeline::create(device, info, stages.clone())?)
 }
 
@@ -60,7 +74,11 @@ struct Queue {
 
 impl Queue {
     fn new(device: &Device) -> Self {
-        Self { last: None, pool: HashPool::with_capacity(device, POOL_CAPACITY), device: device.clone() }
+        Self {
+            last: None,
+            pool: HashPool::with_capacity(device, POOL_CAPACITY),
+            device: device.clone(),
+        }
     }
 
     fn submit(&mut self, graph: Graph) -> Result<()> {
@@ -77,7 +95,10 @@ impl Queue {
 
     fn read(&mut self, image: &Arc<Image>) -> Result<Picture> {
         let size = u64::from(image.info.width * image.info.height * 4);
-        let buffer = Arc::new(Buffer::create(&self.device, BufferInfo::host_mem(size, vk::BufferUsageFlags::TRANSFER_DST))?);
+        let buffer = Arc::new(Buffer::create(
+            &self.device,
+            BufferInfo::host_mem(size, vk::BufferUsageFlags::TRANSFER_DST),
+        )?);
         let mut graph = Graph::new();
         let (source, destination) = (graph.bind_resource(image), graph.bind_resource(&buffer));
         graph.copy_image_to_buffer(source, destination);

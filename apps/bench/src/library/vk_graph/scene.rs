@@ -23,7 +23,12 @@ const SAMPLED: AccessType = AccessType::FragmentShaderReadSampledImageOrUniformT
 
 /// vk-graph's pools keep 16 render passes of one kind; past that, it makes a pass and its pipeline
 /// again every frame. Four formats and two load operations keep 100 passes clear of that.
-const PASS_FORMATS: [vk::Format; 4] = [FORMAT, vk::Format::B8G8R8A8_UNORM, vk::Format::R16G16B16A16_SFLOAT, vk::Format::R32G32B32A32_SFLOAT];
+const PASS_FORMATS: [vk::Format; 4] = [
+    FORMAT,
+    vk::Format::B8G8R8A8_UNORM,
+    vk::Format::R16G16B16A16_SFLOAT,
+    vk::Format::R32G32B32A32_SFLOAT,
+];
 
 pub struct VkGraphScene {
     queue: Queue,
@@ -84,7 +89,8 @@ impl VkGraphScene {
                 });
                 continue;
             };
-            let [tints, corners, indices] = mesh.each_ref().map(|buffer| command.bind_resource(buffer));
+            let [tints, corners, indices] =
+                mesh.each_ref().map(|buffer| command.bind_resource(buffer));
             command
                 .resource_access(tints, AccessType::VertexBuffer)
                 .resource_access(corners, AccessType::VertexBuffer)
@@ -100,8 +106,12 @@ impl VkGraphScene {
 
     fn streaming(&mut self, graph: &mut Graph, target: ImageNode, number: usize) -> Result<()> {
         let scene = self.assets.scene.clone();
-        let info = BufferInfo::host_mem(size_of::<Stream>() as u64, vk::BufferUsageFlags::VERTEX_BUFFER);
-        let mut command = graph.begin_cmd().bind_pipeline(&self.assets.pipelines[0]).color_attachment_image(0, target, LoadOp::CLEAR_BLACK_ALPHA_ZERO, StoreOp::Store);
+        let info =
+            BufferInfo::host_mem(size_of::<Stream>() as u64, vk::BufferUsageFlags::VERTEX_BUFFER);
+        let mut command = graph
+            .begin_cmd()
+            .bind_pipeline(&self.assets.pipelines[0])
+            .color_attachment_image(0, target, LoadOp::CLEAR_BLACK_ALPHA_ZERO, StoreOp::Store);
         let mut buffers = Vec::with_capacity(scene.draws.len());
         for stream in scene.streams(number) {
             let mut buffer = self.queue.pool.resource(info)?;
@@ -112,7 +122,9 @@ impl VkGraphScene {
         }
         command.record_cmd(move |cmd| {
             for (draw, buffer) in scene.draws.iter().zip(buffers) {
-                cmd.bind_vertex_buffer(0, buffer, 0).push_constants(0, bytes_of(&draw.constants)).draw(3, 1, 0, 0);
+                cmd.bind_vertex_buffer(0, buffer, 0)
+                    .push_constants(0, bytes_of(&draw.constants))
+                    .draw(3, 1, 0, 0);
             }
         });
         Ok(())
@@ -124,7 +136,8 @@ impl VkGraphScene {
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED;
         let mut images: Vec<AnyImageNode> = vec![graph.bind_resource(&textures[0]).into()];
         for index in 0..scene.intermediates() {
-            let info = ImageInfo::image_2d(scene.side, scene.side, PASS_FORMATS[index / 2 % 4], usage);
+            let info =
+                ImageInfo::image_2d(scene.side, scene.side, PASS_FORMATS[index / 2 % 4], usage);
             images.push(graph.bind_resource(self.queue.pool.resource(info)?).into());
         }
         images.push(target.into());
@@ -179,15 +192,25 @@ impl SceneRenderer for VkGraphScene {
 impl Assets {
     fn load(scene: &Arc<Scene>) -> Result<Self> {
         let device = super::open()?;
-        let info = GraphicsPipelineInfo { cull_mode: vk::CullModeFlags::NONE, ..Default::default() };
+        let info =
+            GraphicsPipelineInfo { cull_mode: vk::CullModeFlags::NONE, ..Default::default() };
         let mut pipelines = Vec::new();
         for shader in &scene.shaders {
-            pipelines.push(super::pipeline(&device, &super::stages(&shader.spirv()?, shader.vertices), info)?);
+            pipelines.push(super::pipeline(
+                &device,
+                &super::stages(&shader.spirv()?, shader.vertices),
+                info,
+            )?);
         }
 
         let (mut queue, mut graph, mut textures) = (Queue::new(&device), Graph::new(), Vec::new());
         for &texel in &scene.texels {
-            let texture = super::image(&device, 1, FORMAT, vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST)?;
+            let texture = super::image(
+                &device,
+                1,
+                FORMAT,
+                vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST,
+            )?;
             let node = graph.bind_resource(&texture);
             graph.clear_color_image(node, clear_color(texel));
             textures.push(texture);
@@ -198,15 +221,25 @@ impl Assets {
         let mut sets = Vec::new();
         // The passes of a graph read transients, which no set made ahead can name.
         for set in scene.sets().iter().filter(|_| scene.work != Work::Graph) {
-            let writes = (0u32..).zip(set).map(|(binding, &image)| DescriptorSetUpdateInfo::image(binding, &textures[image]));
-            sets.push(DescriptorSet::alloc_and_update(&pipelines[0], DescriptorSetInfo::builder(), writes)?);
+            let writes = (0u32..)
+                .zip(set)
+                .map(|(binding, &image)| DescriptorSetUpdateInfo::image(binding, &textures[image]));
+            sets.push(DescriptorSet::alloc_and_update(
+                &pipelines[0],
+                DescriptorSetInfo::builder(),
+                writes,
+            )?);
         }
 
         let usage = vk::BufferUsageFlags::VERTEX_BUFFER | vk::BufferUsageFlags::INDEX_BUFFER;
         let buffer = |bytes: &[u8]| Buffer::create_from_slice(&device, usage, bytes).map(Arc::new);
         let mut meshes = Vec::new();
         for mesh in &scene.meshes {
-            meshes.push([buffer(bytes_of(&mesh.tints))?, buffer(bytes_of(&mesh.corners))?, buffer(bytes_of(&mesh.indices))?]);
+            meshes.push([
+                buffer(bytes_of(&mesh.tints))?,
+                buffer(bytes_of(&mesh.corners))?,
+                buffer(bytes_of(&mesh.indices))?,
+            ]);
         }
         Ok(Self { device, scene: scene.clone(), pipelines, textures, sets, meshes })
     }

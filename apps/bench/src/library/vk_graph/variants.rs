@@ -7,13 +7,17 @@ use ash::vk;
 use bytemuck::bytes_of;
 use vk_graph::Graph;
 use vk_graph::cmd::{LoadOp, StoreOp};
-use vk_graph::driver::graphics::{BlendInfo, DepthStencilInfo, GraphicsPipeline, GraphicsPipelineInfo, StencilMode};
+use vk_graph::driver::graphics::{
+    BlendInfo, DepthStencilInfo, GraphicsPipeline, GraphicsPipelineInfo, StencilMode,
+};
 use vk_graph::driver::image::Image;
 use vk_graph::driver::shader::Shader as Stage;
 
 use super::Queue;
 use crate::library::{VariantRenderer, load_in_parallel, vulkan_state};
-use crate::work::{Picture, Shader, State, Stencil, TargetFormat, VARIANT_SIDE, VariantDraw, passes};
+use crate::work::{
+    Picture, Shader, State, Stencil, TargetFormat, VARIANT_SIDE, VariantDraw, passes,
+};
 
 /// vk-graph makes the Vulkan pipeline itself, when it first records one of these in a pass.
 pub struct VkGraphVariants {
@@ -30,7 +34,12 @@ impl VkGraphVariants {
         let target = |&target| super::target(&device, VARIANT_SIDE, vulkan_state::format(target));
         Ok(Self {
             targets: TargetFormat::ALL.iter().map(target).collect::<Result<_>>()?,
-            depth: super::image(&device, VARIANT_SIDE, vulkan_state::DEPTH_FORMAT, vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT)?,
+            depth: super::image(
+                &device,
+                VARIANT_SIDE,
+                vulkan_state::DEPTH_FORMAT,
+                vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT,
+            )?,
             queue: Queue::new(&device),
             programs: Vec::new(),
             pipelines: HashMap::new(),
@@ -57,12 +66,17 @@ impl VariantRenderer for VkGraphVariants {
         let depth = graph.bind_resource(&self.depth);
         for (target, draws) in passes(draws) {
             let target = graph.bind_resource(&self.targets[target as usize]);
-            let mut loads = (LoadOp::CLEAR_BLACK_ALPHA_ZERO, LoadOp::clear_depth_stencil(1.0, 0xFF));
+            let mut loads =
+                (LoadOp::CLEAR_BLACK_ALPHA_ZERO, LoadOp::clear_depth_stencil(1.0, 0xFF));
             for &VariantDraw { variant, constants } in draws {
                 let info = pipeline_info(&variant.state);
                 let pipeline = match self.pipelines.entry((variant.program, info)) {
                     Entry::Occupied(entry) => entry.into_mut(),
-                    Entry::Vacant(entry) => entry.insert(super::pipeline(&self.queue.device, &self.programs[variant.program], info)?),
+                    Entry::Vacant(entry) => entry.insert(super::pipeline(
+                        &self.queue.device,
+                        &self.programs[variant.program],
+                        info,
+                    )?),
                 };
                 graph
                     .begin_cmd()
@@ -108,7 +122,8 @@ fn pipeline_info(state: &State) -> GraphicsPipelineInfo {
 }
 
 fn depth_stencil(state: &State) -> DepthStencilInfo {
-    let vk::StencilOpState { pass_op, compare_op, compare_mask, write_mask, .. } = vulkan_state::stencil(state);
+    let vk::StencilOpState { pass_op, compare_op, compare_mask, write_mask, .. } =
+        vulkan_state::stencil(state);
     let face = StencilMode { pass_op, compare_op, compare_mask, write_mask, ..StencilMode::IGNORE };
     DepthStencilInfo {
         depth_test: true,

@@ -25,13 +25,14 @@ impl Gpu {
             power_preference: wgpu::PowerPreference::HighPerformance,
             ..Default::default()
         }))?;
-        let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
-            required_features: wgpu::Features::IMMEDIATES
-                | wgpu::Features::POLYGON_MODE_LINE
-                | wgpu::Features::DEPTH32FLOAT_STENCIL8,
-            required_limits: adapter.limits(),
-            ..Default::default()
-        }))?;
+        let (device, queue) =
+            pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
+                required_features: wgpu::Features::IMMEDIATES
+                    | wgpu::Features::POLYGON_MODE_LINE
+                    | wgpu::Features::DEPTH32FLOAT_STENCIL8,
+                required_limits: adapter.limits(),
+                ..Default::default()
+            }))?;
         Ok(Self { device, queue })
     }
 
@@ -40,7 +41,10 @@ impl Gpu {
         self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source })
     }
 
-    fn layout(&self, bind_group_layouts: &[Option<&wgpu::BindGroupLayout>]) -> wgpu::PipelineLayout {
+    fn layout(
+        &self,
+        bind_group_layouts: &[Option<&wgpu::BindGroupLayout>],
+    ) -> wgpu::PipelineLayout {
         self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label: None,
             bind_group_layouts,
@@ -48,7 +52,12 @@ impl Gpu {
         })
     }
 
-    fn image(&self, side: u32, format: wgpu::TextureFormat, usage: wgpu::TextureUsages) -> wgpu::TextureView {
+    fn image(
+        &self,
+        side: u32,
+        format: wgpu::TextureFormat,
+        usage: wgpu::TextureUsages,
+    ) -> wgpu::TextureView {
         let texture = self.device.create_texture(&wgpu::TextureDescriptor {
             label: None,
             size: wgpu::Extent3d { width: side, height: side, depth_or_array_layers: 1 },
@@ -64,7 +73,11 @@ impl Gpu {
     }
 
     fn target(&self, side: u32, format: wgpu::TextureFormat) -> wgpu::TextureView {
-        self.image(side, format, wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC)
+        self.image(
+            side,
+            format,
+            wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
+        )
     }
 
     fn buffer(&self, size: usize, usage: wgpu::BufferUsages) -> wgpu::Buffer {
@@ -111,7 +124,10 @@ fn begin_pass<'e>(
             view: color,
             depth_slice: None,
             resolve_target: None,
-            ops: wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT), store: wgpu::StoreOp::Store },
+            ops: wgpu::Operations {
+                load: wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT),
+                store: wgpu::StoreOp::Store,
+            },
         })],
         depth_stencil_attachment: depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
             view,
@@ -132,8 +148,18 @@ fn pipeline_descriptor<'a>(
     wgpu::RenderPipelineDescriptor {
         label: None,
         layout: Some(layout),
-        vertex: wgpu::VertexState { module, entry_point: None, compilation_options: Default::default(), buffers },
-        fragment: Some(wgpu::FragmentState { module, entry_point: None, compilation_options: Default::default(), targets }),
+        vertex: wgpu::VertexState {
+            module,
+            entry_point: None,
+            compilation_options: Default::default(),
+            buffers,
+        },
+        fragment: Some(wgpu::FragmentState {
+            module,
+            entry_point: None,
+            compilation_options: Default::default(),
+            targets,
+        }),
         primitive: Default::default(),
         depth_stencil: None,
         multisample: Default::default(),

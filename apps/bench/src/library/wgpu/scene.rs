@@ -76,7 +76,9 @@ impl SceneRenderer for WgpuScene {
             }
             Work::Streaming => {
                 for (buffer, stream) in streams.iter().zip(scene.streams(number)) {
-                    self.belt.write_buffer(&mut encoder, buffer, 0, STREAM_SIZE).copy_from_slice(bytes_of(stream));
+                    self.belt
+                        .write_buffer(&mut encoder, buffer, 0, STREAM_SIZE)
+                        .copy_from_slice(bytes_of(stream));
                 }
                 self.belt.finish_and_recall_on_submit(&encoder);
                 let mut pass = begin_pass(&mut encoder, &self.target, None);
@@ -123,13 +125,30 @@ impl Assets {
     fn load(scene: &Arc<Scene>) -> Result<Self> {
         let gpu = Gpu::open()?;
         let texture = |texel| {
-            let view = gpu.image(1, FORMAT, TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST);
+            let view =
+                gpu.image(1, FORMAT, TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST);
             let texture = view.texture();
-            gpu.queue.write_texture(texture.as_image_copy(), bytes_of(texel), Default::default(), texture.size());
+            gpu.queue.write_texture(
+                texture.as_image_copy(),
+                bytes_of(texel),
+                Default::default(),
+                texture.size(),
+            );
             view
         };
-        let intermediate = |_| gpu.image(scene.side, FORMAT, TextureUsages::TEXTURE_BINDING | TextureUsages::RENDER_ATTACHMENT);
-        let images: Vec<_> = scene.texels.iter().map(texture).chain((0..scene.intermediates()).map(intermediate)).collect();
+        let intermediate = |_| {
+            gpu.image(
+                scene.side,
+                FORMAT,
+                TextureUsages::TEXTURE_BINDING | TextureUsages::RENDER_ATTACHMENT,
+            )
+        };
+        let images: Vec<_> = scene
+            .texels
+            .iter()
+            .map(texture)
+            .chain((0..scene.intermediates()).map(intermediate))
+            .collect();
 
         let set_layout = set_layout(&gpu, scene.shaders[0].textures);
         let set = |textures: &Vec<usize>| {
@@ -138,18 +157,30 @@ impl Assets {
                 resource: wgpu::BindingResource::TextureView(&images[image]),
             };
             let entries = &(0..).zip(textures).map(entry).collect::<Vec<_>>();
-            gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout: &set_layout, entries })
+            gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
+                label: None,
+                layout: &set_layout,
+                entries,
+            })
         };
         let sets: Vec<_> = scene.sets().iter().map(set).collect();
 
-        let layout = if sets.is_empty() { gpu.layout(&[]) } else { gpu.layout(&[Some(&set_layout)]) };
+        let layout =
+            if sets.is_empty() { gpu.layout(&[]) } else { gpu.layout(&[Some(&set_layout)]) };
         let pipelines = scene.shaders.iter().map(|shader| {
             let (module, targets) = (gpu.module(shader), [Some(FORMAT.into())]);
             let buffers = &VERTEX_BUFFERS[..shader.vertices.buffers()];
-            gpu.device.create_render_pipeline(&pipeline_descriptor(&layout, &module, buffers, &targets))
+            gpu.device
+                .create_render_pipeline(&pipeline_descriptor(&layout, &module, buffers, &targets))
         });
 
-        let buffer = |contents: &[u8], usage| gpu.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage });
+        let buffer = |contents: &[u8], usage| {
+            gpu.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+                label: None,
+                contents,
+                usage,
+            })
+        };
         let meshes = scene.meshes.iter().map(|mesh| {
             [
                 buffer(bytes_of(&mesh.tints), BufferUsages::VERTEX),
@@ -157,7 +188,8 @@ impl Assets {
                 buffer(bytes_of(&mesh.indices), BufferUsages::INDEX),
             ]
         });
-        let streams = scene.streams(0).iter().map(|_| gpu.buffer(size_of::<Stream>(), BufferUsages::VERTEX));
+        let streams =
+            scene.streams(0).iter().map(|_| gpu.buffer(size_of::<Stream>(), BufferUsages::VERTEX));
         Ok(Self {
             pipelines: pipelines.collect(),
             meshes: meshes.collect(),

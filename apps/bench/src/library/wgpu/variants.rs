@@ -5,7 +5,10 @@ use bytemuck::bytes_of;
 
 use super::{Gpu, begin_pass, pipeline_descriptor};
 use crate::library::{VariantRenderer, load_in_parallel};
-use crate::work::{Blend, Cull, DepthTest, Picture, Shader, State, Stencil, TargetFormat, VARIANT_SIDE, Variant, VariantDraw, passes};
+use crate::work::{
+    Blend, Cull, DepthTest, Picture, Shader, State, Stencil, TargetFormat, VARIANT_SIDE, Variant,
+    VariantDraw, passes,
+};
 
 const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32FloatStencil8;
 
@@ -48,9 +51,11 @@ impl VariantRenderer for WgpuVariants {
     fn frame(&mut self, draws: &[VariantDraw]) -> Result<()> {
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         for (target, draws) in passes(draws) {
-            let mut pass = begin_pass(&mut encoder, &self.targets[target as usize], Some(&self.depth));
+            let mut pass =
+                begin_pass(&mut encoder, &self.targets[target as usize], Some(&self.depth));
             for VariantDraw { variant, constants } in draws {
-                let make = || pipeline(&self.gpu, &self.layout, &self.modules[variant.program], variant);
+                let make =
+                    || pipeline(&self.gpu, &self.layout, &self.modules[variant.program], variant);
                 pass.set_pipeline(self.pipelines.entry(*variant).or_insert_with(make));
                 pass.set_immediates(0, bytes_of(constants));
                 pass.draw(0..3, 0..1);
@@ -69,7 +74,12 @@ impl VariantRenderer for WgpuVariants {
     }
 }
 
-fn pipeline(gpu: &Gpu, layout: &wgpu::PipelineLayout, module: &wgpu::ShaderModule, variant: &Variant) -> wgpu::RenderPipeline {
+fn pipeline(
+    gpu: &Gpu,
+    layout: &wgpu::PipelineLayout,
+    module: &wgpu::ShaderModule,
+    variant: &Variant,
+) -> wgpu::RenderPipeline {
     let state = &variant.state;
     let targets = [Some(wgpu::ColorTargetState {
         format: format(variant.target),
@@ -83,7 +93,11 @@ fn pipeline(gpu: &Gpu, layout: &wgpu::PipelineLayout, module: &wgpu::ShaderModul
                 Cull::Front => Some(wgpu::Face::Front),
                 Cull::Back => Some(wgpu::Face::Back),
             },
-            polygon_mode: if state.wireframe { wgpu::PolygonMode::Line } else { wgpu::PolygonMode::Fill },
+            polygon_mode: if state.wireframe {
+                wgpu::PolygonMode::Line
+            } else {
+                wgpu::PolygonMode::Fill
+            },
             ..Default::default()
         },
         depth_stencil: Some(depth_stencil(state)),
@@ -107,7 +121,8 @@ fn blend(blend: Blend) -> Option<wgpu::BlendState> {
         Blend::Premultiplied => (One, OneMinusSrcAlpha),
         Blend::Additive => (One, One),
     };
-    let both = wgpu::BlendComponent { src_factor, dst_factor, operation: wgpu::BlendOperation::Add };
+    let both =
+        wgpu::BlendComponent { src_factor, dst_factor, operation: wgpu::BlendOperation::Add };
     Some(wgpu::BlendState { color: both, alpha: both })
 }
 

@@ -1,0 +1,139 @@
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::path::Path;
+
+use anyhow::Result;
+use kiln_vulkan::Ticket;
+use kiln_vulkan::desc::{BlendEquation, BlendFactor};
+use kiln_vulkan::prelude::*;
+
+use super::{attachment, program};
+use crate::library::VariantRenderer;
+use crate::work::{
+    self, DepthTest, Dialect, Picture, Shader, State, TargetFormat, VARIANT_SIDE, VariantDraw,
+    passes,
+};
+
+pub struct KilnVariants {
+    gpu: Gpu,
+    targets: Vec<Texture>,
+    depth: Texture,
+    programs: Vec<Program>,
+    /// A handle fits any target, so the target is no part of this key.
+    pipelines: HashMap<(usize, State), GraphicsPipeline>,
+    last_frame: Option<Ticket>,
+}
+
+impl KilnVariants {
+    pub fn new(cache: Option<&Path>) -> Result<Self> {
+        let gpu = Gpu::new(cache.into_iter().fold(GpuOptions::default(), GpuOptions::cache_dir))?;
+        let target = |&target| attachment(&gpu, format(target), VARIANT_SIDE);
+        Ok(Self {
+            targets: TargetFormat::ALL.iter().map(target).collect::<Result<_>>()?,
+            depth: attachment(&gpu, Format::D32S8, VARIANT_SIDE)?,
+            programs: Vec::new(),
+            pipelines: HashMap::new(),
+            last_frame: None,
+            gpu,
+        })
+    }
+
+    /// How often WGSL has been compiled to SPIR-V.
+    pub fn compiler_runs(&self) -> u64 {
+        self.gpu.pipelines().stats().compiler_runs
+    }
+}
+
+impl VariantRenderer for KilnVariants {
+    fn load(&mut self, shaders: &[Shader]) -> Result<()> {
+        let gpu = &self.gpu;
+        let target = render_target(&self.targets[0], &self.depth).desc();
+        let mut requests = Vec::new();
+        for (index, shader) in shaders.iter().enumerate() {
+            let program = program(gpu, shader, Dialect::Group(0))?;
+            let pipeline = gpu.pipeline(describe(&program, &State::default()))?;
+            requests.push(gpu.pipelines().prepare(&pipeline, &target, Priority::Normal)?);
+            self.pipelines.insert((index, State::default()), pipeline);
+            self.programs.push(program);
+        }
+        Ok(requests.iter().try_for_each(|request| request.wait())?)
+    }
+
+    fn frame(&mut self, draws: &[VariantDraw]) -> Result<()> {
+        let mut recorder = self.gpu.frame()?;
+        for (target, draws) in passes(draws) {
+            let mut pass =
+                recorder.render(&render_target(&self.targets[target as usize], &self.depth))?;
+            for VariantDraw { variant, constants } in draws {
+                let pipeline = match self.pipelines.entry((variant.program, variant.state)) {
+                    Entry::Occupied(known) => known.into_mut(),
+                    Entry::Vacant(new) => {
+                        let desc = describe(&self.programs[variant.program], &variant.state);
+                        new.insert(self.gpu.pipeline(desc)?)
+                    }
+                };
+                pass.bind(pipeline)?;
+                pass.push(constants)?;
+                pass.draw(0..3, 0..1)?;
+            }
+        }
+        self.last_frame = Some(recorder.submit()?);
+        Ok(())
+    }
+
+    fn wait(&mut self) -> Result<()> {
+        Ok(self.last_frame.take().map_or(Ok(()), |frame| frame.wait())?)
+    }
+
+    fn settle(&mut self) {
+        self.gpu.pipelines().wait_idle();
+    }
+
+    fn picture(&mut self, target: TargetFormat) -> Result<Picture> {
+        super::read(&self.targets[target as usize])
+    }
+}
+
+fn render_target<'a>(color: &'a Texture, depth: &'a Texture) -> RenderTarget<'a> {
+    RenderTarget::new()
+        .color(color, Load::Clear(TRANSPARENT))
+        .depth(depth, Load::Clear(1.0))
+        .stencil(Load::Clear(0xFF))
+}
+
+fn format(target: TargetFormat) -> Format {
+    match target {
+        TargetFormat::Rgba => Format::Rgba8Unorm,
+        TargetFormat::Bgra => Format::Bgra8Unorm,
+        TargetFormat::Srgb => Format::Rgba8Srgb,
+    }
+}
+
+fn describe(program: &Program, state: &State) -> GraphicsPipelineDesc<Program> {
+    let blend = |source, target| Blend::uniform(BlendEquation::add(source, target));
+    let compare = match state.depth_test {
+        DepthTest::Always => Compare::Always,
+        DepthTest::Less => Compare::Less,
+        DepthTest::Greater => Compare::Greater,
+    };
+    GraphicsPipelineDesc::new(program)
+        .blend(match state.blend {
+            work::Blend::Off => Blend::OFF,
+            work::Blend::Alpha => blend(BlendFactor::SrcAlpha, BlendFactor::OneMinusSrcAlpha),
+            work::Blend::Premultiplied => Blend::PREMULTIPLIED,
+            work::Blend::Additive => blend(BlendFactor::One, BlendFactor::One),
+        })
+        .write_mask(ColorMask::from_bits_truncate(state.write_mask() as u8))
+        .depth(Depth { compare, write: state.depth_write })
+        .stencil(match state.stencil {
+            work::Stencil::Off => Stencil::OFF,
+            work::Stencil::Zero => Stencil::write(0),
+            work::Stencil::WhereZero => Stencil::test(Compare::Equal, 0),
+        })
+        .cull(match state.cull {
+            work::Cull::None => Cull::None,
+            work::Cull::Front => Cull::Front,
+            work::Cull::Back => Cull::Back,
+        })
+        .wireframe(state.wireframe)
+}
