@@ -54,7 +54,9 @@ fn cargo(project: &Path, arguments: &[&str]) -> Result<String> {
         .arg("--offline")
         .current_dir(project)
         // Nothing that was built before may help.
-        .envs(["CARGO_TARGET_DIR", "CARGO_BUILD_BUILD_DIR"].map(|dir| (dir, project.join("target"))))
+        .envs(
+            ["CARGO_TARGET_DIR", "CARGO_BUILD_BUILD_DIR"].map(|dir| (dir, project.join("target"))),
+        )
         .env("RUSTC_WRAPPER", "")
         .output()?;
     ensure!(output.status.success(), "cargo failed: {}", String::from_utf8_lossy(&output.stderr));

@@ -1,10 +1,11 @@
 //! Kiln, through its ordinary safe API and with every check on.
 
+mod graph;
 mod scene;
 mod variants;
 
 use anyhow::Result;
-use kiln_vulkan::prelude::*;
+use kiln_graph::prelude::*;
 
 pub use self::scene::{KilnScene, Style};
 pub use self::variants::KilnVariants;

@@ -2,9 +2,10 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use bytemuck::{Pod, Zeroable};
-use kiln_vulkan::Ticket;
-use kiln_vulkan::prelude::*;
+use kiln_graph::prelude::*;
+use kiln_graph::vulkan::Ticket;
 
+use super::graph::Passes;
 use super::{FORMAT, attachment, pipeline};
 use crate::library::SceneRenderer;
 use crate::work::{Constants, Dialect, Picture, Scene, Work};
@@ -35,12 +36,14 @@ impl Style {
 pub struct KilnScene {
     assets: Arc<Assets>,
     target: Texture,
+    passes: Passes,
     last_frame: Option<Ticket>,
 }
 
 struct Assets {
     gpu: Gpu,
     scene: Arc<Scene>,
+    style: Style,
     pipelines: Vec<GraphicsPipeline>,
     textures: Vec<Texture>,
     materials: Materials,
@@ -69,19 +72,24 @@ impl KilnScene {
 
     fn with(assets: Arc<Assets>) -> Result<Self> {
         let target = attachment(&assets.gpu, FORMAT, assets.scene.side)?;
-        Ok(Self { assets, target, last_frame: None })
+        let passes = Passes::new(&assets.gpu, assets.style == Style::Afresh);
+        Ok(Self { assets, target, passes, last_frame: None })
     }
 }
 
 impl SceneRenderer for KilnScene {
     fn frame(&mut self, number: usize) -> Result<()> {
-        let Assets { gpu, scene, streams, .. } = &*self.assets;
+        let Assets { gpu, scene, pipelines, textures, streams, .. } = &*self.assets;
         for (buffer, stream) in streams.iter().zip(scene.streams(number)) {
             buffer.write(stream)?;
         }
         let mut recorder = gpu.recorder()?;
-        let target = RenderTarget::new().color(&self.target, Load::Clear(TRANSPARENT));
-        self.assets.draw(&mut recorder.render(&target)?)?;
+        if scene.work == Work::Graph {
+            self.passes.record(scene, &pipelines[0], &textures[0], &self.target, &mut recorder)?;
+        } else {
+            let target = RenderTarget::new().color(&self.target, Load::Clear(TRANSPARENT));
+            self.assets.draw(&mut recorder.render(&target)?)?;
+        }
         self.last_frame = Some(recorder.submit()?);
         Ok(())
     }
@@ -111,9 +119,9 @@ impl Assets {
     fn load(scene: &Arc<Scene>, style: Style) -> Result<Self> {
         let gpu = Gpu::new(GpuOptions::default())?;
         let dialect = match style {
-            Style::Usual | Style::Afresh => Dialect::Group(MATERIAL),
-            Style::PerDraw => Dialect::Group(0),
             Style::Bindless => Dialect::Bindless,
+            Style::Usual if scene.work != Work::Graph => Dialect::Group(MATERIAL),
+            _ => Dialect::Group(0),
         };
         let pipelines = scene.shaders.iter().map(|shader| pipeline(&gpu, shader, dialect));
 
@@ -138,6 +146,7 @@ impl Assets {
             materials: Materials::new(&gpu, scene, &textures, style)?,
             streams: streams.collect::<Result<_, _>>()?,
             scene: scene.clone(),
+            style,
             textures,
             meshes,
             gpu,
@@ -198,7 +207,7 @@ impl Assets {
         Ok(())
     }
 
-    fn draw_mesh(&self, pass: &mut Pass<'_>, mesh: usize) -> kiln_vulkan::Result<()> {
+    fn draw_mesh(&self, pass: &mut Pass<'_>, mesh: usize) -> PassResult {
         let [tints, corners, indices] = &self.meshes[mesh];
         pass.vertex_buffer(0, tints)?;
         pass.vertex_buffer(1, corners)?;
@@ -211,7 +220,7 @@ impl Materials {
     fn new(gpu: &Gpu, scene: &Scene, textures: &[Texture], style: Style) -> Result<Self> {
         let members = scene.sets();
         Ok(match style {
-            Style::Usual | Style::Afresh => {
+            Style::Usual if scene.work != Work::Graph => {
                 let set = |members: &Vec<usize>| {
                     let set = gpu.bind_set("material");
                     for (binding, &texture) in (0u32..).zip(members) {
@@ -221,7 +230,6 @@ impl Materials {
                 };
                 Self::Sets(members.iter().map(set).collect::<Result<_>>()?)
             }
-            Style::PerDraw => Self::PerDraw,
             Style::Bindless => {
                 let tables = gpu.bindless()?;
                 let mut indices = vec![[0; 8]; members.len()];
@@ -232,6 +240,7 @@ impl Materials {
                 }
                 Self::Bindless(tables, indices)
             }
+            _ => Self::PerDraw,
         })
     }
 }

@@ -3,9 +3,9 @@ use std::collections::hash_map::Entry;
 use std::path::Path;
 
 use anyhow::Result;
-use kiln_vulkan::Ticket;
-use kiln_vulkan::desc::{BlendEquation, BlendFactor};
-use kiln_vulkan::prelude::*;
+use kiln_graph::desc::{BlendEquation, BlendFactor};
+use kiln_graph::prelude::*;
+use kiln_graph::vulkan::Ticket;
 
 use super::{attachment, program};
 use crate::library::VariantRenderer;
