@@ -77,6 +77,10 @@ pub enum Error {
     /// A command was refused.
     #[error(transparent)]
     Command(#[from] CommandError),
+    /// A window cannot be drawn to.
+    #[cfg(feature = "window")]
+    #[error(transparent)]
+    Present(#[from] crate::PresentError),
 }
 
 impl Error {

@@ -1,6 +1,7 @@
 //! Vulkan pipelines, descriptors and resources without stutter or stale state.
 
 #![allow(unsafe_code, reason = "this is the layer that calls Vulkan")]
+#![cfg_attr(not(feature = "window"), allow(dead_code, reason = "only swapchains use some items"))]
 
 // A device, and pipelines for it. An existing engine can adopt these alone.
 mod device;
@@ -12,6 +13,8 @@ mod resource;
 
 // Recording, ordering and submitting commands.
 mod command;
+#[cfg(feature = "window")]
+mod present;
 mod submit;
 mod sync;
 
@@ -43,6 +46,8 @@ pub use self::pipeline::{
     PipelineStats, PipelineStatus, PipelineTarget, Policy, Priority, Program, ProgramCode,
     ProgramInterface, ReloadedProgram, SkippedPipeline, VertexBufferNeed, WarmUp, WarmUpReport,
 };
+#[cfg(feature = "window")]
+pub use self::present::{PresentError, Swapchain, SwapchainOptions};
 pub use self::resource::{
     Buffer, BufferDesc, BufferKind, BufferSlice, Heap, MemoryRequirements, MemoryStats, Mips,
     RawSpan, Region, ResourceError, Sampler, Texture, TextureDesc, TextureUsage,
@@ -65,4 +70,6 @@ pub mod prelude {
         Pass, PipelineCacheOptions, Policy, Priority, Program, Recorder, Region, RenderTarget,
         Sampler, Slot, Store, TRANSPARENT, Texture, TextureDesc, TextureUsage, Viewport,
     };
+    #[cfg(feature = "window")]
+    pub use crate::{Swapchain, SwapchainOptions};
 }

@@ -30,6 +30,8 @@ pub use self::commands::{CommandStats, Commands};
 pub(crate) use self::encoder::Encoder;
 pub use self::error::CommandError;
 pub use self::pass::Pass;
+#[cfg(feature = "window")]
+pub(crate) use self::recorder::Presentation;
 pub use self::recorder::Recorder;
 pub use self::target::{BLACK, Load, RenderTarget, Store, TRANSPARENT};
 pub use self::timestamp::Timestamp;

@@ -29,10 +29,16 @@ pub(super) struct Duties {
     presentations: Vec<Presentation>,
 }
 
-struct Presentation {
-    acquired: vk::Semaphore,
-    drawn: vk::Semaphore,
-    present: Box<dyn FnOnce() -> Result<()> + Send>,
+/// A swapchain's image, from its acquire to its present.
+pub(crate) struct Presentation {
+    pub(crate) image: Texture,
+    /// Drawn to in the image's place, and copied to it at the end.
+    pub(crate) stand_in: Option<Texture>,
+    /// The submission waits for this, and signals `drawn`.
+    pub(crate) acquired: vk::Semaphore,
+    pub(crate) drawn: vk::Semaphore,
+    /// Called after the submission. If there is none, it is dropped uncalled.
+    pub(crate) present: Box<dyn FnOnce() -> Result<()> + Send>,
 }
 
 impl Recorder {
@@ -91,6 +97,7 @@ impl Recorder {
             if !std::ptr::eq(&*commands.context, context) {
                 return Err(Error::WrongDevice { object: "recorder".into() });
             }
+            commands.copy_stand_ins()?;
             commands.end()?;
             lists.push(commands.encoder.list);
             // Buffers must know of these writers until the lists are in the queue.
@@ -112,22 +119,25 @@ impl Recorder {
         Arc::clone(&self.encoder.list.fate)
     }
 
-    /// Lets this recorder use a swapchain's `image`. Its submission waits for `acquired`, signals
-    /// `drawn` and then calls `present`, which is dropped uncalled if there is no submission.
-    pub(crate) fn present_after_submit(
-        &mut self,
-        image: &Texture,
-        [acquired, drawn]: [vk::Semaphore; 2],
-        present: impl FnOnce() -> Result<()> + Send + 'static,
-    ) -> Result<()> {
+    /// Lets this recorder use a swapchain's image, and returns the texture to draw to.
+    pub(crate) fn present_after_submit(&mut self, presentation: Presentation) -> Result<Texture> {
         // SAFETY: the list's pin is held, and outlives the tracker.
-        let view = unsafe { Pinned::new(image.0.on(&self.context)?) };
+        let view = unsafe { Pinned::new(presentation.image.0.on(&self.context)?) };
         self.encoder.tracker.acquire(&Use::view(view, Access::COLOR_ATTACHMENT))?;
-        self.duties.presentations.push(Presentation {
-            acquired,
-            drawn,
-            present: Box::new(present),
-        });
+        let texture = presentation.stand_in.as_ref().unwrap_or(&presentation.image).clone();
+        self.duties.presentations.push(presentation);
+        Ok(texture)
+    }
+}
+
+impl Commands {
+    fn copy_stand_ins(&mut self) -> Result<()> {
+        self.suspend()?;
+        for Presentation { image, stand_in, .. } in &self.duties.presentations {
+            if let Some(stand_in) = stand_in {
+                self.encoder.copy_image(&stand_in.0.state, &image.0.state)?;
+            }
+        }
         Ok(())
     }
 }

@@ -61,6 +61,8 @@ impl Gpu {
     pub fn recover(&self) -> Result<Self> {
         let _span = tracing::info_span!("recover").entered();
         self.context().queue.mark_lost();
+        // Unsent uploads would keep what is dropped alive, and an old swapchain blocks its window.
+        drop(std::mem::take(&mut *self.context().uploads.lock()));
         self.context().queue.drain();
         let (pipelines, warm_up) =
             self.pipelines().successor(&Device::new(&self.0.options.device)?)?;

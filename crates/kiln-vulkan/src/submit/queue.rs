@@ -63,6 +63,11 @@ impl Queue {
         self.timeline.check_alive()
     }
 
+    /// Passes `result` on, and remembers if it says that the device is lost.
+    pub(crate) fn watch<T>(&self, result: Result<T>) -> Result<T> {
+        self.timeline.watch(result)
+    }
+
     /// Makes all later work fail with [`Error::DeviceLost`].
     pub(crate) fn mark_lost(&self) {
         self.timeline.mark_lost();

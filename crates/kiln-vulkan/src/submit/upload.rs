@@ -78,7 +78,7 @@ impl Context {
         }
         let upload_lists = uploads.unsent.len();
         uploads.unsent.extend(lists);
-        if uploads.unsent.is_empty() {
+        if uploads.unsent.is_empty() && semaphores.waits.is_empty() {
             return Ok(());
         }
         let result = self.queue.submit(&mut uploads.unsent, semaphores);

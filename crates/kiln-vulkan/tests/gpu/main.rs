@@ -3,6 +3,8 @@
 mod binding;
 mod command;
 mod pipeline;
+#[cfg(feature = "window")]
+mod present;
 mod support;
 mod wgsl;
 

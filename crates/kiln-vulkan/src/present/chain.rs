@@ -1,0 +1,233 @@
+//! The images of one Vulkan swapchain, and the semaphores that pass them to and from the window.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use ahash::AHashSet;
+use ash::prelude::VkResult;
+use ash::vk;
+use parking_lot::Mutex;
+
+use super::handles::Handles;
+use super::surface::{Plan, Surface};
+use crate::command::Presentation;
+use crate::context::Context;
+use crate::device::Epoch;
+use crate::submit::Semaphores;
+use crate::{Error, Result, Texture, TextureDesc, TextureUsage};
+
+/// What the window system last said about a chain. It only ever gets worse.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Health {
+    #[default]
+    Good,
+    /// It has been suboptimal from the start, so another of the same size would be too.
+    NeverOptimal,
+    OutOfDate,
+    SurfaceLost,
+}
+
+pub(super) struct Chain {
+    pub(super) size: [u32; 2],
+    images: Vec<Image>,
+    stand_in: Option<Texture>,
+    /// Its lock also guards the Vulkan swapchain.
+    state: Mutex<State>,
+    handles: Arc<Handles>,
+    context: Arc<Context>,
+}
+
+struct Image {
+    texture: Texture,
+    /// Each image has its own, since only getting an image back proves that its present has waited.
+    drawn: vk::Semaphore,
+}
+
+#[derive(Clone, Copy)]
+struct Acquired {
+    index: u32,
+    semaphore: vk::Semaphore,
+}
+
+#[derive(Default)]
+struct State {
+    health: Health,
+    was_optimal: bool,
+    /// Semaphores to acquire with, each from the epoch at which its last wait is over.
+    spare_semaphores: VecDeque<(Epoch, vk::Semaphore)>,
+    /// Images whose recorders were dropped. Vulkan cannot take them back, so later frames do.
+    unused: Vec<Acquired>,
+    presented: AHashSet<u32>,
+    /// Whether an image has been presented twice. Every earlier chain's presents are then over.
+    has_cycled: bool,
+    is_idle: bool,
+}
+
+impl Chain {
+    /// `old` is retired, even on failure.
+    pub(super) fn new(
+        context: &Arc<Context>,
+        surface: &Arc<Surface>,
+        plan: &Plan,
+        old: Option<&Self>,
+    ) -> Result<Self> {
+        let (formats, [width, height]) = (plan.formats, plan.size);
+        let handles = {
+            let _guard = old.map(|old| old.state.lock());
+            let old = old.map_or(vk::SwapchainKHR::null(), |old| old.handles.raw);
+            // SAFETY: the plan is from this surface, and so is `old`, which is current and locked.
+            unsafe { Handles::new(surface, plan, context.queue.family, old) }?
+        };
+        let desc = |format| {
+            TextureDesc::d2(format, width, height).usage(TextureUsage::ATTACHMENT).name("window")
+        };
+        let image = |raw| {
+            let (desc, owner) = (desc(formats.shown), Arc::clone(&handles));
+            // SAFETY: the swapchain made the image so, and owns it.
+            let texture =
+                unsafe { Texture::from_swapchain(context, raw, &desc, plan.usage, owner) }?;
+            Ok(Image { texture, drawn: handles.new_semaphore()? })
+        };
+        let stand_in = || Texture::new(context, &desc(formats.drawn));
+        Ok(Self {
+            size: plan.size,
+            images: handles.images()?.into_iter().map(image).collect::<Result<_>>()?,
+            stand_in: (formats.drawn != formats.shown).then(stand_in).transpose()?,
+            state: Mutex::default(),
+            handles,
+            context: Arc::clone(context),
+        })
+    }
+
+    pub(super) fn health(&self) -> Health {
+        self.state.lock().health
+    }
+
+    pub(super) fn has_cycled(&self) -> bool {
+        self.state.lock().has_cycled
+    }
+
+    /// Its presents are known to be over, so dropping it need not wait for them.
+    pub(super) fn mark_idle(&self) {
+        self.state.lock().is_idle = true;
+    }
+
+    /// Returns `None` if no image came in time.
+    pub(super) fn acquire(self: &Arc<Self>, timeout: Duration) -> Result<Option<Presentation>> {
+        let mut state = self.state.lock();
+        let acquired = match state.unused.pop() {
+            Some(unused) => Some(unused),
+            None => self.next_image(&mut state, timeout)?,
+        };
+        Ok(acquired.map(|acquired| {
+            let image = &self.images[acquired.index as usize];
+            let loan = Loan { chain: Arc::clone(self), acquired: Some(acquired) };
+            Presentation {
+                image: image.texture.clone(),
+                stand_in: self.stand_in.clone(),
+                acquired: acquired.semaphore,
+                drawn: image.drawn,
+                present: Box::new(|| loan.present()),
+            }
+        }))
+    }
+
+    fn next_image(&self, state: &mut State, timeout: Duration) -> Result<Option<Acquired>> {
+        let epochs = self.context.device.epochs();
+        let spare = state.spare_semaphores.pop_front_if(|(from, _)| epochs.has_reached(*from));
+        let semaphore = spare.map_or_else(|| self.handles.new_semaphore(), |(_, raw)| Ok(raw))?;
+        // Vulkan forbids waiting for ever unless an image is sure to come.
+        let nanoseconds = timeout.as_nanos().min((u64::MAX - 1).into()) as u64;
+        let Handles { raw, functions, .. } = &*self.handles;
+        // SAFETY: the swapchain is locked and not retired, and the semaphore is idle.
+        let result = unsafe {
+            functions.acquire_next_image(*raw, nanoseconds, semaphore, vk::Fence::null())
+        };
+        state.note(result.map(|(_, is_suboptimal)| is_suboptimal));
+        if result.is_err() {
+            state.spare_semaphores.push_front((Epoch(0), semaphore));
+        }
+        match result {
+            Ok((index, _)) => Ok(Some(Acquired { index, semaphore })),
+            Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => Ok(None),
+            Err(code) => Err(Error::from_vk("vkAcquireNextImageKHR", code)),
+        }
+    }
+
+    /// Follows the submission that waits for the acquire, and signals that the image is drawn.
+    fn present(&self, Acquired { index, semaphore }: Acquired) -> Result<()> {
+        let (mut state, queue) = (self.state.lock(), &self.context.queue);
+        state.spare_semaphores.push_back((self.context.device.epochs().now(), semaphore));
+        state.has_cycled |= !state.presented.insert(index);
+        state.is_idle = false;
+
+        let Handles { raw, functions, surface, .. } = &*self.handles;
+        let (waits, chains, indices) = ([self.images[index as usize].drawn], [*raw], [index]);
+        let info = vk::PresentInfoKHR::default()
+            .wait_semaphores(&waits)
+            .swapchains(&chains)
+            .image_indices(&indices);
+        // SAFETY: the family presents to the surface, and that submission leaves the image ready.
+        let result =
+            unsafe { queue.with_raw(surface.family, |raw| functions.queue_present(raw, &info)) };
+        state.note(result);
+        state.was_optimal |= result == Ok(false);
+        match result {
+            Ok(_) | Err(vk::Result::ERROR_OUT_OF_DATE_KHR | vk::Result::ERROR_SURFACE_LOST_KHR) => {
+                Ok(())
+            }
+            Err(code) => {
+                // The image was not taken, and its semaphore is still signalled.
+                state.health = state.health.max(Health::OutOfDate);
+                queue.watch(Err(Error::from_vk("vkQueuePresentKHR", code)))
+            }
+        }
+    }
+}
+
+impl Drop for Chain {
+    fn drop(&mut self) {
+        let state = self.state.get_mut();
+        if state.is_idle && state.unused.is_empty() {
+            return;
+        }
+        // Only a submission can wait for an acquire, and only an idle device for a present.
+        let waits = state.unused.iter().map(|unused| unused.semaphore).collect();
+        let semaphores = Semaphores { waits, ..Default::default() };
+        if let Err(error) = self.context.submit(Vec::new(), &semaphores) {
+            tracing::debug!(%error, "a swapchain goes without waiting for its last images");
+        }
+        self.context.queue.drain();
+    }
+}
+
+impl State {
+    /// `result` says whether an acquire or present was suboptimal.
+    fn note(&mut self, result: VkResult<bool>) {
+        self.health = self.health.max(match result {
+            Ok(true) if !self.was_optimal => Health::NeverOptimal,
+            Ok(true) | Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => Health::OutOfDate,
+            Err(vk::Result::ERROR_SURFACE_LOST_KHR) => Health::SurfaceLost,
+            _ => Health::Good,
+        });
+    }
+}
+
+/// An image in a recorder's hands, which goes back to its chain unless it is presented.
+struct Loan {
+    chain: Arc<Chain>,
+    acquired: Option<Acquired>,
+}
+
+impl Loan {
+    fn present(mut self) -> Result<()> {
+        self.acquired.take().map_or(Ok(()), |acquired| self.chain.present(acquired))
+    }
+}
+
+impl Drop for Loan {
+    fn drop(&mut self) {
+        self.chain.state.lock().unused.extend(self.acquired);
+    }
+}

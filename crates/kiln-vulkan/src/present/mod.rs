@@ -1,0 +1,16 @@
+//! Showing frames in windows.
+//!
+//! A [`Swapchain`] outlives any number of Vulkan surfaces and swapchains, which it replaces as the
+//! window system demands.
+
+mod chain;
+mod choice;
+mod error;
+mod handles;
+mod options;
+mod surface;
+mod swapchain;
+
+pub use self::error::PresentError;
+pub use self::options::SwapchainOptions;
+pub use self::swapchain::Swapchain;
