@@ -10,7 +10,7 @@ use parking_lot::{Mutex, MutexGuard};
 
 use crate::{
     Call,
-    chain::{Device, status},
+    chain::{Device, items, status},
     state::{self, SUBMISSIONS, State},
 };
 
@@ -24,6 +24,9 @@ pub(crate) struct Queues {
     /// Held while a real queue is in use, since the layer shares the caller's queues.
     in_use: Mutex<()>,
     gate: Mutex<Gate>,
+    /// Semaphores of images acquired during a hold, which the driver is never asked to signal or
+    /// wait for: lavapipe blocks a submission until the signal of each binary semaphore has begun.
+    pub acquired_in_hold: Mutex<Vec<vk::Semaphore>>,
 }
 
 /// A timeline semaphore that each held submission waits for.
@@ -41,6 +44,7 @@ impl Queues {
             posed: Box::new(dispatch_key),
             in_use: Mutex::default(),
             gate: Mutex::default(),
+            acquired_in_hold: Mutex::default(),
         }
     }
 
@@ -177,8 +181,20 @@ pub(crate) unsafe extern "system" fn submit2(
     batches: *const vk::SubmitInfo2,
     fence: vk::Fence,
 ) -> vk::Result {
-    // SAFETY: the arguments are those of this call.
-    unsafe { submit_as(Call::vkQueueSubmit2, queue, count, batches, fence) }
+    // SAFETY: the arguments are those of this call, less some waits.
+    unsafe {
+        let mut skipped = Device::of(queue).queues.acquired_in_hold.lock();
+        if skipped.is_empty() || count != 1 {
+            drop(skipped);
+            return submit_as(Call::vkQueueSubmit2, queue, count, batches, fence);
+        }
+        let batch = *batches;
+        let mut waits =
+            items(batch.p_wait_semaphore_infos, batch.wait_semaphore_info_count).to_vec();
+        waits.retain(|wait| skipped.extract_if(.., |raw| *raw == wait.semaphore).next().is_none());
+        drop(skipped);
+        submit_as(Call::vkQueueSubmit2, queue, 1, &batch.wait_semaphore_infos(&waits), fence)
+    }
 }
 
 pub(crate) unsafe extern "system" fn wait_idle(queue: vk::Queue) -> vk::Result {

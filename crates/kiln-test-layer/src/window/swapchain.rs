@@ -202,6 +202,10 @@ pub(crate) unsafe extern "system" fn acquire(
             return Err(if timeout == 0 { vk::Result::NOT_READY } else { vk::Result::TIMEOUT });
         };
         *out = index;
+        if state::lock().held_submissions.is_some() && fence.is_null() {
+            device.queues.acquired_in_hold.lock().push(semaphore);
+            return status;
+        }
         let signalled = Some(semaphore).filter(|semaphore| !semaphore.is_null());
         let signal = vk::SubmitInfo::default().signal_semaphores(signalled.as_slice());
         let (queue, _in_use) = device.queues.lock(device.queues.first);
@@ -227,9 +231,9 @@ pub(crate) unsafe extern "system" fn present(
         let stages = vec![vk::PipelineStageFlags::ALL_COMMANDS; semaphores.len()];
         let wait =
             vk::SubmitInfo::default().wait_semaphores(semaphores).wait_dst_stage_mask(&stages);
-        device.raw.queue_submit(real_queue, &[wait], vk::Fence::null())?;
         let visible = state::lock().held_submissions.is_none();
         if visible {
+            device.raw.queue_submit(real_queue, &[wait], vk::Fence::null())?;
             device.raw.queue_wait_idle(real_queue)?;
         }
 

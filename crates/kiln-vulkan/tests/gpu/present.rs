@@ -1,5 +1,7 @@
 //! Swapchains, on windows that the test layer scripts.
 
+use std::path::Path;
+use std::process::Command;
 use std::time::Duration;
 
 use kiln_testkit::layer::{Presented, ScriptedWindow};
@@ -262,30 +264,66 @@ fn a_window_without_a_usable_format_is_refused(t: &Test) -> TestResult {
 }
 
 #[gpu_test]
-fn any_call_of_a_first_frame_may_fail_and_the_window_is_drawn_to_again(t: &Test) -> TestResult {
-    let mut gpu = t.gpu()?;
-    let window = t.layer().window(8, 6);
-    for failure in [Failure::OutOfHostMemory, Failure::DeviceLost] {
-        for nth in 0.. {
-            let mut screen = Screen::new(&gpu, window.clone(), SwapchainOptions::default())?;
-            screen.assert_shows([8, 6], RED);
-            t.layer().reset();
-            t.layer().fail(Fault::nth(nth, failure));
-            window.script_acquires([SurfaceEvent::OutOfDate]);
-            let result = screen.show([8, 6], GREEN);
-            t.layer().configure(|settings| settings.fault = None);
-            if t.layer().report().injected.is_empty() {
-                assert!(result?.is_some() && nth >= 3);
-                break;
-            }
-            if failure == Failure::DeviceLost {
-                assert!(result.is_err_and(|e| e.downcast_ref().is_some_and(Error::is_device_lost)));
-                drop(screen);
-                gpu = gpu.recover()?;
-            } else {
-                screen.assert_shows([8, 6], BLUE);
-            }
-        }
+fn a_frame_that_runs_out_of_memory_is_followed_by_one_that_is_shown(t: &Test) -> TestResult {
+    let mut screen = Screen::open(t)?;
+    for call in [
+        Call::vkCreateSwapchainKHR,
+        Call::vkCreateImageView,
+        Call::vkCreateSemaphore,
+        Call::vkAcquireNextImageKHR,
+        Call::vkEndCommandBuffer,
+        Call::vkQueuePresentKHR,
+    ] {
+        screen.window.script_acquires([SurfaceEvent::OutOfDate]);
+        t.layer().fail(Fault::nth(0, Failure::OutOfHostMemory).of(call));
+        let error = screen.show([8, 6], RED).expect_err("a call failed");
+        assert!(matches!(error.downcast_ref(), Some(Error::OutOfMemory { .. })), "{error}");
+        screen.assert_shows([8, 6], GREEN);
     }
     Ok(())
+}
+
+#[gpu_test]
+fn a_recovered_device_takes_over_the_window_wherever_the_old_was_lost(t: &Test) -> TestResult {
+    let (mut gpu, window) = (t.gpu()?, t.layer().window(8, 6));
+    for nth in 0.. {
+        let mut screen = Screen::new(&gpu, window.clone(), SwapchainOptions::default())?;
+        screen.assert_shows([8, 6], RED);
+        // It outlives its device, and its upload is never sent.
+        let _straggler = solid(&gpu, BLUE)?;
+        window.script_acquires([SurfaceEvent::OutOfDate]);
+        t.layer().fail(Fault::nth(nth, Failure::DeviceLost));
+        let Err(error) = screen.show([8, 6], GREEN) else {
+            t.layer().configure(|settings| settings.fault = None);
+            assert!(nth >= 4, "acquiring, creating, submitting and presenting can each fail");
+            break;
+        };
+        assert!(error.downcast_ref().is_some_and(Error::is_device_lost), "{error}");
+        drop(screen);
+        gpu = gpu.recover()?;
+    }
+    Ok(())
+}
+
+#[gpu_test]
+fn the_triangle_example_fills_a_real_window_as_it_is_resized(t: &Test) -> TestResult {
+    let Some(examples) = std::env::var_os("KILN_TEST_EXAMPLES") else {
+        return t.skip("only `cargo xtask test` builds the examples");
+    };
+    let display = t.display()?;
+    let mut command = Command::new(Path::new(&examples).join("triangle"));
+    let running = t.spawn(display.host(&mut command), &Settings::default())?;
+    for size @ [width, height] in [[300, 300], [150, 450]] {
+        display.resize_window(width, height)?;
+        // At the centroid, each corner gives a third.
+        let centroid = |shot: &Picture| shot.pixel(width / 2, height * 19 / 30);
+        let is_grey =
+            |pixel: [u8; 4]| pixel[..3].iter().all(|c| c.abs_diff(srgb_byte(1.0 / 3.0)) <= 2);
+        let shot = display.wait_for(|shot| shot.size() == size && is_grey(centroid(shot)))?;
+        shot.assert_pixel(0, 0, unorm(BLACK), 0);
+        let [red, green, blue, _] = shot.pixel(width / 2, height / 6);
+        assert!(red > 240 && green.max(blue) < 70, "the top corner is red");
+    }
+    display.close_window()?;
+    running.finish()?.success().map(drop)
 }
