@@ -13,7 +13,6 @@ struct Frame {
     sky: vec3f,
     horizon: vec3f,
     ground: vec3f,
-    background: vec3f,
 }
 
 @group(1) @binding(0) var<uniform> frame: Frame;

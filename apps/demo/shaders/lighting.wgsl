@@ -23,9 +23,6 @@ fn vs(@builtin(vertex_index) index: u32) -> Fullscreen {
 // `index` is a sample, or else the only mip level.
 fn radiance_at(pixel: vec2i, index: i32, ray: vec3f) -> vec3f {
     let distance = textureLoad(distance_channel, pixel, index).r;
-    if distance == 0.0 {
-        return frame.background;
-    }
     let albedo = textureLoad(albedo_channel, pixel, index).rgb;
     let normal = normalize(textureLoad(normal_channel, pixel, index).xyz);
     let material = textureLoad(material_channel, pixel, index);
@@ -56,11 +53,14 @@ fn fs(in: Fullscreen) -> @location(0) vec4f {
     let count = samples_to_light(pixel);
     var sum = vec4f(0.0);
     for (var i = 0; i < count; i++) {
+        if textureLoad(distance_channel, pixel, i).r == 0.0 {
+            continue; // The background: the depth test keeps this pass off it.
+        }
         // A sample far brighter than white counts for less, or it would swamp the others.
         let radiance = radiance_at(pixel, i, ray);
         sum += vec4f(radiance, 1.0) / max(peak(radiance), 1.0);
     }
-    return sum / sum.a;
+    return sum / max(sum.a, 1e-9);
 #else
     return vec4f(radiance_at(pixel, 0, ray), 1.0);
 #endif

@@ -59,6 +59,15 @@ pub struct Cli {
     /// Draw triangles as their edges
     #[arg(long)]
     pub wireframe: bool,
+    /// Show switches, statistics and pass timings [default in a window]
+    #[arg(long, overrides_with = "no_overlay")]
+    pub overlay: bool,
+    /// Show the scene alone [default when headless]
+    #[arg(long)]
+    pub no_overlay: bool,
+    /// Play this 8-bit 4:2:0 movie on the built-in scene's screen
+    #[arg(long, value_name = "FILE.y4m")]
+    pub movie: Option<PathBuf>,
     /// Give each transient image its own memory
     #[arg(long)]
     pub no_aliasing: bool,
@@ -104,6 +113,8 @@ impl Cli {
             wireframe: self.wireframe,
             aliasing: !self.no_aliasing,
             churn: self.churn,
+            overlay: self.overlay,
+            movie: self.movie.clone(),
             ..Settings::default()
         }
     }

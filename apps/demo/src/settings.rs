@@ -1,5 +1,7 @@
 //! What the command line and the overlay can change about a frame.
 
+use std::path::PathBuf;
+
 use kiln_graph::desc::Samples;
 
 /// How a frame is drawn. It may change between frames.
@@ -17,6 +19,10 @@ pub struct Settings {
     pub aliasing: bool,
     /// Whether swatches are drawn with ever new pipeline states. Read once, when loading.
     pub churn: bool,
+    /// Whether there is an overlay, with each pass timed for it. Read once, when loading.
+    pub overlay: bool,
+    /// A `.y4m` file to play in place of the generated video. Read once, when loading.
+    pub movie: Option<PathBuf>,
     /// Which effects are on.
     pub effects: Switches,
 }
@@ -37,6 +43,8 @@ impl Default for Settings {
             exposure: 1.0,
             aliasing: true,
             churn: false,
+            overlay: false,
+            movie: None,
             effects: Switches::all(true),
         }
     }

@@ -3,6 +3,7 @@
 // One scene on one device, and starting again when that device is lost.
 mod joining;
 mod loading;
+mod panel;
 mod session;
 mod viewer;
 mod watch;

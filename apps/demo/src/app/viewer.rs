@@ -3,6 +3,7 @@
 use anyhow::Result;
 use kiln_graph::prelude::*;
 
+use super::panel::Panel;
 use super::session::Session;
 use super::stats::WarmUpStats;
 use super::watch::Watch;
@@ -11,6 +12,8 @@ use crate::scene::{Camera, Scene};
 
 /// Pipelines do not depend on the size of a frame, so a trial one can be this small.
 const REHEARSAL_SIZE: [u32; 2] = [64, 64];
+/// The panel would stay as small as the first screen that it saw.
+const PANEL_REHEARSAL_SIZE: [u32; 2] = [1280, 720];
 
 pub(super) struct Viewer {
     gpu: Gpu,
@@ -20,6 +23,8 @@ pub(super) struct Viewer {
     /// In all the frames so far.
     pub draws: u64,
     pub warm_up: WarmUpStats,
+    /// What a window has for the overlay's next frame.
+    pub input: Option<egui::RawInput>,
     watch: Option<Watch>,
 }
 
@@ -38,12 +43,16 @@ impl Viewer {
             moment,
             draws: 0,
             warm_up: WarmUpStats::default(),
+            input: None,
             watch,
         })
     }
 
     /// Draws the first frame where nobody sees it, which builds each pipeline for its real target.
     pub(super) fn rehearse(&mut self, format: Format) -> Result<()> {
+        // egui measures a new window in one frame, and shows it in the next.
+        self.show_panel(PANEL_REHEARSAL_SIZE)?;
+        self.show_panel(PANEL_REHEARSAL_SIZE)?;
         self.draw_aside(format, REHEARSAL_SIZE)?;
         Ok(self.gpu.wait_idle()?)
     }
@@ -57,6 +66,7 @@ impl Viewer {
             watch.poll(&self.gpu)?;
         }
         self.moment.time = time;
+        self.show_panel(target.size())?;
         self.renderer.draw(frame, target, &self.moment)?;
         self.moment.number += 1;
         self.draws += frame.stats().draws;
@@ -66,6 +76,21 @@ impl Viewer {
     /// Draws the present moment into a texture, without counting it as a frame.
     pub(super) fn snapshot(&mut self, size: [u32; 2]) -> Result<Texture> {
         self.draw_aside(LDR, size)
+    }
+
+    /// Lays out the overlay, which may change the settings.
+    fn show_panel(&mut self, size: [u32; 2]) -> Result<()> {
+        if !self.moment.settings.overlay {
+            return Ok(());
+        }
+        let input = self.input.take().unwrap_or_else(|| {
+            let corner = size.map(|side| side as f32).into();
+            let screen_rect = Some(egui::Rect::from_min_max(egui::Pos2::ZERO, corner));
+            egui::RawInput { screen_rect, ..Default::default() }
+        });
+        let panel = Panel::new(&self.gpu, self.renderer.graph())?;
+        let Some(overlay) = self.renderer.overlay() else { return Ok(()) };
+        overlay.show(input, |ui| panel.show(ui, &mut self.moment.settings))
     }
 
     fn draw_aside(&mut self, format: Format, size: [u32; 2]) -> Result<Texture> {

@@ -11,36 +11,30 @@ use super::program::MeshProgram;
 use super::tonemap::Tonemap;
 use super::transparency::Transparency;
 use super::{Frame, GpuScene, HDR, LDR, MaterialFlags, Setup};
-use crate::scene::Camera;
+use crate::effects::{
+    self, Bloom, Cockpit, Overlay, Particles, ShadowMaps, Shadows, Shields, Sky, Smaa, Tangents,
+    Video,
+};
 use crate::settings::{Settings, View};
 
-/// All that a picture depends on, besides the scene and the target.
-#[derive(Clone, Debug)]
-pub struct Moment {
-    /// How to draw.
-    pub settings: Settings,
-    /// Where from.
-    pub camera: Camera,
-    /// How many frames came before.
-    pub number: u64,
-    /// Seconds since the first frame.
-    pub time: f32,
-}
-
-/// Draws one scene on one device.
-pub struct Renderer {
-    graph: RenderGraph,
-    scene: GpuScene,
-    passes: Passes,
-}
-
-struct Passes {
+/// A pass is `None` if the scene, the device or the settings have no use for it.
+pub(super) struct Passes {
+    shadows: Shadows,
     geometry: Geometry,
     lighting: Lighting,
+    cockpit: Option<Cockpit>,
+    pub video: Option<Video>,
+    sky: Option<Sky>,
     transparency: Transparency,
+    particles: Option<Particles>,
+    tangents: Tangents,
+    shields: Option<Shields>,
+    bloom: Bloom,
     tonemap: Tonemap,
+    smaa: Smaa,
     inspect: Inspect,
     churn: Option<Churn>,
+    pub overlay: Option<Overlay>,
 }
 
 /// Every program that a renderer can ask for.
@@ -50,85 +44,135 @@ pub fn sources(shaders: &Shaders) -> Vec<ProgramSource> {
     sources.extend(Lighting::sources(shaders));
     sources.extend(Tonemap::sources(shaders));
     sources.extend(Inspect::sources(shaders));
+    sources.extend(effects::sources(shaders));
     sources
 }
 
-impl Renderer {
-    /// Uploads the scene and starts compiling its pipelines, for frames drawn with `settings`.
-    pub fn new(setup: &Setup, settings: &Settings) -> Result<Self> {
-        let scene = GpuScene::upload(setup.gpu, setup.scene)?;
-        let passes = Passes {
-            geometry: Geometry::new(setup, &scene)?,
+impl Passes {
+    pub(super) fn new(setup: &Setup, scene: &GpuScene, settings: &Settings) -> Result<Self> {
+        // First, so that a movie that cannot be played is refused at once.
+        let video = Video::new(setup, settings.movie.as_deref())?;
+        let geometry = Geometry::new(setup, scene)?;
+        geometry.prepare(setup.gpu, settings.samples())?;
+        Ok(Self {
+            shadows: Shadows::new(setup, scene)?,
+            geometry,
             lighting: Lighting::new(setup)?,
-            transparency: Transparency::new(setup, &scene)?,
+            cockpit: Cockpit::new(setup)?,
+            video,
+            sky: Sky::new(setup)?,
+            transparency: Transparency::new(setup, scene)?,
+            particles: Particles::new(setup)?,
+            tangents: Tangents::new(setup)?,
+            shields: Shields::new(setup)?,
+            bloom: Bloom::new(setup)?,
             tonemap: Tonemap::new(setup)?,
+            smaa: Smaa::new(setup)?,
             inspect: Inspect::new(setup)?,
             churn: settings.churn.then(|| Churn::new(setup)).transpose()?,
-        };
-        passes.geometry.prepare(setup.gpu, settings.samples())?;
-        Ok(Self { graph: RenderGraph::new(setup.gpu, GraphOptions::default()), scene, passes })
+            overlay: settings.overlay.then(|| Overlay::new(setup)).transpose()?,
+        })
     }
 
-    /// The scene as it is on the device.
-    pub fn scene(&self) -> &GpuScene {
-        &self.scene
-    }
-
-    /// The graph, for its statistics and its picture of the last frame.
-    pub fn graph(&self) -> &RenderGraph {
-        &self.graph
-    }
-
-    /// Records a frame that fills `target`.
-    pub fn draw(
-        &mut self,
-        recorder: &mut Recorder,
+    /// Declares frame `number`, which fills `target`.
+    pub(super) fn add_frame<'a>(
+        &'a self,
+        graph: &mut FrameGraph<'a>,
+        frame: Frame<'a>,
+        number: u64,
         target: &Texture,
-        moment: &Moment,
-    ) -> Result<()> {
-        let &Moment { ref settings, camera, number, time } = moment;
-        let frame = Frame { scene: &self.scene, settings, camera, size: target.size(), time };
-        self.scene.update(&camera, frame.size, time)?;
-        self.graph.set_options(GraphOptions::default().aliasing(settings.aliasing));
-
-        let mut graph = self.graph.frame();
-        let picture = self.passes.add_picture(&mut graph, frame);
-        if let Some(churn) = &self.passes.churn {
-            churn.add_passes(&mut graph, frame, number, &self.passes.inspect, picture);
+    ) {
+        let picture = self.add_picture(graph, frame);
+        if let Some(churn) = &self.churn {
+            churn.add_passes(graph, frame, number, &self.inspect, picture);
         }
         let screen = graph.import_texture("screen", target);
         let reading = if target.format().is_srgb() { Reading::Decode } else { Reading::Raw };
-        self.passes.inspect.add_pass(&mut graph, "present", (picture, reading), screen);
-        Ok(graph.execute(recorder)?)
+        self.inspect.add_pass(graph, "present", (picture, reading), screen);
+        if let Some(overlay) = &self.overlay {
+            overlay.add_pass(graph, screen);
+        }
     }
-}
 
-impl Passes {
-    /// Declares the whole frame. The graph culls whatever the chosen view does not need.
+    /// Declares every image. The graph culls whatever the settings leave unread.
     fn add_picture<'a>(&'a self, graph: &mut FrameGraph<'a>, frame: Frame<'a>) -> TextureId {
-        let gbuffer @ GBuffer { channels, depth } = self.geometry.add_pass(graph, frame);
-        let hdr = self.lighting.add_pass(graph, frame, gbuffer);
-        self.transparency.add_pass(graph, frame, hdr, depth);
-        let hdr = resolve(graph, frame, hdr);
-        let finished = self.tonemap.add_pass(graph, frame, hdr, None);
+        let on = frame.settings.effects;
+        let shadows = self.shadows.add_passes(graph, frame);
+        let gbuffer = self.geometry.add_pass(graph, frame);
+        let hdr = self.add_radiance(graph, frame, gbuffer, shadows);
+        let glow = self.bloom.add_passes(graph, frame, hdr);
+        let aliased = self.tonemap.add_pass(graph, frame, hdr, on.bloom.then_some(glow));
+        let smoothed = self.smaa.add_passes(graph, frame, aliased);
 
-        let [albedo, normal, material, emissive, distance] = channels;
+        let [albedo, normal, material, emissive, distance] = gbuffer.channels;
         // Both put the camera's target at mid grey.
         let (near, focus) = (frame.camera.near(), frame.camera.distance);
         let shown = match frame.settings.view {
-            View::Albedo => (albedo, Reading::Encode),
-            View::Normal => (normal, Reading::Direction),
-            View::Material => (material, Reading::Raw),
-            View::Emissive => (emissive, Reading::Encode),
-            View::Distance => (distance, Reading::Grey(0.5 / focus)),
-            View::Depth => (depth, Reading::Grey(0.5 * focus / near)),
-            View::Final | View::Tangents | View::Shadow | View::Bloom | View::SmaaEdges => {
-                return finished;
+            View::Final | View::Tangents => {
+                return if on.smaa { smoothed.picture } else { aliased };
             }
+            View::Albedo => Some((albedo, Reading::Encode)),
+            View::Normal => Some((normal, Reading::Direction)),
+            View::Material => Some((material, Reading::Raw)),
+            View::Emissive => Some((emissive, Reading::Encode)),
+            View::Distance => Some((distance, Reading::Grey(0.5 / focus))),
+            View::Depth => Some((gbuffer.depth, Reading::Grey(0.5 * focus / near))),
+            View::Shadow => shadows.whole_scene().map(|map| (map, Reading::Grey(1.0))),
+            View::Bloom => Some((glow, Reading::Encode)),
+            View::SmaaEdges => Some((smoothed.edges, Reading::Raw)),
         };
         let view = graph.texture("view", frame.image(LDR));
-        self.inspect.add_pass(graph, "inspect", shown, view);
+        match shown {
+            Some(shown) => self.inspect.add_pass(graph, "inspect", shown, view),
+            None => graph.pass("nothing").color(view, Load::Clear(BLACK)).draw(|_| Ok(())),
+        }
         view
+    }
+
+    /// Lights the G-buffer and draws over it: first what is solid, then what is not.
+    fn add_radiance<'a>(
+        &'a self,
+        graph: &mut FrameGraph<'a>,
+        frame: Frame<'a>,
+        gbuffer: GBuffer,
+        shadows: ShadowMaps<'a>,
+    ) -> TextureId {
+        let on = frame.settings.effects;
+        // Ahead of lighting, so that they do not break up the passes that share its target.
+        let cockpit = self
+            .cockpit
+            .as_ref()
+            .filter(|_| on.cockpit)
+            .map(|it| (it, it.add_display(graph, frame)));
+        let particles = self
+            .particles
+            .as_ref()
+            .filter(|_| on.particles)
+            .map(|it| (it, it.add_simulation(graph, frame)));
+
+        let lit = self.lighting.add_pass(graph, frame, gbuffer, shadows);
+        if let Some((cockpit, display)) = cockpit {
+            cockpit.add_pass(graph, frame, display, lit);
+        }
+        if let Some(video) = self.video.as_ref().filter(|_| on.video) {
+            video.add_pass(graph, frame, lit);
+        }
+        if let Some(sky) = &self.sky {
+            sky.add_pass(graph, frame, lit);
+        }
+        if on.transparency {
+            self.transparency.add_pass(graph, frame, lit, shadows);
+        }
+        if let Some((particles, state)) = particles {
+            particles.add_pass(graph, frame, state, lit);
+        }
+        if frame.settings.view == View::Tangents {
+            self.tangents.add_pass(graph, frame, lit);
+        }
+        if let Some(shields) = self.shields.as_ref().filter(|_| on.shield) {
+            shields.add_pass(graph, frame, lit);
+        }
+        resolve(graph, frame, lit.hdr)
     }
 }
 

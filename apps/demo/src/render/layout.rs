@@ -19,7 +19,7 @@ pub(super) struct FrameData {
     size: Vec2,
     near: f32,
     light_count: u32,
-    environment: [Vec4; 4],
+    environment: [Vec4; 3],
 }
 
 impl FrameData {
@@ -32,7 +32,7 @@ impl FrameData {
     ) -> Self {
         let size = Vec2::from(size.map(|side| side as f32));
         let (view, projection) = (camera.view(), camera.projection(size.x / size.y));
-        let Environment { sky, horizon, ground, background } = environment;
+        let Environment { sky, horizon, ground, .. } = environment;
         Self {
             view,
             projection,
@@ -43,7 +43,7 @@ impl FrameData {
             size,
             near: camera.near(),
             light_count,
-            environment: [sky, horizon, ground, background].map(|color| color.extend(0.0)),
+            environment: [sky, horizon, ground].map(|color| color.extend(0.0)),
         }
     }
 }

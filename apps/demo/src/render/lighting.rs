@@ -1,14 +1,24 @@
 //! Lights the G-buffer.
 
 use anyhow::Result;
+use kiln_graph::PassBuilder;
 use kiln_graph::prelude::*;
 
 use super::gbuffer::GBuffer;
-use super::{Frame, HDR, Setup, fullscreen_pipeline};
+use super::{Frame, HDR, Setup};
+use crate::effects::ShadowMaps;
+
+/// The lit scene, for forward passes to draw into. It has as many samples as the G-buffer.
+#[derive(Clone, Copy)]
+pub(crate) struct Lit {
+    pub hdr: TextureId,
+    pub depth: TextureId,
+}
 
 pub(super) struct Lighting {
     single: GraphicsPipeline,
     multisampled: GraphicsPipeline,
+    background: [f32; 4],
 }
 
 impl Lighting {
@@ -16,32 +26,38 @@ impl Lighting {
         [false, true].map(|msaa| shaders.load("lighting.wgsl").define_if("MULTISAMPLED", msaa))
     }
 
-    pub(super) fn new(setup: &Setup) -> Result<Self> {
-        let [single, multisampled] =
-            Self::sources(setup.shaders).map(|source| fullscreen_pipeline(setup.gpu, source));
-        Ok(Self { single: single?, multisampled: multisampled? })
+    pub(super) fn new(&Setup { gpu, shaders, scene }: &Setup) -> Result<Self> {
+        // The triangle is infinitely far away, so this leaves the background's samples alone.
+        let on_surfaces = Depth::LESS.read_only();
+        let [single, multisampled] = Self::sources(shaders).map(|source| {
+            gpu.pipeline(GraphicsPipelineDesc::new(&gpu.program(source)?).depth(on_surfaces))
+        });
+        let background = scene.environment.background.extend(1.0).into();
+        Ok(Self { single: single?, multisampled: multisampled?, background })
     }
 
-    /// Returns the radiance, with as many samples as the G-buffer.
     pub(super) fn add_pass<'a>(
         &'a self,
         graph: &mut FrameGraph<'a>,
         frame: Frame<'a>,
         gbuffer: GBuffer,
-    ) -> TextureId {
+        shadows: ShadowMaps<'a>,
+    ) -> Lit {
         let hdr = graph.texture("hdr", frame.image(HDR).samples(frame.settings.samples()));
-        let mut pass = graph.pass("lighting").color(hdr, Load::Discard);
-        for channel in gbuffer.channels {
-            pass = pass.sample(channel);
-        }
-        pass.draw(move |pass| {
+        let pass = graph
+            .pass("lighting")
+            .color(hdr, Load::Clear(self.background))
+            .depth_read_only(gbuffer.depth);
+        let inputs = gbuffer.channels.into_iter().chain(shadows.textures());
+        inputs.fold(pass, PassBuilder::sample).draw(move |pass| {
             pass.bind(if frame.settings.msaa { &self.multisampled } else { &self.single })?;
             frame.scene.bind(pass)?;
+            shadows.bind(pass)?;
             for (binding, channel) in (0..).zip(gbuffer.channels) {
                 pass.image(Slot::new(0, binding), channel)?;
             }
             pass.draw(0..3, 0..1)
         });
-        hdr
+        Lit { hdr, depth: gbuffer.depth }
     }
 }

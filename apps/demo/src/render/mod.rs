@@ -1,4 +1,5 @@
-//! The deferred renderer. [`Renderer`] puts the passes in order; each pass is a file.
+//! The deferred renderer. Each pass is a file, and `frame.rs` puts them in order with the
+//! [effects](crate::effects).
 
 // The scene on the device.
 mod batch;
@@ -16,14 +17,17 @@ mod tonemap;
 mod transparency;
 
 mod frame;
+mod renderer;
 
 use kiln_graph::prelude::*;
 
 pub use self::batch::{Batch, Raster};
-pub use self::frame::{Moment, Renderer, sources};
+pub use self::frame::sources;
 pub use self::gpu_scene::GpuScene;
 pub use self::inspect::Reading;
+pub(crate) use self::lighting::Lit;
 pub use self::program::{Coverage, MaterialFlags};
+pub use self::renderer::{Moment, Renderer};
 use crate::scene::{Camera, Scene};
 use crate::settings::Settings;
 
@@ -67,6 +71,9 @@ impl Frame<'_> {
 }
 
 /// A pipeline for a shader that covers its target with one triangle.
-fn fullscreen_pipeline(gpu: &Gpu, source: ProgramSource) -> anyhow::Result<GraphicsPipeline> {
+pub(crate) fn fullscreen_pipeline(
+    gpu: &Gpu,
+    source: ProgramSource,
+) -> anyhow::Result<GraphicsPipeline> {
     Ok(gpu.pipeline(GraphicsPipelineDesc::new(&gpu.program(source)?))?)
 }

@@ -1,10 +1,12 @@
 //! Draws see-through objects over the lit scene, from the farthest to the nearest.
 
 use anyhow::Result;
+use kiln_graph::PassBuilder;
 use kiln_graph::prelude::*;
 
 use super::program::MeshProgram;
-use super::{Coverage, Frame, GpuScene, Setup};
+use super::{Coverage, Frame, GpuScene, Lit, Setup};
+use crate::effects::ShadowMaps;
 use crate::scene::Primitive;
 
 pub(super) struct Transparency {
@@ -43,10 +45,10 @@ impl Transparency {
         &'a self,
         graph: &mut FrameGraph<'a>,
         frame: Frame<'a>,
-        hdr: TextureId,
-        depth: TextureId,
+        lit: Lit,
+        shadows: ShadowMaps<'a>,
     ) {
-        if self.layers.is_empty() || !frame.settings.effects.transparency {
+        if self.layers.is_empty() {
             return;
         }
         let (batches, eye) = (frame.scene.batches(), frame.camera.eye());
@@ -55,15 +57,15 @@ impl Transparency {
         let mut layers: Vec<_> = self.layers.iter().map(|layer| (distance(layer), layer)).collect();
         layers.sort_by(|(a, _), (b, _)| b.total_cmp(a));
 
-        graph.pass("transparency").color(hdr, Load::Keep).depth_read_only(depth).draw(
-            move |pass| {
-                pass.set_wireframe(frame.settings.wireframe);
-                frame.scene.bind(pass)?;
-                for (_, layer) in layers {
-                    frame.scene.draw(pass, &batches[layer.batch], &layer.pipeline)?;
-                }
-                Ok(())
-            },
-        );
+        let pass = graph.pass("transparency").color(lit.hdr, Load::Keep).depth_read_only(lit.depth);
+        shadows.textures().fold(pass, PassBuilder::sample).draw(move |pass| {
+            pass.set_wireframe(frame.settings.wireframe);
+            frame.scene.bind(pass)?;
+            shadows.bind(pass)?;
+            for (_, layer) in layers {
+                frame.scene.draw(pass, &batches[layer.batch], &layer.pipeline)?;
+            }
+            Ok(())
+        });
     }
 }

@@ -5,6 +5,7 @@ mod program;
 mod studio;
 
 mod command_line;
+mod effects;
 mod faults;
 mod gltf;
 mod lighting;

@@ -1,0 +1,76 @@
+//! Draws frames of one scene into any target.
+
+use anyhow::Result;
+use kiln_graph::prelude::*;
+
+use super::frame::Passes;
+use super::{Frame, GpuScene, Setup};
+use crate::effects::Overlay;
+use crate::scene::Camera;
+use crate::settings::Settings;
+
+/// All that a picture depends on, besides the scene and the target.
+#[derive(Clone, Debug)]
+pub struct Moment {
+    /// How to draw.
+    pub settings: Settings,
+    /// Where from.
+    pub camera: Camera,
+    /// How many frames came before.
+    pub number: u64,
+    /// Seconds since the first frame.
+    pub time: f32,
+}
+
+/// Draws one scene on one device.
+pub struct Renderer {
+    graph: RenderGraph,
+    scene: GpuScene,
+    passes: Passes,
+}
+
+impl Renderer {
+    /// Uploads the scene and starts compiling its pipelines, for frames drawn with `settings`.
+    pub fn new(setup: &Setup, settings: &Settings) -> Result<Self> {
+        let scene = GpuScene::upload(setup.gpu, setup.scene)?;
+        let passes = Passes::new(setup, &scene, settings)?;
+        Ok(Self { graph: RenderGraph::new(setup.gpu, GraphOptions::default()), scene, passes })
+    }
+
+    /// The scene as it is on the device.
+    pub fn scene(&self) -> &GpuScene {
+        &self.scene
+    }
+
+    /// The graph, for its statistics and its picture of the last frame.
+    pub fn graph(&self) -> &RenderGraph {
+        &self.graph
+    }
+
+    /// The overlay, if the settings asked for one.
+    pub fn overlay(&mut self) -> Option<&mut Overlay> {
+        self.passes.overlay.as_mut()
+    }
+
+    /// Records a frame that fills `target`.
+    pub fn draw(
+        &mut self,
+        recorder: &mut Recorder,
+        target: &Texture,
+        moment: &Moment,
+    ) -> Result<()> {
+        let &Moment { ref settings, camera, number, time } = moment;
+        let frame = Frame { scene: &self.scene, settings, camera, size: target.size(), time };
+        self.scene.update(&camera, frame.size, time)?;
+        if let Some(video) = self.passes.video.as_mut().filter(|_| settings.effects.video) {
+            video.seek(time)?;
+        }
+        self.graph.set_options(
+            GraphOptions::default().aliasing(settings.aliasing).timings(settings.overlay),
+        );
+
+        let mut graph = self.graph.frame();
+        self.passes.add_frame(&mut graph, frame, number, target);
+        Ok(graph.execute(recorder)?)
+    }
+}
