@@ -116,8 +116,8 @@ pub enum Error {
     },
     /// An entry point is for a stage that Kiln does not have.
     #[error(
-        "{file}: `{entry_point}` is a {stage} shader; Kiln has vertex, tessellation, geometry, \
-         fragment and compute stages"
+        "{file}: `{entry_point}` is for the {stage} stage; Kiln has vertex, tessellation, \
+         geometry, fragment and compute stages"
     )]
     UnsupportedStage {
         /// The file.

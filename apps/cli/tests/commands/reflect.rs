@@ -105,7 +105,7 @@ fn what_cannot_be_reflected_gives_one_message() {
     edit_spirv(&project, entry, &[&entry[..4], &5365_u32.to_le_bytes()].concat());
 
     for (file, message) in [
-        ("edited.spv", "`fs` is a MeshEXT shader"),
+        ("edited.spv", "`fs` is for the MeshEXT stage"),
         ("empty.spv", "empty.spv: invalid SPIR-V"),
         ("a.hlsl", "unknown kind of shader"),
         ("gone.wgsl", "cannot read gone.wgsl"),

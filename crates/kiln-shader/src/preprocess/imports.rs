@@ -9,6 +9,8 @@ use crate::{
     source::{FileName, decode},
 };
 
+const ZERO_WIDTH_SPACE: char = '\u{200B}';
+
 /// A file's text without its comments.
 pub(crate) struct SourceFile {
     pub(super) name: FileName,
@@ -29,11 +31,8 @@ impl SourceFile {
             Origin { file: path.clone(), line }.error("this comment is never closed")
         })?;
         let file = Self { name, path, code };
-        let undecoded = file.lines().find(|(line, _)| line.contains(char::REPLACEMENT_CHARACTER));
-        match undecoded.map(|(_, origin)| origin) {
-            Some(origin) => Err(origin.error("this line is not Unicode: save the file as UTF-8")),
-            None => Ok(file),
-        }
+        file.lines().try_for_each(|(line, origin)| check_characters(line, &origin))?;
+        Ok(file)
     }
 
     pub(super) fn lines(&self) -> impl Iterator<Item = (&str, Origin)> {
@@ -142,6 +141,20 @@ impl<'a> Imports<'a> {
 
     fn names(&self) -> Vec<String> {
         self.chain.iter().map(|name| name.as_str().to_owned()).collect()
+    }
+}
+
+/// An editor hides these characters, and glslang would silently stop reading at a NUL.
+fn check_characters(code: &str, at: &Origin) -> Result<()> {
+    let is_invisible = |c: &char| c.is_control() && !c.is_whitespace() || *c == ZERO_WIDTH_SPACE;
+    if code.contains(char::REPLACEMENT_CHARACTER) {
+        return Err(at.error("this line is not Unicode: save the file as UTF-8"));
+    }
+    match code.chars().find(is_invisible).map(u32::from) {
+        Some(c) => {
+            Err(at.error(format!("this line has the invisible character U+{c:04X}: remove it")))
+        }
+        None => Ok(()),
     }
 }
 

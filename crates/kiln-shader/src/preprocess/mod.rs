@@ -27,7 +27,7 @@ pub(crate) fn expand(
     defines: &Defines,
 ) -> Result<Expanded> {
     for (name, value) in defines {
-        let is_one_line = value.as_ref().is_none_or(|value| !value.0.contains(['\n', '\r']));
+        let is_one_line = value.as_ref().is_none_or(|value| !value.0.contains(['\n', '\r', '\0']));
         if !tokens::is_identifier(name) || !is_one_line {
             return Err(Error::InvalidDefine { name: name.clone() });
         }

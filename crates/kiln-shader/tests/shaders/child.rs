@@ -26,6 +26,14 @@ pub(crate) fn command_through(mut launcher: Command, folder: &Path) -> Command {
     launcher
 }
 
+/// A child that starts once `sh` has run `setup`.
+#[cfg(unix)]
+pub(crate) fn command_after(setup: &str, folder: &Path) -> Command {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!(r#"{setup} && exec "$0" "$@""#)]).arg(env::current_exe().unwrap());
+    command_through(shell, folder)
+}
+
 pub(crate) fn run(command: &mut Command) {
     finish(command.spawn().unwrap());
 }

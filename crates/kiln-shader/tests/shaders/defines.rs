@@ -82,8 +82,9 @@ fn a_misused_directive_is_reported_on_its_line() {
 }
 
 #[test]
-fn a_define_cannot_add_lines() {
-    for source in [wgsl(VERTEX).define("A B"), wgsl(VERTEX).define_value("A", "1\n#error")] {
+fn a_define_cannot_add_lines_or_end_the_text() {
+    let valued = |value| wgsl(VERTEX).define_value("A", value);
+    for source in [wgsl(VERTEX).define("A B"), valued("1\n#error"), valued("1\0")] {
         assert!(matches!(fail(source), Error::InvalidDefine { .. }));
     }
 }

@@ -1,5 +1,7 @@
 //! Shaders as editors really save them.
 
+use kiln_shader::Shaders;
+
 use crate::support::*;
 
 /// Text in the ways that it may reach the disk. It must hold `é`, and only in comments.
@@ -57,6 +59,18 @@ fn a_code_page_is_not_guessed_outside_comments() {
     let error = fail(folder.shaders.load("a.wgsl"));
     assert_eq!(place(&error), ("a.wgsl", 2));
     assert_says(&error, "save the file as UTF-8");
+}
+
+#[test]
+fn an_invisible_character_is_named_outside_comments() {
+    for (character, name) in [('\0', "U+0000"), ('\x1B', "U+001B"), ('\u{200B}', "U+200B")] {
+        let text = format!(
+            "#version 450 // {character}\nvoid main() {{}}{character}\nlayout(local_size_x = 7) in;"
+        );
+        let error = fail(Shaders::embedded([("a.comp", text)]).load("a.comp"));
+        assert_eq!(place(&error), ("a.comp", 2));
+        assert_says(&error, name);
+    }
 }
 
 #[test]

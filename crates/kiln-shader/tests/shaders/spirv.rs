@@ -5,7 +5,7 @@ use spirv::{Capability, ExecutionModel, Op};
 
 use crate::{support::*, wgsl::MATERIAL};
 
-fn fragment() -> Module {
+pub(crate) fn fragment() -> Module {
     build(wgsl(MATERIAL)).module(ShaderStage::Fragment).unwrap().clone()
 }
 
@@ -52,7 +52,7 @@ fn other_stages_are_refused_by_name() {
             edited(&module, Op::EntryPoint, |it| [&[it[0], model as u32], &it[2..]].concat());
         let error = Module::from_words(&words).unwrap_err();
         assert!(matches!(error, Error::UnsupportedStage { .. }));
-        assert_says(&error, &format!("`fs` is a {model:?} shader"));
+        assert_says(&error, &format!("`fs` is for the {model:?} stage"));
     }
 }
 

@@ -117,10 +117,7 @@ mod refused {
         }
         let dir = tempfile::tempdir().unwrap();
         fill(dir.path());
-        let mut shell = Command::new("sh");
-        shell.args(["-c", r#"trap "" XFSZ; ulimit -f 64; exec "$0" "$@""#]);
-        shell.arg(env::current_exe().unwrap());
-        child::run(&mut child::command_through(shell, dir.path()));
+        child::run(&mut child::command_after(r#"trap "" XFSZ; ulimit -f 64"#, dir.path()));
     }
 
     #[test]

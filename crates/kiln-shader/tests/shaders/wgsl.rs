@@ -199,6 +199,12 @@ fn a_mistake_gives_its_line_column_and_text() {
 }
 
 #[test]
+fn a_message_does_not_repeat_itself() {
+    let error = fail(wgsl("fn main() { ? }")).to_string();
+    assert_eq!(error.matches("expected statement").count(), 1, "{error}");
+}
+
+#[test]
 fn a_mistake_that_only_validation_finds_gives_its_line() {
     let text = "@group(0) @binding(0) var<uniform> fixed: u32;
         @compute @workgroup_size(1) fn main() {

@@ -84,8 +84,7 @@ fn compile_here(source: &Expanded) -> Result<Vec<Vec<u32>>, Mistake> {
 fn parse(text: &str, flags: ValidationFlags) -> Result<(naga::Module, ModuleInfo), Mistake> {
     let mut module = naga::front::wgsl::parse_str(text).map_err(|error| {
         let labels = error.labels().map(|(_, label)| label).take(1);
-        let details =
-            labels.chain(error.notes()).filter(|d| !d.is_empty() && *d != error.message());
+        let details = labels.chain(error.notes()).filter(|d| !error.message().contains(d));
         let message = [error.message()].into_iter().chain(details).collect::<Vec<_>>().join("; ");
         mistake(text, error.labels().next().map(|(span, _)| span), message)
     })?;
