@@ -1,6 +1,7 @@
 //! Builds, tests and runs Kiln on a machine that has only Rust: `cargo xtask --help`.
 
 mod features;
+mod install;
 mod lint;
 mod provision;
 mod run;
@@ -29,6 +30,8 @@ enum Task {
     Lint,
     /// Check every combination of the libraries' features
     Features,
+    /// Package and install Kiln outside the checkout, and run the result
+    Install,
     /// Measure Kiln beside other libraries
     #[command(disable_help_flag = true)]
     Bench(Arguments),
@@ -58,6 +61,7 @@ impl Task {
             Self::Shaders => shaders::run(workspace)?,
             Self::Lint => lint::run(workspace)?,
             Self::Features => features::run(workspace)?,
+            Self::Install => install::run(workspace)?,
         }
         Ok(ExitCode::SUCCESS)
     }

@@ -10,6 +10,7 @@ use serde::Deserialize;
 
 /// From the bottom up. Each depends on the one before it and on no other.
 pub(crate) const LIBRARIES: [&str; 4] = ["kiln-desc", "kiln-shader", "kiln-vulkan", "kiln-graph"];
+pub(crate) const APPS: [&str; 2] = ["kiln-cli", "kiln-demo"];
 pub(crate) const BENCH_MANIFEST: &str = "apps/bench/Cargo.toml";
 
 #[derive(Deserialize)]
@@ -24,6 +25,9 @@ pub(crate) struct Workspace {
 #[derive(Deserialize)]
 pub(crate) struct Package {
     pub name: String,
+    pub version: String,
+    pub description: Option<String>,
+    pub license: Option<String>,
     pub manifest_path: PathBuf,
     pub dependencies: Vec<Dependency>,
     pub features: BTreeMap<String, Vec<String>>,
