@@ -39,41 +39,42 @@ fn space(ray: vec3f, pixel: f32) -> vec3f {
     let gas = fractal3(ray * 3.2 + 4.0, 5);
     let off_band = dot(ray, vec3f(0.42, 0.9, -0.12)) + (gas.z - 0.5) * 0.5;
     let band = exp(-off_band * off_band * 14.0);
-    let tint = mix(vec3f(0.012, 0.04, 0.085), vec3f(0.075, 0.022, 0.075), smoothstep(0.35, 0.65, gas.y));
-    let nebula = tint * band * (0.25 + 1.3 * smoothstep(0.35, 0.75, gas.x));
+    let tint = mix(vec3f(0.004, 0.018, 0.045), vec3f(0.04, 0.01, 0.042), smoothstep(0.35, 0.65, gas.y));
+    let nebula = tint * band * (0.1 + 1.6 * smoothstep(0.4, 0.8, gas.x));
     let to_sun = distance(ray, sky.sun);
     let sun = SUNLIGHT * (40.0 * (1.0 - smoothstep(0.012, 0.016, to_sun)) + 0.6 * exp(-to_sun * 14.0));
     let field = stars(ray, 60.0, pixel) * 2.0 + stars(ray, 150.0, pixel) * (0.1 + 0.5 * band);
-    return vec3f(0.003, 0.005, 0.012) + nebula + sun + field;
+    return vec3f(0.001, 0.002, 0.006) + nebula + sun + field;
 }
 
+// Dusk comes early, which keeps the planet darker than the ships in front of it.
 fn daylight(up: vec3f) -> f32 {
-    return smoothstep(-0.15, 0.55, dot(up, sky.sun));
+    return smoothstep(0.4, 1.15, dot(up, sky.sun));
 }
 
 fn planet(ray: vec3f, up: vec3f) -> vec3f {
     let drift = vec3f(frame.time * 0.004, 0.0, 0.0);
     let ground = fractal3(up * 7.0 + drift + 11.0, 6);
     let swirl = (ground.yzx - 0.5) * 2.4;
-    let weather = fractal3(up * 13.0 + drift * 3.0 + swirl, 6);
+    let weather = fractal3(up * 19.0 + drift * 3.0 + swirl, 6);
 
     let sea = mix(vec3f(0.004, 0.03, 0.11), vec3f(0.015, 0.15, 0.22), smoothstep(0.47, 0.54, ground.x));
-    let soil = mix(vec3f(0.04, 0.1, 0.035), vec3f(0.34, 0.24, 0.12), smoothstep(0.42, 0.6, ground.y));
+    let soil = mix(vec3f(0.04, 0.1, 0.035), vec3f(0.22, 0.17, 0.09), smoothstep(0.42, 0.6, ground.y));
     let land = smoothstep(0.535, 0.542, ground.x);
-    let cloud = smoothstep(0.5, 0.7, weather.x);
-    let albedo = mix(mix(sea, soil, land), vec3f(0.7 + 0.4 * (weather.y - 0.5)), cloud);
+    let cloud = smoothstep(0.5, 0.8, weather.x);
+    let albedo = mix(mix(sea, soil, land), vec3f(0.55 + 0.4 * (weather.y - 0.5)), cloud);
 
     let day = daylight(up);
     let dusk = mix(vec3f(1.0, 0.5, 0.3), vec3f(1.0), smoothstep(0.0, 0.3, day));
     let towns = smoothstep(0.72, 0.95, noise3(up * 520.0).x) * smoothstep(0.5, 0.62, weather.z);
     let night = vec3f(1.2, 0.6, 0.18) * towns * land * (1.0 - cloud) * saturate(1.0 - day * 8.0);
     // The lower the view, the more air it passes through.
-    let haze = 0.05 + 0.95 * exp(-6.0 * saturate(dot(up, -ray)));
+    let haze = 0.03 + 0.97 * exp(-7.0 * saturate(dot(up, -ray)));
     return mix(albedo * SUNLIGHT * dusk * day + night, air(up), haze);
 }
 
 fn air(up: vec3f) -> vec3f {
-    return AIR * (0.06 + 1.3 * daylight(up));
+    return AIR * (0.14 + 1.7 * daylight(up));
 }
 
 @fragment

@@ -41,7 +41,7 @@ pub fn scene() -> Scene {
 
 /// An empty scene with its sky, its sunlight and its camera.
 fn backdrop() -> Scene {
-    let sun = vec3(-0.76, 0.58, 0.2).normalize();
+    let sun = vec3(0.84, 0.45, 0.1).normalize();
     let sunlight = Light {
         kind: LightKind::Directional { direction: -sun },
         color: vec3(4.6, 4.1, 3.5),
@@ -53,7 +53,7 @@ fn backdrop() -> Scene {
         // Most of the ambient light is the planet's.
         environment: Environment {
             sky: vec3(0.02, 0.022, 0.045),
-            horizon: vec3(0.04, 0.06, 0.11),
+            horizon: vec3(0.05, 0.07, 0.13),
             ground: vec3(0.08, 0.19, 0.38),
             background: Vec3::ZERO,
         },
@@ -72,7 +72,7 @@ fn leader(site: &mut Site, ship: &Ship) {
         transform: site.transform
             * Mat4::from_translation(vec3(0.0, 0.2, -0.4))
             * Mat4::from_scale(vec3(6.4, 3.2, 7.4)),
-        impact: vec3(0.45, 0.25, -0.85).normalize(),
+        impact: vec3(0.55, 0.5, -0.67).normalize(),
     });
     site.scene.lights.push(Light {
         kind: LightKind::Point { position: site.point(vec3(0.0, 0.6, 5.8)), range: 9.0 },
