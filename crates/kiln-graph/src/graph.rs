@@ -87,7 +87,7 @@ impl RenderGraph {
         self.stats
     }
 
-    /// How long each pass took in the latest frame that the GPU has finished. It never blocks.
+    /// How long each pass took in the latest frame that the GPU has finished.
     ///
     /// It is empty until a frame with [`GraphOptions::timings`] is finished.
     pub fn timings(&self) -> Result<Vec<PassTiming>> {
@@ -105,7 +105,7 @@ impl RenderGraph {
         self.adopt_draft()?;
         let Self { gpu, options, draft, declaration: graph, names, plan, objects, .. } = self;
         objects.make_transients(gpu, graph, &names.resources, plan, options.aliasing)?;
-        objects.lend_externals(gpu, &mut draft.externals)?;
+        objects.lend_externals(gpu, &mut draft.externals, recorder)?;
 
         let is_timed = options.timings && gpu.capabilities().has(Capability::Timestamps);
         let mut stopwatch = self.timings.begin(is_timed);

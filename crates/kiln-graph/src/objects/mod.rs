@@ -6,7 +6,7 @@ mod persistent;
 mod transient;
 
 use ahash::AHashMap;
-use kiln_vulkan::{Gpu, ResourceId, Result, TextureUsage, Touch};
+use kiln_vulkan::{Commands, Gpu, ResourceId, Result, TextureUsage, Touch};
 use smallvec::SmallVec;
 
 pub(crate) use self::external::{External, Externals};
@@ -68,13 +68,18 @@ impl Objects {
     }
 
     /// Takes the frame's externals in, until [`return_externals`](Self::return_externals).
-    pub(crate) fn lend_externals(&mut self, gpu: &Gpu, externals: &mut Externals) -> Result<()> {
+    pub(crate) fn lend_externals(
+        &mut self,
+        gpu: &Gpu,
+        externals: &mut Externals,
+        commands: &mut Commands,
+    ) -> Result<()> {
         for (resource, external) in externals.all.drain(..) {
             self.objects[resource] = Some(match external {
                 External::Texture(texture) => Object::texture(texture),
                 External::Buffer(buffer) => Object::Buffer(buffer),
                 External::Persistent(name, shape) => {
-                    self.persistents.declare(gpu, (name, shape), self.usages[resource])?
+                    self.persistents.declare(gpu, (name, shape), self.usages[resource], commands)?
                 }
             });
             self.lent.push(resource);

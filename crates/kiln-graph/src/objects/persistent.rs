@@ -3,7 +3,7 @@
 use std::collections::hash_map::Entry;
 
 use ahash::AHashMap;
-use kiln_vulkan::{Buffer, Gpu, Result, Texture, TextureUsage};
+use kiln_vulkan::{Buffer, Commands, Gpu, Result, Texture, TextureUsage};
 
 use super::object::{Object, describe_buffer};
 use crate::declare::{Shape, TextureShape};
@@ -28,7 +28,10 @@ impl Persistents {
         gpu: &Gpu,
         (name, shape): (String, Shape),
         usage: TextureUsage,
+        commands: &mut Commands,
     ) -> Result<Object> {
+        // Even while no pass writes it, its uses must be tracked to be checked.
+        let usage = usage | TextureUsage::COPY_TARGET;
         let kept = match self.0.entry((name, shape)) {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => {
@@ -48,7 +51,7 @@ impl Persistents {
         Ok(match &mut kept.resource {
             Resource::Texture(texture) => {
                 if !texture.usage().contains(usage) {
-                    *texture = widen(gpu, texture, usage)?;
+                    *texture = widen(gpu, texture, usage, commands)?;
                 }
                 Object::texture(texture.clone())
             }
@@ -63,14 +66,18 @@ impl Persistents {
 }
 
 /// A copy of a texture that a frame uses in a new way.
-fn widen(gpu: &Gpu, old: &Texture, usage: TextureUsage) -> Result<Texture> {
+fn widen(
+    gpu: &Gpu,
+    old: &Texture,
+    usage: TextureUsage,
+    commands: &mut Commands,
+) -> Result<Texture> {
     let shape = TextureShape::from(old);
     let new = gpu.texture(shape.describe(old.name()).usage(usage))?;
-    // A recorder of its own, so that the contents survive a frame that is never submitted.
-    let mut copier = gpu.recorder()?;
+
     for mip in 0..shape.mips {
-        copier.copy_texture(&old.mip(mip)?, &new.mip(mip)?)?;
+        commands.copy_texture(&old.mip(mip)?, &new.mip(mip)?)?;
     }
-    copier.submit()?;
+
     Ok(new)
 }

@@ -1,0 +1,14 @@
+//! Tests that need a device. A module for each subject.
+
+mod barriers;
+mod frames;
+mod mistakes;
+mod passes;
+mod random;
+mod reports;
+mod support;
+mod targets;
+
+fn main() -> std::process::ExitCode {
+    kiln_testkit::main()
+}
