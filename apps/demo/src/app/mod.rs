@@ -10,6 +10,9 @@ mod watch;
 
 // The two ways to run.
 mod headless;
+mod input;
+mod progress_bar;
+mod window;
 
 // What a run leaves behind.
 mod output;
@@ -19,7 +22,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::{Result, ensure};
+use winit::event_loop::EventLoop;
 
+use self::progress_bar::ProgressBar;
 use self::session::Session;
 pub use self::session::device_error;
 use crate::cli::Cli;
@@ -32,12 +37,14 @@ const DEFAULT_SCREENSHOT: &str = "kiln-demo.png";
 pub fn run(mut cli: Cli) -> Result<()> {
     let shaders = cli.shaders()?;
     if cli.check_shaders {
-        let sources = render::sources(&shaders);
+        let mut sources = render::sources(&shaders);
+        sources.push(ProgressBar::source(&shaders));
         println!("{} programs compile", shaders::check(&sources)?);
         return Ok(());
     }
 
-    let lacks_display = !cli.headless;
+    let event_loop = if cli.headless { None } else { EventLoop::new().ok() };
+    let lacks_display = !cli.headless && event_loop.is_none();
     if lacks_display || (cli.headless && cli.stats.is_none() && cli.graph.is_none()) {
         cli.screenshot.get_or_insert_with(|| DEFAULT_SCREENSHOT.into());
     }
@@ -47,7 +54,10 @@ pub fn run(mut cli: Cli) -> Result<()> {
     let device =
         cli.device_options().on_message(move |_| _ = counter.fetch_add(1, Ordering::Relaxed));
     let session = Session::open(cli, shaders, device)?;
-    headless::run(session)?;
+    match event_loop {
+        Some(event_loop) => window::run(session, event_loop)?,
+        None => headless::run(session)?,
+    }
     // The device is closed by now, so leaks count too.
     let messages = messages.load(Ordering::Relaxed);
     ensure!(messages == 0, "the validation layer gave {messages} messages");

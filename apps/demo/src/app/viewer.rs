@@ -8,7 +8,7 @@ use super::session::Session;
 use super::stats::WarmUpStats;
 use super::watch::Watch;
 use crate::render::{LDR, Moment, Renderer, Setup};
-use crate::scene::{Camera, Scene};
+use crate::scene::Scene;
 
 /// Pipelines do not depend on the size of a frame, so a trial one can be this small.
 const REHEARSAL_SIZE: [u32; 2] = [64, 64];
@@ -35,7 +35,7 @@ impl Viewer {
         let settings = cli.settings();
         let renderer = Renderer::new(&Setup { gpu, shaders, scene }, &settings)?;
         let aspect = cli.size[0] as f32 / cli.size[1] as f32;
-        let camera = scene.camera.unwrap_or_else(|| Camera::framing(scene.bounds(), aspect));
+        let camera = scene.opening_camera(aspect);
         let moment = Moment { settings, camera, number: 0, time: 0.0 };
         Ok(Self {
             gpu: gpu.clone(),

@@ -32,6 +32,12 @@ impl Bounds {
         self.min.distance(self.max) / 2.0
     }
 
+    /// Whether it is a thin slab that faces along Z, as a sign or a chart does.
+    pub fn is_flat(&self) -> bool {
+        let size = self.max - self.min;
+        size.z < 0.15 * size.x.min(size.y)
+    }
+
     /// The eight corners.
     pub fn corners(&self) -> [Vec3; 8] {
         std::array::from_fn(|i| {

@@ -38,9 +38,7 @@ impl Camera {
 
     /// Shows all of `bounds`: a flat model from the front, any other from a little to the side.
     pub fn framing(bounds: Bounds, aspect: f32) -> Self {
-        let size = bounds.max - bounds.min;
-        let is_flat = size.z < 0.15 * size.x.min(size.y);
-        let back = if is_flat { Vec3::Z } else { Vec3::new(0.55, 0.35, 1.0) };
+        let back = if bounds.is_flat() { Vec3::Z } else { Vec3::new(0.55, 0.35, 1.0) };
         let camera = Self { target: bounds.center(), ..Self::looking_at(back, Vec3::ZERO) };
 
         let to_view = view::look_to_mat3(-camera.back(), Vec3::Y);

@@ -11,6 +11,10 @@ mod mesh;
 mod props;
 mod tangents;
 
+use std::f32::consts::PI;
+
+use glam::Vec3;
+
 pub use bounds::Bounds;
 pub use camera::Camera;
 pub use instance::{Instance, Spin};
@@ -46,7 +50,7 @@ pub struct Scene {
     pub lights: Vec<Light>,
     /// The light that comes from all around.
     pub environment: Environment,
-    /// Where to look from at first. With none, the camera frames [`Scene::bounds`].
+    /// Where to look from at first. See [`Scene::opening_camera`].
     pub camera: Option<Camera>,
     /// The things that effects draw.
     pub props: Props,
@@ -69,6 +73,28 @@ impl Scene {
     pub fn add_material(&mut self, material: Material) -> MaterialId {
         self.materials.push(material);
         MaterialId(self.materials.len() - 1)
+    }
+
+    /// The scene's own camera, or one that frames it. A flat scene is seen from the side that most
+    /// of its vertices face: early exporters took -Z for the front.
+    pub fn opening_camera(&self, aspect: f32) -> Camera {
+        self.camera.unwrap_or_else(|| {
+            let bounds = self.bounds();
+            let camera = Camera::framing(bounds, aspect);
+            let faces_away = bounds.is_flat() && self.facing().z < 0.0;
+            Camera { yaw: if faces_away { PI } else { camera.yaw }, ..camera }
+        })
+    }
+
+    /// The sum of the normals of every instance, roughly.
+    fn facing(&self) -> Vec3 {
+        let sum = |mesh: &Mesh| mesh.vertices.iter().map(|vertex| vertex.normal).sum();
+        let meshes: Vec<Vec3> = self.meshes.iter().map(sum).collect();
+        let placed = |it: &Instance| {
+            let normal = meshes[it.mesh.0];
+            it.transform.transform_vector3(normal).normalize_or_zero() * normal.length()
+        };
+        self.instances.iter().map(placed).sum()
     }
 
     /// A box round every instance at time zero.

@@ -86,7 +86,7 @@ fn no_usable_device_gets_one_message(t: &Test) -> TestResult {
 #[gpu_test]
 fn a_picture_too_large_for_the_device_gets_one_message(t: &Test) -> TestResult {
     let run = t.run(&mut demo(t, "--headless --size 4000000000x9"), &Settings::default())?;
-    assert!(refusal(&run).contains("4000000000"), "{}", run.stderr);
+    assert!(refusal(&run).contains("this device's limit"), "{}", run.stderr);
     Ok(())
 }
 

@@ -61,7 +61,7 @@ impl<'a> Sweep<'a> {
     }
 
     /// Whether the fault struck. Either way the run gives the right picture or a typed error.
-    fn run(&self, fault: Fault, is_expected: fn(&Error) -> bool) -> TestResult<bool> {
+    fn run(&self, fault: Fault) -> TestResult<bool> {
         // Only the SPIR-V is kept, so that each run makes the same calls.
         _ = fs::remove_file(format!("cache/{}", Manifest::FILE_NAME));
         _ = fs::remove_file("a.png");
@@ -75,7 +75,9 @@ impl<'a> Sweep<'a> {
                 assert_eq!(Picture::open("a.png")?.difference(&self.expected).max, 0, "{fault:?}")
             }
             Err(error) => assert!(
-                device_error(&error).is_some_and(is_expected),
+                // Only a device that never opened cannot be recovered.
+                device_error(&error).is_some_and(|error| is_out_of_memory(error)
+                    || (error.is_device_lost() && injected == [Call::vkCreateDevice])),
                 "{fault:?} at {injected:?}: {error:?}"
             ),
         }
@@ -83,21 +85,19 @@ impl<'a> Sweep<'a> {
     }
 
     /// Fails the middle call of each kind, or every call. Returns how many faults struck.
-    fn all(&self, failure: Failure, is_expected: fn(&Error) -> bool) -> TestResult<u64> {
+    fn all(&self, failure: Failure) -> TestResult<u64> {
         let mut struck = 0;
-        if env::var_os(EXHAUSTIVE).is_some() {
-            while self.run(Fault::nth(struck, failure), is_expected)? {
-                struck += 1;
-            }
-        } else {
-            for (&call, &count) in self
-                .report
-                .call_counts
-                .iter()
-                .filter(|&(&call, _)| can_fail(call) && failure.can_strike(call))
-            {
-                struck +=
-                    u64::from(self.run(Fault::nth(count / 2, failure).of(call), is_expected)?);
+        let calls = self.report.call_counts.iter();
+        for (&call, &count) in
+            calls.filter(|&(&call, _)| can_fail(call) && failure.can_strike(call))
+        {
+            // The validation layer lists the devices for itself first, and crashes if it cannot.
+            let first = if call == Call::vkEnumeratePhysicalDevices { count - 2 } else { 0 };
+            let middle = first.midpoint(count);
+            let turns =
+                if env::var_os(EXHAUSTIVE).is_some() { first..count } else { middle..middle + 1 };
+            for nth in turns {
+                struck += u64::from(self.run(Fault::nth(nth, failure).of(call))?);
             }
         }
         println!("{struck} faults struck");
@@ -107,14 +107,13 @@ impl<'a> Sweep<'a> {
 
 #[gpu_test]
 fn running_out_of_memory_anywhere_is_a_typed_error(t: &Test) -> TestResult {
-    assert!(Sweep::new(t)?.all(Failure::OutOfDeviceMemory, is_out_of_memory)? >= 15);
+    assert!(Sweep::new(t)?.all(Failure::OutOfDeviceMemory)? >= 15);
     Ok(())
 }
 
 #[gpu_test]
 fn losing_the_device_anywhere_is_survived(t: &Test) -> TestResult {
-    // Only a device that never opened cannot be recovered.
-    assert!(Sweep::new(t)?.all(Failure::DeviceLost, Error::is_device_lost)? >= 3);
+    assert!(Sweep::new(t)?.all(Failure::DeviceLost)? >= 3);
     Ok(())
 }
 
@@ -122,7 +121,7 @@ fn losing_the_device_anywhere_is_survived(t: &Test) -> TestResult {
 fn any_call_of_a_frame_may_fail_and_the_next_frame_is_right(t: &Test) -> TestResult {
     let (scene, mut studio) = (builtin::scene(), Studio::new()?);
     studio.moment.settings.effects = Switches::all(true);
-    studio.moment.camera = scene.camera.expect("the built-in scene has a camera");
+    studio.moment.camera = scene.opening_camera(1.0);
     let mut renderer = studio.renderer(&scene)?;
     let expected = studio.frame(&mut renderer)?;
     studio.gpu.pipelines().wait_idle();
@@ -132,11 +131,17 @@ fn any_call_of_a_frame_may_fail_and_the_next_frame_is_right(t: &Test) -> TestRes
         t.layer().fail(Fault::nth(nth, Failure::OutOfDeviceMemory));
         let outcome = studio.frame(&mut renderer);
         t.layer().configure(|settings| settings.fault = None);
-        let picture = outcome.or_else(|error| {
-            assert!(device_error(&error).is_some_and(is_out_of_memory), "call {nth}: {error:?}");
-            studio.frame(&mut renderer)
-        });
-        picture?.assert_matches(&expected, 0);
+        if let Err(error) = &outcome {
+            match device_error(error) {
+                // Uploads that cannot be recorded are lost, and the device with them.
+                Some(Error::DeviceLost) => {
+                    studio.gpu = studio.gpu.recover()?;
+                    renderer = studio.renderer(&scene)?;
+                }
+                typed => assert!(typed.is_some_and(is_out_of_memory), "call {nth}: {error:?}"),
+            }
+        }
+        outcome.or_else(|_| studio.frame(&mut renderer))?.assert_matches(&expected, 0);
         if t.layer().report().injected.is_empty() {
             assert!(nth >= 5, "a frame made only {nth} calls");
             break;

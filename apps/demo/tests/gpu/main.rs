@@ -13,6 +13,7 @@ mod models;
 mod same_picture;
 mod stutter;
 mod views;
+mod window;
 
 fn main() -> std::process::ExitCode {
     kiln_testkit::main()

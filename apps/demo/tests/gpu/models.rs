@@ -4,7 +4,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use kiln_demo::model;
-use kiln_demo::scene::Camera;
 use kiln_demo::settings::Switches;
 use kiln_testkit::prelude::*;
 
@@ -32,7 +31,7 @@ fn every_sample_model_is_framed_and_shows_what_it_should(t: &Test) -> TestResult
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         let model = model::load(&path)?;
         assert_eq!(model.warnings, [""; 0], "{name}");
-        studio.moment.camera = Camera::framing(model.scene.bounds(), 1.0);
+        studio.moment.camera = model.scene.opening_camera(1.0);
         let picture = studio.picture(&model.scene)?;
 
         let background = picture.pixel(0, 0);

@@ -36,7 +36,7 @@ fn each_capability_can_be_done_without(_: &Test) -> TestResult {
             capabilities.iter().copied().fold(DeviceOptions::default(), DeviceOptions::disable);
         let mut studio = Studio::on(device)?;
         studio.size = [96, 54];
-        studio.moment.camera = scene.camera.expect("the built-in scene has a camera");
+        studio.moment.camera = scene.opening_camera(1.0);
         studio.moment.settings.effects = Switches::all(true);
         Ok((studio.picture(&scene)?, studio.gpu.capabilities().clone()))
     };

@@ -27,6 +27,14 @@ fn the_default_scene_is_shown_or_else_the_first_or_else_every_node() {
 }
 
 #[test]
+fn a_flat_model_is_seen_from_the_side_that_it_faces() {
+    let mut file = GltfFile::square();
+    assert!(load(&file).opening_camera(1.0).eye().z > 1.0);
+    file.json["nodes"][0]["rotation"] = json!([0, 1, 0, 0]);
+    assert!(load(&file).opening_camera(1.0).eye().z < -1.0);
+}
+
+#[test]
 fn children_inherit_transforms_and_share_meshes() {
     let mut file = GltfFile::square();
     file.json["nodes"] = json!([
