@@ -14,7 +14,6 @@ struct Vertex {
 struct Instance {
     axes: mat3x3f,
     origin: vec3f,
-    material: u32,
 }
 
 @group(0) @binding(0) var<storage> vertices: array<Vertex>;
@@ -28,7 +27,6 @@ struct WorldVertex {
     // Both sets of coordinates.
     uv: vec4f,
     color: vec4f,
-    material: u32,
 }
 
 fn normalize_or_zero(v: vec3f) -> vec3f {
@@ -48,6 +46,5 @@ fn pull_vertex(vertex_index: u32, instance_index: u32) -> WorldVertex {
         vec4f(normalize_or_zero(axes * vertex.tangent), vertex.handedness * mirror),
         vertex.uv,
         vec4f(unpack2x16unorm(vertex.red_green), unpack2x16unorm(vertex.blue_alpha)),
-        instance.material,
     );
 }

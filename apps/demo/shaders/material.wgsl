@@ -22,7 +22,9 @@ struct Material {
     maps: array<Map, 5>,
 }
 
-@group(1) @binding(2) var<storage> materials: array<Material>;
+// Not in a storage buffer, which lavapipe 22 reads as zeros in helper invocations: coordinates
+// would jump at each triangle's edge, and the smallest mip would show there.
+@group(0) @binding(6) var<uniform> material: Material;
 
 fn map_uv(map: Map, uv: vec4f) -> vec2f {
     return uv * map.transform + map.offset;
@@ -70,46 +72,42 @@ fn sample_emissive(map: Map, uv: vec4f) -> vec4f {
 }
 #endif
 
-fn base_color(material: u32, uv: vec4f, vertex_color: vec4f) -> vec4f {
-    var color = materials[material].base_color * saturate(vertex_color);
+fn base_color(uv: vec4f, vertex_color: vec4f) -> vec4f {
+    var color = material.base_color * saturate(vertex_color);
 #ifdef BASE_COLOR_MAP
-    color *= sample_base_color(materials[material].maps[0], uv);
+    color *= sample_base_color(material.maps[0], uv);
 #endif
     return color;
 }
 
-fn alpha_cutoff(material: u32) -> f32 {
-    return materials[material].alpha_cutoff;
-}
-
 // Occlusion, roughness and metalness.
-fn finish(material: u32, uv: vec4f) -> vec3f {
-    var channels = vec3f(1.0, materials[material].roughness, materials[material].metallic);
+fn finish(uv: vec4f) -> vec3f {
+    var channels = vec3f(1.0, material.roughness, material.metallic);
 #ifdef METALLIC_ROUGHNESS_MAP
-    channels *= vec3f(1.0, sample_metallic_roughness(materials[material].maps[1], uv).gb);
+    channels *= vec3f(1.0, sample_metallic_roughness(material.maps[1], uv).gb);
 #endif
 #ifdef OCCLUSION_MAP
-    let occlusion = sample_occlusion(materials[material].maps[3], uv).r;
-    channels.r = mix(1.0, occlusion, materials[material].occlusion_strength);
+    let occlusion = sample_occlusion(material.maps[3], uv).r;
+    channels.r = mix(1.0, occlusion, material.occlusion_strength);
 #endif
     return saturate(channels);
 }
 
 // Not of unit length.
-fn bumped_normal(material: u32, uv: vec4f, normal: vec3f, tangent: vec4f) -> vec3f {
+fn bumped_normal(uv: vec4f, normal: vec3f, tangent: vec4f) -> vec3f {
 #ifdef NORMAL_MAP
-    let bump = 2.0 * sample_normal(materials[material].maps[2], uv).xyz - 1.0;
+    let bump = 2.0 * sample_normal(material.maps[2], uv).xyz - 1.0;
     let bitangent = cross(normal, tangent.xyz) * tangent.w;
-    return (bump.x * tangent.xyz + bump.y * bitangent) * materials[material].normal_scale + bump.z * normal;
+    return (bump.x * tangent.xyz + bump.y * bitangent) * material.normal_scale + bump.z * normal;
 #else
     return normal;
 #endif
 }
 
-fn emission(material: u32, uv: vec4f) -> vec3f {
-    var radiance = materials[material].emissive;
+fn emission(uv: vec4f) -> vec3f {
+    var radiance = material.emissive;
 #ifdef EMISSIVE_MAP
-    radiance *= sample_emissive(materials[material].maps[4], uv).rgb;
+    radiance *= sample_emissive(material.maps[4], uv).rgb;
 #endif
     return radiance;
 }

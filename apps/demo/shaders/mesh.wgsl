@@ -8,12 +8,6 @@
 #import "material.wgsl"
 #import "surface.wgsl"
 
-struct Draw {
-    material: u32,
-}
-
-var<immediate> draw: Draw;
-
 struct Fragment {
     @builtin(position) clip: vec4f,
     @location(0) normal: vec3f,
@@ -30,14 +24,14 @@ fn vs(@builtin(vertex_index) index: u32, @builtin(instance_index) instance: u32)
 }
 
 fn surface_at(in: Fragment, albedo: vec3f, front: bool) -> Surface {
-    let bumped = bumped_normal(draw.material, in.uv, in.normal, in.tangent);
+    let bumped = bumped_normal(in.uv, in.normal, in.tangent);
     let normal = normalize_or_zero(select(-bumped, bumped, front));
 #ifdef UNLIT
     return Surface(albedo, normal, 1.0, 1.0, 0.0, albedo, false);
 #else
-    let channels = finish(draw.material, in.uv);
+    let channels = finish(in.uv);
     let lit = any(normal != vec3f(0.0));
-    let emissive = min(emission(draw.material, in.uv), vec3f(BRIGHTEST)) + select(albedo, vec3f(0.0), lit);
+    let emissive = min(emission(in.uv), vec3f(BRIGHTEST)) + select(albedo, vec3f(0.0), lit);
     return Surface(albedo, normal, channels.r, channels.g, channels.b, emissive, lit);
 #endif
 }
@@ -52,7 +46,7 @@ fn distance_of(in: Fragment) -> f32 {
 
 @fragment
 fn fs(in: Fragment, @builtin(front_facing) front: bool) -> @location(0) vec4f {
-    let color = base_color(draw.material, in.uv, in.color);
+    let color = base_color(in.uv, in.color);
     let ray = view_ray(in.clip.xy / frame.size);
     return vec4f(shade(surface_at(in, color.rgb, front), ray, distance_of(in)), color.a);
 }
@@ -67,11 +61,11 @@ struct GBuffer {
 
 @fragment
 fn fs(in: Fragment, @builtin(front_facing) front: bool) -> GBuffer {
-    let color = base_color(draw.material, in.uv, in.color);
+    let color = base_color(in.uv, in.color);
     let surface = surface_at(in, color.rgb, front);
 #ifdef MASK
     // Last, because sampling needs the neighbours of a pixel to be running.
-    if color.a < alpha_cutoff(draw.material) {
+    if color.a < material.alpha_cutoff {
         discard;
     }
 #endif

@@ -23,7 +23,7 @@ struct Light {
     cone: vec2f,
 }
 
-@group(1) @binding(3) var<storage> lights: array<Light>;
+@group(1) @binding(2) var<storage> lights: array<Light>;
 
 struct Arrival {
     to_light: vec3f,

@@ -43,3 +43,17 @@ pub fn check(sources: &[ProgramSource]) -> Result<usize> {
     ensure!(errors.is_empty(), "{}", errors.join("\n"));
     Ok(sources.len())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mistake_in_an_import_is_reported_once_with_its_line() {
+        let user = "#import \"common.wgsl\"\n@compute @workgroup_size(1) fn main() {}";
+        let files = [("a.wgsl", user), ("b.wgsl", user), ("common.wgsl", "\nconst x = ;")];
+        let shaders = Shaders::embedded(files);
+        let error = check(&[shaders.load("a.wgsl"), shaders.load("b.wgsl")]).unwrap_err();
+        assert_eq!(error.to_string().matches("common.wgsl:2").count(), 1, "{error}");
+    }
+}

@@ -4,7 +4,6 @@
 
 struct Draw {
     to_clip: mat4x4f,
-    material: u32,
 }
 
 var<immediate> draw: Draw;
@@ -31,7 +30,7 @@ fn project(@builtin(vertex_index) index: u32, @builtin(instance_index) instance:
 #ifdef MASK
 @fragment
 fn cut_holes(in: Fragment) {
-    if base_color(draw.material, in.uv, in.color).a < alpha_cutoff(draw.material) {
+    if base_color(in.uv, in.color).a < material.alpha_cutoff {
         discard;
     }
 }

@@ -53,8 +53,7 @@ impl GpuScene {
         let globals = gpu.bind_set("globals");
         globals.buffer(0, &frame_buffer)?;
         globals.buffer(1, &instance_buffer)?;
-        globals.buffer(2, &materials.data)?;
-        globals.buffer(3, &static_buffer(gpu, "lights", &LightData::all(&scene.lights))?)?;
+        globals.buffer(2, &static_buffer(gpu, "lights", &LightData::all(&scene.lights))?)?;
 
         let (environment, light_count) = (scene.environment, scene.lights.len() as u32);
         Ok(Self {
@@ -95,7 +94,7 @@ impl GpuScene {
         self.materials.bind_table(pass)
     }
 
-    /// Binds a batch's maps for `material.wgsl`, unless they are in the table.
+    /// Binds a batch's material for `material.wgsl`, with its maps unless they are in the table.
     pub fn bind_material(&self, pass: &mut Pass, batch: &Batch) -> PassResult {
         self.materials.bind(pass, batch.material, batch.flags)
     }
@@ -108,7 +107,6 @@ impl GpuScene {
         pipeline: &GraphicsPipeline,
     ) -> PassResult {
         pass.bind(pipeline)?;
-        pass.push(&(batch.material.0 as u32))?;
         self.bind_material(pass, batch)?;
         batch.draw(pass)
     }

@@ -80,8 +80,7 @@ impl From<&Vertex> for VertexData {
 #[repr(C)]
 pub(super) struct InstanceData {
     axes: [Vec4; 3],
-    origin: Vec3,
-    material: u32,
+    origin: Vec4,
 }
 
 impl InstanceData {
@@ -89,8 +88,7 @@ impl InstanceData {
         let transform = instance.transform_at(time);
         Self {
             axes: [transform.x_axis, transform.y_axis, transform.z_axis],
-            origin: transform.w_axis.truncate(),
-            material: instance.material.0 as u32,
+            origin: transform.w_axis,
         }
     }
 }

@@ -9,13 +9,14 @@ use image::{ImageBuffer, Rgba, imageops};
 use kiln_graph::prelude::*;
 
 use super::MaterialFlags;
-use super::gpu_scene::static_buffer;
 use super::layout::{MapData, MaterialData};
 use crate::scene::{self, Encoding, Image, Map, MaterialId, Sampling, Scene};
 
+/// `material` in `material.wgsl`. Its maps are at bindings 1 to 5.
+const MATERIAL_SLOT: Slot = Slot::new(0, 6);
+
 pub(super) struct Materials {
-    /// The shaders' `materials`.
-    pub data: Buffer,
+    data: Vec<MaterialData>,
     textures: Vec<Texture>,
     samplers: HashMap<Sampling, Sampler>,
     maps: Vec<[Option<Map>; 5]>,
@@ -51,7 +52,6 @@ impl Materials {
             let [a, b, c, d, e] = material.maps().map(map_data);
             data.push(MaterialData::new(material, [a?, b?, c?, d?, e?]));
         }
-        let data = static_buffer(gpu, "materials", &data)?;
         Ok(Self { data, textures, samplers, maps, table })
     }
 
@@ -73,6 +73,7 @@ impl Materials {
         material: MaterialId,
         flags: MaterialFlags,
     ) -> PassResult {
+        pass.uniform(MATERIAL_SLOT, &self.data[material.0])?;
         if flags.bindless {
             return Ok(());
         }

@@ -76,6 +76,14 @@ fn odd_files_and_images_show_their_colours(t: &Test) -> TestResult {
 }
 
 #[gpu_test]
+fn a_magnified_texture_keeps_its_largest_mip_at_the_edges_of_triangles(t: &Test) -> TestResult {
+    let mut file = red_and_blue();
+    file.json["samplers"][0]["minFilter"] = 9984.into();
+    assert_halves(&picture(t, &Studio::new()?, &file)?, RED, BLUE);
+    Ok(())
+}
+
+#[gpu_test]
 fn every_primitive_mode_is_drawn(t: &Test) -> TestResult {
     let studio = Studio::new()?;
     for (mode, indices) in [(4, &[0u8, 1, 2, 0, 2, 3][..]), (5, &[0, 1, 3, 2]), (6, &[0, 1, 2, 3])]

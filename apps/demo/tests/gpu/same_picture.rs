@@ -3,12 +3,13 @@
 use std::env;
 use std::path::PathBuf;
 
-use kiln_demo::builtin;
+use kiln_demo::scene::Feed;
 use kiln_demo::settings::Switches;
+use kiln_demo::{builtin, model};
 use kiln_graph::prelude::*;
 use kiln_testkit::prelude::*;
 
-use crate::program::{Shot, demo};
+use crate::program::{FLAG, Shot, demo, save_flag, shows_flag};
 use crate::studio::Studio;
 
 /// The manifests of the drivers that `cargo xtask test` will try after this one.
@@ -25,40 +26,57 @@ pub(crate) fn assert_alike(a: &Picture, b: &Picture) {
     assert!(mean < 1.5 && outliers < 0.02, "the mean error is {mean}, and {outliers} are far off");
 }
 
-#[gpu_test]
-fn each_capability_can_be_done_without(_: &Test) -> TestResult {
-    use Capability::*;
+/// The whole frame without the video, which is the one thing that a capability takes away.
+fn built_in_picture(disabled: &[Capability]) -> TestResult<Picture> {
     let mut scene = builtin::scene();
-    // The video is the one thing that a capability takes away.
-    scene.props.screens.retain(|screen| screen.feed != kiln_demo::scene::Feed::Video);
-    let picture_without = |capabilities: &[Capability]| -> TestResult<_> {
-        let device =
-            capabilities.iter().copied().fold(DeviceOptions::default(), DeviceOptions::disable);
-        let mut studio = Studio::on(device)?;
-        studio.size = [96, 54];
-        studio.moment.camera = scene.opening_camera(1.0);
-        studio.moment.settings.effects = Switches::all(true);
-        Ok((studio.picture(&scene)?, studio.gpu.capabilities().clone()))
-    };
-    let (expected, device) = picture_without(&[])?;
+    scene.props.screens.retain(|screen| screen.feed != Feed::Video);
+    let device = disabled.iter().copied().fold(DeviceOptions::default(), DeviceOptions::disable);
+    let mut studio = Studio::on(device)?;
+    studio.size = [96, 54];
+    studio.moment.camera = scene.opening_camera(1.0);
+    studio.moment.settings.effects = Switches::all(true);
+    studio.picture(&scene)
+}
+
+#[gpu_test]
+fn each_capability_can_be_done_without(t: &Test) -> TestResult {
+    use Capability::*;
+    let (expected, device) = (built_in_picture(&[])?, t.device()?);
     let all = [DynamicState3, PipelineLibrary, PushDescriptors, Bindless, Ycbcr];
-    for disabled in all.chunks(1).filter(|one| device.has(one[0])).chain([&all[..]]) {
-        let difference = picture_without(disabled)?.0.difference(&expected);
+    for disabled in all.chunks(1).filter(|one| device.capabilities().has(one[0])).chain([&all[..]])
+    {
+        let difference = built_in_picture(disabled)?.difference(&expected);
         assert!(difference.max <= 1, "off by {} without {disabled:?}", difference.max);
     }
     Ok(())
 }
 
+#[gpu_test]
+fn stricter_hardware_draws_the_same(t: &Test) -> TestResult {
+    let expected = built_in_picture(&[])?;
+    let dynamic_state3 = Some(vec![DynamicState3::ColorBlendEnable, DynamicState3::PolygonMode]);
+    t.layer().configure(|settings| settings.pose = Pose { dynamic_state3, ..Pose::strict() });
+    built_in_picture(&[])?.assert_matches(&expected, 1);
+    Ok(())
+}
+
+#[gpu_test]
+fn the_command_line_disables_what_it_names(t: &Test) -> TestResult {
+    save_flag(t);
+    let names = "eds3,pipeline-library,push-descriptors,bindless,ycbcr";
+    let shot = Shot::headless(t, &format!("model.glb --size 48x48 --disable {names}"))?;
+    let enabled = shot.stats["capabilities"].as_array().expect("a list");
+    assert!(names.split(',').all(|name| !enabled.contains(&name.into())), "{enabled:?}");
+    assert_eq!(shot.run.report.calls(Call::vkCmdPushDescriptorSetKHR), 0);
+    assert!(shows_flag(&shot.picture, FLAG));
+    Ok(())
+}
+
 #[gpu_test(needs(Bindless))]
-fn materials_are_bindless_unless_that_is_disabled(t: &Test) -> TestResult {
-    crate::program::save_flag(t);
-    let mesh_bindings = |device| -> TestResult<_> {
-        let studio = Studio::on(device)?;
-        let scene = kiln_demo::model::load(&t.dir().join("model.glb"))?.scene;
-        Ok(studio.renderer(&scene)?.scene().batches()[0].flags.bindless)
-    };
-    assert!(mesh_bindings(DeviceOptions::default())?);
-    assert!(!mesh_bindings(DeviceOptions::default().disable(Capability::Bindless))?);
+fn materials_are_bindless_where_they_can_be(t: &Test) -> TestResult {
+    save_flag(t);
+    let scene = model::load(&t.dir().join("model.glb"))?.scene;
+    assert!(Studio::new()?.renderer(&scene)?.scene().batches()[0].flags.bindless);
     Ok(())
 }
 

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use anyhow::Result;
-use bytemuck::{Pod, Zeroable};
 use glam::Mat4;
 use kiln_graph::prelude::*;
 
@@ -14,15 +13,6 @@ use crate::scene::{Bounds, Primitive};
 pub(super) struct Casters {
     /// One for each of the scene's batches, if it casts a shadow.
     pipelines: Vec<Option<GraphicsPipeline>>,
-}
-
-/// `Draw` in `shadow_cast.wgsl`.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Draw {
-    to_clip: Mat4,
-    material: u32,
-    padding: [u32; 3],
 }
 
 /// Generates the program for one kind of material. Only its holes matter, so there are four.
@@ -79,14 +69,16 @@ impl Casters {
     ) {
         graph.pass(name).depth(map, Load::Clear(0.0)).draw(move |pass| {
             frame.scene.bind(pass)?;
+            pass.push(&to_clip)?;
             for (batch, pipeline) in frame.scene.batches().iter().zip(&self.pipelines) {
                 let Some(pipeline) = pipeline else { continue };
                 if is_out_of_view(batch.bounds, to_clip) {
                     continue;
                 }
                 pass.bind(pipeline)?;
-                pass.push(&Draw { to_clip, material: batch.material.0 as u32, padding: [0; 3] })?;
-                frame.scene.bind_material(pass, batch)?;
+                if batch.flags.coverage == Coverage::Mask {
+                    frame.scene.bind_material(pass, batch)?;
+                }
                 batch.draw(pass)?;
             }
             Ok(())
