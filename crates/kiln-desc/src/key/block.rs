@@ -29,7 +29,7 @@ const WORDS: [(DynamicStates, Range<usize>); 7] = [
     (DynamicStates::BLEND_EQUATION, 8..12),
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 struct Packed {
     bytes: [u8; 8],
     words: [u64; 12],
@@ -89,8 +89,11 @@ impl DynamicBlock {
 }
 
 impl PartialEq for DynamicBlock {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.packed == other.packed
+        // A few vector instructions, where comparing the arrays would call `memcmp`.
+        let words = self.packed.words.iter().zip(&other.packed.words);
+        self.packed.bytes == other.packed.bytes && words.fold(0, |all, (a, b)| all | (a ^ b)) == 0
     }
 }
 

@@ -39,6 +39,7 @@ impl Commands {
         Ok(true)
     }
 
+    #[inline(never)]
     fn track_draw(&mut self, arguments: Option<Use>) -> Result<()> {
         self.must_track = true;
         self.scope.want_attachments(&mut self.encoder)?;

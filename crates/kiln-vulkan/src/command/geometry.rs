@@ -7,7 +7,8 @@ use ash::vk;
 use super::CommandError;
 use crate::desc::{IndexFormat, StepRate};
 use crate::descriptor::{BoundSlice, Sink};
-use crate::resource::{Named, ResourceError};
+use crate::device::Epoch;
+use crate::resource::{Named, Pinned, ResourceError, Storage};
 use crate::sync::Use;
 use crate::{Access, DrawNeeds, Error, RawSpan, Result, VertexBufferNeed};
 
@@ -20,16 +21,53 @@ pub(super) struct Geometry {
     vertex_count: u32,
     instance_count: u32,
     index_count: u32,
-    /// The address of the needs and the count of changes that the counts were worked out for.
-    flushed_for: Option<(usize, u64)>,
-    indices: Option<(BoundSlice, IndexFormat)>,
+    /// The address of the needs that the counts were worked out for.
+    flushed_for: Option<usize>,
+    /// The count of changes that each input's storage is current for.
+    seen_changes: u64,
+    indices: Option<(Input, IndexFormat)>,
     emitted_indices: Option<(vk::Buffer, u64, IndexFormat)>,
     uses: Vec<Use>,
     /// A bit for each entry of `vertices` that counts.
     bound: u32,
-    vertices: [Option<BoundSlice>; SLOTS],
-    emitted_buffers: [vk::Buffer; SLOTS],
-    emitted_offsets: [u64; SLOTS],
+    vertices: [Option<Input>; SLOTS],
+    /// What the command buffer holds, apart from the slots in `unsent`.
+    buffers: [vk::Buffer; SLOTS],
+    offsets: [u64; SLOTS],
+    unsent: u32,
+}
+
+/// A slice with its buffer's storage. Finding that at once, and not at the draw, lets the cache
+/// misses of a mesh's buffers overlap.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Input {
+    slice: BoundSlice,
+    storage: Pinned<Storage>,
+}
+
+impl Input {
+    #[inline]
+    pub(super) fn new(slice: BoundSlice, pin_end: Epoch) -> Self {
+        Self { slice, storage: slice.storage(pin_end) }
+    }
+
+    #[inline]
+    fn check_alignment(&self, what: &'static str, alignment: u32) -> Result<()> {
+        let (name, start) = (self.slice.buffer.name(), self.slice.start);
+        ResourceError::check_alignment(name, what, start, alignment.into())
+    }
+
+    /// Where its bytes are. If it needs barriers, it joins `uses`.
+    #[inline(always)]
+    fn span(&self, sink: &mut Sink<'_>, access: Access, uses: &mut Vec<Use>) -> Result<RawSpan> {
+        let span = self.slice.span_in(&self.storage)?;
+        if self.storage.is_tracked() {
+            uses.push(Use::buffer(self.storage, access));
+            *sink.must_track = true;
+        }
+        // An empty slice may start at the very end, where Vulkan allows no binding.
+        Ok(if span.size == 0 { self.storage.span().part(0, 0) } else { span })
+    }
 }
 
 impl Geometry {
@@ -39,12 +77,12 @@ impl Geometry {
 
     pub(super) fn invalidate(&mut self) {
         (self.flushed_for, self.emitted_indices) = (None, None);
-        self.emitted_buffers = Default::default();
+        (self.buffers, self.unsent) = Default::default();
     }
 
     /// Returns whether that changed anything.
     #[inline]
-    pub(super) fn set_vertices(&mut self, slot: u32, vertices: BoundSlice) -> Result<bool> {
+    pub(super) fn set_vertices(&mut self, slot: u32, vertices: Input) -> Result<bool> {
         CommandError::check_limit("the vertex buffer's slot", slot.into(), SLOTS as u32 - 1)?;
         let old = self.vertices[slot as usize].replace(vertices);
         let is_new = old != Some(vertices) || self.bound & 1 << slot == 0;
@@ -54,9 +92,8 @@ impl Geometry {
 
     /// Returns whether that changed anything.
     #[inline]
-    pub(super) fn set_indices(&mut self, indices: BoundSlice, format: IndexFormat) -> Result<bool> {
-        let (name, size) = (indices.buffer.name(), format.size().into());
-        ResourceError::check_alignment(name, "the indices' offset", indices.start, size)?;
+    pub(super) fn set_indices(&mut self, indices: Input, format: IndexFormat) -> Result<bool> {
+        indices.check_alignment("the indices' offset", format.size())?;
         let is_new = self.indices.replace((indices, format)) != Some((indices, format));
         Ok(self.note_change(is_new))
     }
@@ -69,6 +106,7 @@ impl Geometry {
         is_new
     }
 
+    #[inline]
     pub(super) fn has_indices(&self) -> bool {
         self.indices.is_some()
     }
@@ -87,63 +125,70 @@ impl Geometry {
         // All pipelines that read no vertex buffer have the same needs.
         let address =
             if needs.vertex_buffers.is_empty() { 0 } else { std::ptr::from_ref(needs).addr() };
-        if self.flushed_for != Some((address, changes)) {
+        if self.seen_changes != changes {
+            self.follow_changes(sink.pin_end, changes);
+        }
+        if self.flushed_for != Some(address) {
             self.flushed_for = None;
             self.uses.clear();
             self.flush_vertices(sink, needs)?;
             self.flush_indices(sink)?;
-            self.flushed_for = Some((address, changes));
+            self.flushed_for = Some(address);
         }
         Ok(())
     }
 
+    /// Any buffer may have swapped its storage.
+    #[inline(never)]
+    fn follow_changes(&mut self, pin_end: Epoch, changes: u64) {
+        (self.seen_changes, self.flushed_for) = (changes, None);
+        let slots =
+            self.vertices.iter_mut().take((u32::BITS - self.bound.leading_zeros()) as usize);
+        let vertices = slots.enumerate().filter(|(slot, _)| self.bound & 1 << slot != 0);
+        let vertices = vertices.filter_map(|(_, input)| input.as_mut());
+        for input in vertices.chain(self.indices.as_mut().map(|(input, _)| input)) {
+            *input = Input::new(input.slice, pin_end);
+        }
+    }
+
+    #[inline]
     fn flush_vertices(&mut self, sink: &mut Sink<'_>, needs: &DrawNeeds) -> Result<()> {
         (self.vertex_count, self.instance_count) = (u32::MAX, u32::MAX);
-        let mut changed = 0_u64;
-        let resolved = needs.vertex_buffers.iter().try_for_each(|need| {
+        for need in &needs.vertex_buffers {
             let slot = need.slot as usize;
-            let bound =
-                self.vertices.get(slot).copied().flatten().filter(|_| self.bound & 1 << slot != 0);
-            let slice = bound.ok_or_else(|| no_vertex_buffer(needs, need.slot))?;
-            let alignment = need.alignment.into();
-            ResourceError::check_alignment(
-                slice.buffer.name(),
-                "the vertices' offset",
-                slice.start,
-                alignment,
-            )?;
-            let span = self.resolve(sink, slice, Access::VERTEX)?;
+            let input = match self.vertices.get(slot) {
+                Some(Some(input)) if self.bound & 1 << slot != 0 => input,
+                _ => return Err(no_vertex_buffer(needs, need.slot)),
+            };
+            input.check_alignment("the vertices' offset", need.alignment)?;
+            let span = input.span(sink, Access::VERTEX, &mut self.uses)?;
             let count = match need.step {
                 StepRate::Vertex => &mut self.vertex_count,
                 _ => &mut self.instance_count,
             };
             *count = elements(span.size, need).min(*count);
-            if (self.emitted_buffers[slot], self.emitted_offsets[slot])
-                != (span.buffer, span.offset)
-            {
-                (self.emitted_buffers[slot], self.emitted_offsets[slot]) =
-                    (span.buffer, span.offset);
-                changed |= 1 << slot;
-            }
-            Ok(())
-        });
+            let is_new = (self.buffers[slot], self.offsets[slot]) != (span.buffer, span.offset);
+            (self.buffers[slot], self.offsets[slot]) = (span.buffer, span.offset);
+            self.unsent |= u32::from(is_new) << slot;
+        }
         // One call for each run of neighbouring slots.
-        while changed != 0 {
-            let first = changed.trailing_zeros();
-            let run = first as usize..(first + (changed >> first).trailing_ones()) as usize;
-            changed &= u64::MAX << run.end;
-            let (buffers, offsets) =
-                (&self.emitted_buffers[run.clone()], &self.emitted_offsets[run]);
+        let mut unsent = u64::from(std::mem::take(&mut self.unsent));
+        while unsent != 0 {
+            let first = unsent.trailing_zeros();
+            let run = first as usize..(first + (unsent >> first).trailing_ones()) as usize;
+            unsent &= u64::MAX << run.end;
+            let (buffers, offsets) = (&self.buffers[run.clone()], &self.offsets[run]);
             // SAFETY: the list is recording, the pipeline has these slots, and the pin keeps the buffers.
             unsafe { sink.device().cmd_bind_vertex_buffers(sink.list, first, buffers, offsets) };
         }
-        resolved
+        Ok(())
     }
 
+    #[inline]
     fn flush_indices(&mut self, sink: &mut Sink<'_>) -> Result<()> {
         self.index_count = 0;
-        let Some((slice, format)) = self.indices else { return Ok(()) };
-        let RawSpan { buffer, offset, size } = self.resolve(sink, slice, Access::INDEX)?;
+        let Some((ref input, format)) = self.indices else { return Ok(()) };
+        let RawSpan { buffer, offset, size } = input.span(sink, Access::INDEX, &mut self.uses)?;
         let (index_type, count) = match format {
             IndexFormat::U16 => (vk::IndexType::UINT16, size / 2),
             _ => (vk::IndexType::UINT32, size / 4),
@@ -155,22 +200,6 @@ impl Geometry {
             unsafe { sink.device().cmd_bind_index_buffer(sink.list, buffer, offset, index_type) };
         }
         Ok(())
-    }
-
-    #[inline]
-    fn resolve(
-        &mut self,
-        sink: &mut Sink<'_>,
-        slice: BoundSlice,
-        access: Access,
-    ) -> Result<RawSpan> {
-        let (storage, span) = slice.resolve(sink.pin_end)?;
-        if storage.is_tracked() {
-            self.uses.push(Use::buffer(storage, access));
-            *sink.must_track = true;
-        }
-        // An empty slice may start at the very end, where Vulkan allows no binding.
-        Ok(if span.size == 0 { storage.span().part(0, 0) } else { span })
     }
 
     #[inline]

@@ -4,6 +4,7 @@ use std::ops::{Deref, DerefMut, Range};
 
 use ash::vk;
 
+use super::geometry::Input;
 use super::{CommandError, Commands, Viewport};
 use crate::desc::{IndexFormat, TargetDesc};
 use crate::descriptor::BindPoint;
@@ -89,7 +90,7 @@ impl<'a> Pass<'a> {
         slot: u32,
         vertices: impl Into<BufferSlice<'b>>,
     ) -> Result<()> {
-        let vertices = self.pin_slice(vertices.into())?;
+        let vertices = Input::new(self.pin_slice(vertices.into())?, self.pin_end);
         self.commands.is_ready &= !self.commands.geometry.set_vertices(slot, vertices)?;
         Ok(())
     }
@@ -101,7 +102,7 @@ impl<'a> Pass<'a> {
         indices: impl Into<BufferSlice<'b>>,
         format: IndexFormat,
     ) -> Result<()> {
-        let indices = self.pin_slice(indices.into())?;
+        let indices = Input::new(self.pin_slice(indices.into())?, self.pin_end);
         self.commands.is_ready &= !self.commands.geometry.set_indices(indices, format)?;
         Ok(())
     }

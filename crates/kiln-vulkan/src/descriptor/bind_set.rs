@@ -9,6 +9,7 @@ use std::{fmt, ptr};
 use ahash::AHashMap;
 use ash::vk;
 use parking_lot::Mutex;
+use smallvec::SmallVec;
 
 use super::Slot;
 use super::bound::{Bound, BoundSlice, Resource, Slots};
@@ -16,6 +17,7 @@ use super::layout::GroupLayout;
 use super::pools::OwnedSet;
 use super::resolve::{Dependencies, Resolver};
 use crate::context::Context;
+use crate::device::Epoch;
 use crate::resource::{KeepAlive, Named, Owned, Published};
 use crate::sync::Use;
 use crate::{BufferSlice, Result, Sampler, Texture};
@@ -28,7 +30,7 @@ use crate::{BufferSlice, Result, Sampler, Texture};
 pub struct BindSet(pub(crate) Owned<SetState>);
 
 pub(crate) struct SetState {
-    written: Published<Vec<Arc<Written>>>,
+    written: Published<AllWritten>,
     contents: Mutex<Contents>,
     name: String,
 }
@@ -37,15 +39,21 @@ pub(crate) struct SetState {
 struct Contents {
     slots: Slots,
     members: AHashMap<(u32, u32), KeepAlive>,
-    /// One for each group layout that the set has been used with.
-    written: Option<Arc<Vec<Arc<Written>>>>,
+    written: Option<Arc<AllWritten>>,
 }
 
+/// One for each group layout that the set has been used with. The first is inline, since every
+/// pointer that a draw follows is likely to miss the cache.
+type AllWritten = SmallVec<[Written; 1]>;
+
+#[derive(Clone)]
 struct Written {
     /// The address of the [`GroupLayout`], which lives as long as the device.
     group: usize,
-    set: OwnedSet,
-    dependencies: Dependencies,
+    raw: vk::DescriptorSet,
+    /// `None` if no member can change or needs barriers.
+    dependencies: Option<Arc<Dependencies>>,
+    _owner: Arc<OwnedSet>,
 }
 
 impl BindSet {
@@ -119,27 +127,30 @@ impl SetState {
         look(&self.contents.lock().slots)
     }
 
-    /// A Vulkan set that holds the members as they are now. Those that need barriers join `uses`.
+    /// The Vulkan set for the [`GroupLayout`] at address `group`, if one holds the members as they
+    /// are now. Those that need barriers join `uses`. The pin that ends at `pin_end` is held.
     #[inline]
-    pub(super) fn descriptor_set(
+    pub(super) fn find(
         &self,
-        resolver: &Resolver<'_>,
-        group: &GroupLayout,
+        group: usize,
+        pin_end: Epoch,
         uses: &mut Vec<Use>,
-    ) -> Result<vk::DescriptorSet> {
-        // SAFETY: the resolver's pin is held, and replaced versions are retired.
-        let written = unsafe { self.written.load() };
-        let found = written
-            .as_deref()
-            .and_then(|all| all.iter().find(|one| one.group == ptr::from_ref(group).addr()));
-        match found.filter(|found| found.dependencies.are_current(resolver.pin_end)) {
-            Some(found) => Ok(found.take_part(uses)),
-            None => self.write(resolver, group, uses),
+    ) -> Option<vk::DescriptorSet> {
+        // SAFETY: the pin is held, and replaced versions are retired.
+        let all = unsafe { self.written.load() }?;
+        let written = all.iter().find(|written| written.group == group)?;
+        match &written.dependencies {
+            None => Some(written.raw),
+            Some(dependencies) => dependencies.are_current(pin_end).then(|| {
+                uses.extend_from_slice(&dependencies.uses);
+                written.raw
+            }),
         }
     }
 
+    /// Writes the set that [`find`](Self::find) did not find.
     #[cold]
-    fn write(
+    pub(super) fn write(
         &self,
         resolver: &Resolver<'_>,
         group: &GroupLayout,
@@ -152,12 +163,12 @@ impl SetState {
         // SAFETY: nothing has bound the set, and there is a checked descriptor for each demand.
         unsafe { group.set.write(device, set.raw, &descriptors) };
 
-        let new = Written { group: ptr::from_ref(group).addr(), set, dependencies };
-        let raw = new.take_part(uses);
-        let others =
-            contents.written.iter().flat_map(|all| all.iter()).filter(|old| old.group != new.group);
-        let mut written: Vec<_> = others.cloned().collect();
-        written.push(Arc::new(new));
+        uses.extend_from_slice(&dependencies.uses);
+        let (group, raw) = (ptr::from_ref(group).addr(), set.raw);
+        let dependencies = (!dependencies.is_empty()).then(|| Arc::new(dependencies));
+        let mut written = contents.written.as_deref().cloned().unwrap_or_default();
+        written.retain(|old| old.group != group);
+        written.push(Written { group, raw, dependencies, _owner: Arc::new(set) });
         self.replace_written(resolver.context, &mut contents, Some(Arc::new(written)));
         Ok(raw)
     }
@@ -166,22 +177,12 @@ impl SetState {
         &self,
         context: &Context,
         contents: &mut Contents,
-        new: Option<Arc<Vec<Arc<Written>>>>,
+        new: Option<Arc<AllWritten>>,
     ) {
         self.written.publish(new.as_ref());
         if let Some(old) = std::mem::replace(&mut contents.written, new) {
             context.device.retire(old);
         }
-    }
-}
-
-impl Written {
-    #[inline]
-    fn take_part(&self, uses: &mut Vec<Use>) -> vk::DescriptorSet {
-        if !self.dependencies.uses.is_empty() {
-            uses.extend_from_slice(&self.dependencies.uses);
-        }
-        self.set.raw
     }
 }
 

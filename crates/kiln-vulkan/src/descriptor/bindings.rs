@@ -15,11 +15,11 @@ use super::pools::SetPools;
 use super::resolve::{Dependencies, Resolver};
 use super::set_layout::Descriptor;
 use super::{BindingError, PipelineLayout, Slot};
-use crate::Result;
 use crate::context::Context;
 use crate::device::Epoch;
 use crate::resource::Pinned;
 use crate::sync::{Role, Use};
+use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum BindPoint {
@@ -94,7 +94,7 @@ impl Bindings {
     #[inline]
     pub(crate) fn edit(&mut self, slot: Slot, edit: impl FnOnce(&mut Bound)) -> Result<bool> {
         let group = slot.group as usize;
-        let slots = self.slots.get_mut(group).ok_or(BindingError::NoSuchSlot { slot })?;
+        let slots = self.slots.get_mut(group).ok_or_else(|| no_such_slot(slot))?;
         let is_new = slots.edit(slot, edit)? || !matches!(self.sources[group], Source::Slots);
         self.sources[group] = Source::Slots;
         Ok(self.note_change(group, is_new))
@@ -104,7 +104,7 @@ impl Bindings {
     #[inline]
     pub(crate) fn set_source(&mut self, group: u32, source: Source) -> Result<bool> {
         let slot = Slot::new(group, 0);
-        let old = self.sources.get_mut(group as usize).ok_or(BindingError::NoSuchSlot { slot })?;
+        let old = self.sources.get_mut(group as usize).ok_or_else(|| no_such_slot(slot))?;
         let is_new = std::mem::replace(old, source) != source;
         Ok(self.note_change(group as usize, is_new))
     }
@@ -141,7 +141,7 @@ impl Bindings {
     }
 
     /// Binds every group of `layout` that is out of date.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn flush(
         &mut self,
         sink: &mut Sink<'_>,
@@ -154,25 +154,31 @@ impl Bindings {
             point.change_layout(layout, sink.must_track);
         }
         if point.seen_changes != changes {
-            point.seen_changes = changes;
-            for (index, (group, source)) in point.groups.iter().zip(&self.sources).enumerate() {
-                let is_current =
-                    *source == Source::Slots && group.dependencies.are_current(sink.pin_end);
-                point.stale |= u8::from(!is_current) << index;
-            }
+            point.follow_changes(&self.sources, sink.pin_end, changes);
         }
         let mut stale = point.stale & ((1 << point.group_count) - 1);
         while stale != 0 {
             let index = stale.trailing_zeros() as usize;
-            self.flush_group(sink, at, layout, index)?;
+            let emitted = &mut self.points[at as usize].groups[index];
+            emitted.dependencies.clear();
+            let uses = &mut emitted.dependencies.uses;
+            if let Source::Set(set) = &self.sources[index]
+                && let Some(set) = set.find(emitted.demands, sink.pin_end, uses)
+            {
+                *sink.must_track |= !uses.is_empty();
+                emitted.bind(sink, at, layout, index, (set, None));
+            } else {
+                self.resolve_group(sink, at, layout, index)?;
+            }
             self.points[at as usize].stale &= !(1 << index);
             stale &= stale - 1;
         }
         Ok(())
     }
 
-    #[inline]
-    fn flush_group(
+    /// Binds a group for which no set is ready.
+    #[inline(never)]
+    fn resolve_group(
         &mut self,
         sink: &mut Sink<'_>,
         at: BindPoint,
@@ -181,13 +187,12 @@ impl Bindings {
     ) -> Result<()> {
         let group = &*layout.groups[index];
         let found = &mut self.points[at as usize].groups[index].dependencies;
-        found.clear();
         let Some(first) = group.demands.first() else { return Ok(()) };
         let resolver = Resolver { context: sink.context, pin_end: sink.pin_end, layout };
         let kind = group.set.shape.kind;
         let long_lived = match (self.sources[index], kind) {
             (Source::Set(set), GroupKind::Set) => {
-                Some(set.descriptor_set(&resolver, group, &mut found.uses)?)
+                Some(set.write(&resolver, group, &mut found.uses)?)
             }
             (Source::Tables(tables), _) if kind.is_table() => {
                 Some(tables.descriptor_set(sink.context, sink.pin_end, group, &mut found.uses)?)
@@ -226,22 +231,7 @@ impl Bindings {
             (None, GroupKind::DynamicUniform) => self.uniform_set(sink, group)?,
             (None, _) => (self.write_set(sink, group)?, None),
         };
-        if std::mem::replace(&mut self.points[at as usize].groups[index].set, set) != set {
-            let point =
-                [vk::PipelineBindPoint::GRAPHICS, vk::PipelineBindPoint::COMPUTE][at as usize];
-            let (sets, offsets) = ([set.0], set.1.as_slice());
-            // SAFETY: the list is recording, and the set was written for this group's layout.
-            unsafe {
-                sink.device().cmd_bind_descriptor_sets(
-                    sink.list,
-                    point,
-                    layout.raw(),
-                    index as u32,
-                    &sets,
-                    offsets,
-                )
-            };
-        }
+        self.points[at as usize].groups[index].bind(sink, at, layout, index, set);
         Ok(())
     }
 
@@ -275,7 +265,41 @@ impl Bindings {
     }
 }
 
+impl Emitted {
+    /// `set` was written for group `index` of `layout`.
+    #[inline]
+    fn bind(
+        &mut self,
+        sink: &Sink<'_>,
+        at: BindPoint,
+        layout: &PipelineLayout,
+        index: usize,
+        set: (vk::DescriptorSet, Option<u32>),
+    ) {
+        if std::mem::replace(&mut self.set, set) == set {
+            return;
+        }
+        let point = [vk::PipelineBindPoint::GRAPHICS, vk::PipelineBindPoint::COMPUTE][at as usize];
+        let (device, list, layout) = (sink.device(), sink.list, layout.raw());
+        let (sets, offsets) = ([set.0], set.1.as_slice());
+        // SAFETY: the list is recording, and the set was written for this group's layout.
+        unsafe {
+            device.cmd_bind_descriptor_sets(list, point, layout, index as u32, &sets, offsets)
+        };
+    }
+}
+
 impl Point {
+    /// Marks the groups whose buffers or sets may have changed since they were bound.
+    #[inline(never)]
+    fn follow_changes(&mut self, sources: &[Source], pin_end: Epoch, changes: u64) {
+        self.seen_changes = changes;
+        for (index, (group, source)) in self.groups.iter().zip(sources).enumerate() {
+            let is_current = *source == Source::Slots && group.dependencies.are_current(pin_end);
+            self.stale |= u8::from(!is_current) << index;
+        }
+    }
+
     /// Vulkan keeps a set bound only while its layout, and that of every lower group, is the same.
     fn change_layout(&mut self, layout: &PipelineLayout, must_track: &mut bool) {
         let mut is_disturbed = false;
@@ -296,4 +320,9 @@ impl Point {
         }
         (self.layout, self.group_count) = (ptr::from_ref(layout).addr(), layout.groups.len());
     }
+}
+
+#[cold]
+fn no_such_slot(slot: Slot) -> Error {
+    BindingError::NoSuchSlot { slot }.into()
 }

@@ -28,10 +28,14 @@ impl BoundSlice {
 
     /// `pin_end` is that of the pin under which this slice is being used.
     #[inline]
-    pub(crate) fn resolve(self, pin_end: Epoch) -> Result<(Pinned<Storage>, RawSpan)> {
+    pub(crate) fn storage(self, pin_end: Epoch) -> Pinned<Storage> {
         // SAFETY: by the promise made to `new`.
-        let storage = unsafe { self.buffer.use_until(pin_end) };
-        Ok((storage, storage.slice(self.start..self.end)?))
+        unsafe { self.buffer.use_until(pin_end) }
+    }
+
+    #[inline]
+    pub(crate) fn span_in(self, storage: &Storage) -> Result<RawSpan> {
+        storage.slice(self.start..self.end)
     }
 }
 

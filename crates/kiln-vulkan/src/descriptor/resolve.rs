@@ -32,6 +32,10 @@ impl Dependencies {
         self.uses.clear();
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.buffers.is_empty() && self.uses.is_empty()
+    }
+
     /// Whether every buffer still has that storage, which is then fixed until `pin_end`.
     #[inline]
     pub(super) fn are_current(&self, pin_end: Epoch) -> bool {
@@ -89,9 +93,9 @@ impl Resolver<'_> {
         let writes = demand.access.writes();
         let (storage, span) = match bound.resource {
             Resource::Buffer(slice) => {
-                let (storage, span) = slice.resolve(self.pin_end)?;
+                let storage = slice.storage(self.pin_end);
                 found.buffers.push((slice.buffer, storage.revision()));
-                (Some(storage), span)
+                (Some(storage), slice.span_in(&storage)?)
             }
             Resource::Ring(span) => (None, span),
             Resource::Texture(_) => return Err(self.mismatch(demand, bound, "it is not a buffer")),

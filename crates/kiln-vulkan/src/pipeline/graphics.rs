@@ -31,6 +31,13 @@ pub(super) struct RegisteredGraphics {
     pub(super) desc: Arc<GraphicsPipelineDesc<Program>>,
 }
 
+impl RegisteredGraphics {
+    #[cold]
+    fn name(&self) -> String {
+        self.revision.get().desc.name.clone()
+    }
+}
+
 impl GraphicsPipeline {
     /// The description it was registered with.
     pub fn desc(&self) -> &GraphicsPipelineDesc<Program> {
@@ -59,14 +66,15 @@ impl GraphicsPipeline {
 
     #[inline]
     pub(super) fn check_belongs_to(&self, cache: CacheId) -> Result<()> {
-        let mut all = iter::once(&self.registered).chain(&self.fallback);
-        all.try_for_each(|one| cache.check_owns(one.cache, || one.revision.get().desc.name.clone()))
+        let check = |one: &RegisteredGraphics| cache.check_owns(one.cache, || one.name());
+        check(&self.registered)?;
+        self.fallback.as_deref().map_or(Ok(()), check)
     }
 }
 
 impl fmt::Debug for GraphicsPipeline {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("GraphicsPipeline").field(&self.registered.revision.get().desc.name).finish()
+        f.debug_tuple("GraphicsPipeline").field(&self.registered.name()).finish()
     }
 }
 

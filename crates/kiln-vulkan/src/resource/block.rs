@@ -82,6 +82,7 @@ impl RawSpan {
 }
 
 /// Exclusive use of a span. Dropping it hands the span to its next user, so the GPU must be done.
+#[repr(C)]
 pub(crate) struct Block {
     pub(crate) span: RawSpan,
     /// The span's first byte, or null if the host cannot see it.

@@ -132,6 +132,11 @@ impl ResourceError {
         if value == 0 || value.is_multiple_of(alignment) {
             return Ok(());
         }
-        Err(Self::Misaligned { name: name.into(), what, value, alignment }.into())
+        Err(Self::misaligned(name, what, value, alignment))
+    }
+
+    #[cold]
+    fn misaligned(name: &str, what: &'static str, value: u64, alignment: u64) -> crate::Error {
+        Self::Misaligned { name: name.into(), what, value, alignment }.into()
     }
 }

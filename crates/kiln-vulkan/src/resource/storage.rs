@@ -11,8 +11,10 @@ use crate::Result;
 use crate::context::Context;
 use crate::device::Epoch;
 
-/// One version of a buffer's contents.
+/// One version of a buffer's contents. All that a draw reads is in its first cache line.
+#[repr(C, align(64))]
 pub(crate) struct Storage {
+    pub(crate) kind: BufferKind,
     /// Fixed while this version is current or any list can see it. So is `revision`.
     size: AtomicU64,
     /// Tells this version from all others of its buffer, whatever handles the driver recycles.
@@ -20,7 +22,6 @@ pub(crate) struct Storage {
     /// The end of the latest pin that used it.
     last_use: AtomicU64,
     pub(crate) block: Block,
-    pub(crate) kind: BufferKind,
     pub(crate) name: Arc<str>,
     pub(crate) placement: Option<Placement>,
     /// Each recorder that writes this storage holds a clone until it is submitted.

@@ -157,7 +157,9 @@ impl PipelineBinder {
     #[inline]
     pub unsafe fn flush(&mut self, commands: vk::CommandBuffer) -> Result<Option<&DrawNeeds>> {
         if self.settled.is_none() {
-            let selection = self.selection.ok_or(PipelineError::NoPipeline)?;
+            let Some(selection) = &self.selection else {
+                return Err(PipelineError::NoPipeline.into());
+            };
             let found = selection.revision.filter_map(|revision| revision.find(self.selector));
             let ready = found.and_then(|variant| Some((variant, variant.build.raw()?)));
             let (variant, raw) = match ready {
@@ -165,7 +167,7 @@ impl PipelineBinder {
                     (self.settled, self.hits) = (found, self.hits + 1);
                     ready
                 }
-                None => match self.resolve(selection)? {
+                None => match self.resolve(*selection)? {
                     Some(resolved) => resolved,
                     None => return Ok(None),
                 },
