@@ -46,6 +46,7 @@ struct Args {
 fn main() -> Result<()> {
     // SAFETY: no other thread has started.
     let layer = unsafe { Layer::install() }?;
+    measure::heap::keep_freed_memory();
     let args = Args::parse();
     if let Some(json) = &args.publish {
         return report::publish(&Results::read(json)?);

@@ -21,6 +21,18 @@ pub struct Usage {
     pub bytes_held: f64,
 }
 
+/// Stops glibc from handing freed memory back to the system. A software driver allocates for every
+/// command, so whichever library's commands lay at the top of the heap would pay page faults in
+/// every frame, and take several times as long.
+pub fn keep_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: these only tune the allocator, and any value is allowed.
+    unsafe {
+        libc::mallopt(libc::M_TRIM_THRESHOLD, i32::MAX);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 32 << 20);
+    }
+}
+
 pub fn meter<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, Usage)> {
     METERING.store(true, Relaxed);
     let result = work();

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use bytemuck::{Pod, Zeroable};
 use kiln_graph::prelude::*;
-use kiln_graph::vulkan::Ticket;
+use kiln_graph::vulkan::{DevicePin, Ticket};
 
 use super::graph::Passes;
 use super::{FORMAT, attachment, pipeline};
@@ -38,6 +38,9 @@ pub struct KilnScene {
     target: Texture,
     passes: Passes,
     last_frame: Option<Ticket>,
+    /// Makes the last frame count as in flight, as it would be in a game, so that rewriting a
+    /// buffer must swap its storage.
+    in_flight: Option<DevicePin>,
 }
 
 struct Assets {
@@ -73,7 +76,7 @@ impl KilnScene {
     fn with(assets: Arc<Assets>) -> Result<Self> {
         let target = attachment(&assets.gpu, FORMAT, assets.scene.side)?;
         let passes = Passes::new(&assets.gpu, assets.style == Style::Afresh);
-        Ok(Self { assets, target, passes, last_frame: None })
+        Ok(Self { assets, target, passes, last_frame: None, in_flight: None })
     }
 }
 
@@ -83,6 +86,7 @@ impl SceneRenderer for KilnScene {
         for (buffer, stream) in streams.iter().zip(scene.streams(number)) {
             buffer.write(stream)?;
         }
+        self.in_flight = (scene.work == Work::Streaming).then(|| gpu.device().pin());
         let mut recorder = gpu.recorder()?;
         if scene.work == Work::Graph {
             self.passes.record(scene, &pipelines[0], &textures[0], &self.target, &mut recorder)?;
