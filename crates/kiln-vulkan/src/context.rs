@@ -8,7 +8,7 @@ use gpu_allocator::MemoryLocation;
 use parking_lot::Mutex;
 
 use crate::descriptor::Dummies;
-use crate::resource::{BlockPool, Memory, Samplers};
+use crate::resource::{BlockPool, BufferArenas, Memory, Samplers};
 use crate::submit::{Queue, Staging, Uploads};
 use crate::{Device, Result};
 
@@ -21,6 +21,7 @@ pub(crate) struct Context {
     pub(crate) staging: Staging,
     pub(crate) dummies: Dummies,
     pub(crate) samplers: Samplers,
+    pub(crate) buffers: BufferArenas,
     pub(crate) host_blocks: Arc<BlockPool>,
     pub(crate) device_blocks: Arc<BlockPool>,
     pub(crate) memory: Arc<Memory>,
@@ -43,6 +44,7 @@ impl Context {
             staging: Staging::new(&host_blocks, &readback_blocks, staging_size),
             dummies: Dummies::default(),
             samplers: Samplers::new(device),
+            buffers: BufferArenas::default(),
             host_blocks,
             device_blocks: BlockPool::new(&memory, MemoryLocation::GpuOnly),
             memory,

@@ -179,7 +179,7 @@ impl SetState {
         contents: &mut Contents,
         new: Option<Arc<AllWritten>>,
     ) {
-        self.written.publish(new.as_ref());
+        self.written.publish(new.as_deref());
         if let Some(old) = std::mem::replace(&mut contents.written, new) {
             context.device.retire(old);
         }

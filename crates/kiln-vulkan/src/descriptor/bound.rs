@@ -1,17 +1,20 @@
 //! What is bound to a slot, before it is matched with any program.
 
+use std::ops::Range;
+
 use super::Slot;
 use super::error::BindingError;
 use super::plan::MAX_BINDINGS;
 use crate::context::Context;
 use crate::device::Epoch;
-use crate::resource::{BufferState, Named, Pinned, SamplerState, Storage, View};
+use crate::resource::{BufferState, Named, Pinned, Published, SamplerState, Storage, View};
 use crate::{BufferSlice, RawSpan, Result, Texture};
 
 /// A range of a buffer, whichever storage it has at the time of a draw.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct BoundSlice {
     pub(crate) buffer: Pinned<BufferState>,
+    current: Pinned<Published<Storage>>,
     pub(crate) start: u64,
     end: u64,
 }
@@ -23,14 +26,15 @@ impl BoundSlice {
     pub(crate) unsafe fn new(context: &Context, slice: BufferSlice<'_>) -> Result<Self> {
         // SAFETY: by the caller's promise.
         let buffer = unsafe { Pinned::new(slice.buffer.0.on(context)?) };
-        Ok(Self { buffer, start: slice.range().start, end: slice.range().end })
+        let Range { start, end } = slice.range();
+        Ok(Self { buffer, current: slice.buffer.1, start, end })
     }
 
     /// `pin_end` is that of the pin under which this slice is being used.
     #[inline]
     pub(crate) fn storage(self, pin_end: Epoch) -> Pinned<Storage> {
         // SAFETY: by the promise made to `new`.
-        unsafe { self.buffer.use_until(pin_end) }
+        unsafe { self.current.use_until(pin_end) }
     }
 
     #[inline]

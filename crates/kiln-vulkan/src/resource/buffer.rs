@@ -8,7 +8,7 @@ use bytemuck::NoUninit;
 
 use super::ResourceError;
 use super::orphaning::{BufferState, Edit};
-use super::owned::{Named, Owned};
+use super::owned::{Named, Owned, Pinned, Published};
 use super::storage::Storage;
 use crate::context::Context;
 use crate::{Readback, Result, Ticket};
@@ -60,7 +60,11 @@ impl BufferDesc {
 /// Commands see the contents that it had when they were recorded. If any may still read it, a
 /// write swaps in fresh storage, and every binding of the buffer follows by itself.
 #[derive(Clone)]
-pub struct Buffer(pub(crate) Owned<BufferState>);
+pub struct Buffer(
+    pub(crate) Owned<BufferState>,
+    /// A short cut to the state's current storage.
+    pub(crate) Pinned<Published<Storage>>,
+);
 
 impl Buffer {
     /// `bytes` fill the start of the buffer, and zeros the rest.
@@ -69,9 +73,16 @@ impl Buffer {
         let name = desc.label();
         ResourceError::check_range(&name, "bytes", 0..bytes.len() as u64, desc.size)?;
         let storage = Storage::pooled(context, name, desc.kind, desc.size)?;
-        let buffer = Owned::new(context, BufferState::new(storage));
-        buffer.state.initialize(context, Edit { size: desc.size, offset: 0, bytes })?;
-        Ok(Self(buffer))
+        let buffer = Self::around(context, storage);
+        buffer.0.state.initialize(context, Edit { size: desc.size, offset: 0, bytes })?;
+        Ok(buffer)
+    }
+
+    pub(super) fn around(context: &Arc<Context>, storage: Storage) -> Self {
+        let state = BufferState::new(context, storage);
+        // SAFETY: it does not move with the state, which lives as long as any handle.
+        let current = unsafe { Pinned::new(&*state.current) };
+        Self(Owned::new(context, state), current)
     }
 
     /// Its name.

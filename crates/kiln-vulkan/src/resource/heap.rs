@@ -10,8 +10,6 @@ use gpu_allocator::MemoryLocation;
 use super::block::{Block, RawBuffer};
 use super::image::{Backing, Image};
 use super::memory::Allocation;
-use super::orphaning::BufferState;
-use super::owned::Owned;
 use super::storage::Storage;
 use super::{Buffer, BufferDesc, BufferKind, ResourceError, Texture, TextureDesc};
 use crate::context::Context;
@@ -137,7 +135,7 @@ impl Heap {
         unsafe { device.set_name(block.span.buffer, &name) };
         let mut storage = Storage::new(name, desc.kind, block, desc.size);
         storage.placement = Some(placement);
-        Ok(Buffer(Owned::new(&self.context, BufferState::new(storage))))
+        Ok(Buffer::around(&self.context, storage))
     }
 
     fn place(&self, name: &str, offset: u64, needs: MemoryRequirements) -> Result<Placement> {

@@ -1,5 +1,6 @@
 //! Buffers, textures, samplers and the memory behind them.
 
+mod arena;
 mod block;
 mod buffer;
 mod error;
@@ -26,7 +27,7 @@ pub use self::heap::{Heap, MemoryRequirements};
 pub(crate) use self::image::{Backing, Image};
 pub(crate) use self::memory::Memory;
 pub use self::memory::MemoryStats;
-pub(crate) use self::orphaning::BufferState;
+pub(crate) use self::orphaning::{BufferArenas, BufferState};
 pub(crate) use self::owned::{KeepAlive, Named, Owned, Pinned, Published};
 pub(crate) use self::pool::BlockPool;
 pub(crate) use self::region::Footprint;

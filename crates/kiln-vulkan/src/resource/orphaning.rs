@@ -1,10 +1,11 @@
 //! Writing to a buffer, and swapping its storage when the GPU may still read that.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use smallvec::SmallVec;
 
+use super::arena::{Arena, ArenaBox};
 use super::owned::{Named, Pinned, Published};
 use super::pool::size_class;
 use super::{BufferKind, ResourceError, Storage};
@@ -15,17 +16,24 @@ use crate::device::Epoch;
 /// Enough for a buffer rewritten every frame to cycle through storage of its own.
 const MAX_SPARES: usize = 4;
 
+/// Where a GPU's buffers keep what draws read.
+#[derive(Default)]
+pub(crate) struct BufferArenas {
+    pointers: Arc<Arena<Published<Storage>>>,
+    storages: Arc<Arena<Storage>>,
+}
+
 /// A buffer's identity, which outlasts any one storage.
 pub(crate) struct BufferState {
-    current: Published<Storage>,
+    pub(super) current: ArenaBox<Published<Storage>>,
     versions: Mutex<Versions>,
     name: Arc<str>,
 }
 
 struct Versions {
-    current: Arc<Storage>,
+    current: ArenaBox<Storage>,
     /// Oldest first, each with the epoch from which nothing uses it.
-    spares: VecDeque<(Epoch, Arc<Storage>)>,
+    spares: SmallVec<[(Epoch, ArenaBox<Storage>); 2]>,
 }
 
 /// A change to a buffer: it takes `size`, with `bytes` at `offset` and the rest kept or zeroed.
@@ -48,13 +56,25 @@ impl Named for BufferState {
     }
 }
 
+impl Published<Storage> {
+    /// # Safety
+    /// As for [`BufferState::use_until`], and this is a buffer's.
+    #[inline]
+    pub(crate) unsafe fn use_until(&self, pin_end: Epoch) -> Pinned<Storage> {
+        // SAFETY: by the caller's promise; and a buffer always publishes a storage.
+        let storage = unsafe { self.load().unwrap_unchecked() };
+        storage.use_until(pin_end);
+        storage
+    }
+}
+
 impl BufferState {
-    pub(super) fn new(storage: Storage) -> Self {
-        let current = Arc::new(storage);
+    pub(super) fn new(context: &Context, storage: Storage) -> Self {
+        let current = context.buffers.storages.add(storage);
         Self {
             name: Arc::clone(&current.name),
-            current: Published::new(Some(&current)),
-            versions: Mutex::new(Versions { current, spares: VecDeque::new() }),
+            current: context.buffers.pointers.add(Published::new(Some(&*current))),
+            versions: Mutex::new(Versions { current, spares: SmallVec::new() }),
         }
     }
 
@@ -64,10 +84,8 @@ impl BufferState {
     /// The pin that ends at `pin_end` is held, and the result is used only under it.
     #[inline]
     pub(crate) unsafe fn use_until(&self, pin_end: Epoch) -> Pinned<Storage> {
-        // SAFETY: by the caller's promise; and a buffer always publishes a storage.
-        let storage = unsafe { self.current.load().unwrap_unchecked() };
-        storage.use_until(pin_end);
-        storage
+        // SAFETY: by the caller's promise.
+        unsafe { self.current.use_until(pin_end) }
     }
 
     /// Looks at the current storage while nothing can write or swap it.
@@ -90,7 +108,7 @@ impl BufferState {
         context.queue.check_alive()?;
         let mut versions = self.versions.lock();
         let old = &versions.current;
-        if old.placement.is_some() {
+        if old.is_tracked() && old.placement.is_some() {
             let fix = "it lives in a heap, so use a recorder's `write_buffer`";
             return Err(ResourceError::wrong_use(&self.name, "written", fix));
         }
@@ -104,7 +122,7 @@ impl BufferState {
 
         let new = versions.fresh_storage(context, edit.size)?;
         fill(context, &new, Rest::CopiedFrom(&versions.current), edit)?;
-        self.current.publish(Some(&new));
+        self.current.publish(Some(&*new));
         let old = std::mem::replace(&mut versions.current, new);
         if old.is_tabled() {
             context.changes.invalidate_buffer_table();
@@ -116,14 +134,18 @@ impl BufferState {
 }
 
 impl Versions {
-    fn fresh_storage(&mut self, context: &Context, size: u64) -> Result<Arc<Storage>> {
+    #[inline]
+    fn fresh_storage(&mut self, context: &Context, size: u64) -> Result<ArenaBox<Storage>> {
         let Storage { name, kind, .. } = &*self.current;
-        let is_idle = |(from, _): &mut (Epoch, _)| context.device.epochs().has_reached(*from);
+        let is_idle = |(from, _): &(Epoch, _)| context.device.epochs().has_reached(*from);
         let storage = loop {
-            match self.spares.pop_front_if(is_idle) {
-                Some((_, spare)) if spare.block.span.size == size_class(size) => break spare,
-                Some(_) => {}
-                None => break Arc::new(Storage::pooled(context, Arc::clone(name), *kind, size)?),
+            if !self.spares.first().is_some_and(is_idle) {
+                let new = Storage::pooled(context, Arc::clone(name), *kind, size)?;
+                break context.buffers.storages.add(new);
+            }
+            let (_, spare) = self.spares.remove(0);
+            if spare.block.span.size == size_class(size) {
+                break spare;
             }
         };
         storage.succeed(&self.current, size);
@@ -131,9 +153,10 @@ impl Versions {
     }
 
     /// Only streamed buffers hold on to old storage; the others return it to the shared pool.
-    fn keep_spare(&mut self, context: &Context, old: Arc<Storage>) {
+    #[inline]
+    fn keep_spare(&mut self, context: &Context, old: ArenaBox<Storage>) {
         if old.kind == BufferKind::Stream && self.spares.len() < MAX_SPARES {
-            self.spares.push_back((context.device.epochs().now(), old));
+            self.spares.push((context.device.epochs().now(), old));
         } else {
             context.device.retire(old);
         }
@@ -141,6 +164,7 @@ impl Versions {
 }
 
 /// The host must wait for the GPU. An upload need only follow every reader in the queue.
+#[inline]
 fn can_overwrite(context: &Context, storage: &Storage) -> bool {
     match storage.kind {
         BufferKind::Stream => context.device.epochs().has_reached(storage.last_use()),

@@ -127,11 +127,11 @@ impl<T> PartialEq for Pinned<T> {
 pub(crate) struct Published<T>(AtomicPtr<T>);
 
 impl<T> Published<T> {
-    pub(crate) fn new(version: Option<&Arc<T>>) -> Self {
+    pub(crate) fn new(version: Option<&T>) -> Self {
         Self(AtomicPtr::new(Self::pointer(version)))
     }
 
-    pub(crate) fn publish(&self, version: Option<&Arc<T>>) {
+    pub(crate) fn publish(&self, version: Option<&T>) {
         // Sequentially consistent, so a pin taken after the old version's retirement sees this.
         self.0.store(Self::pointer(version), Ordering::SeqCst);
     }
@@ -143,7 +143,7 @@ impl<T> Published<T> {
         NonNull::new(self.0.load(Ordering::SeqCst)).map(Pinned)
     }
 
-    fn pointer(version: Option<&Arc<T>>) -> *mut T {
-        version.map_or(ptr::null_mut(), |version| Arc::as_ptr(version).cast_mut())
+    fn pointer(version: Option<&T>) -> *mut T {
+        version.map_or(ptr::null_mut(), |version| ptr::from_ref(version).cast_mut())
     }
 }
