@@ -41,9 +41,9 @@ impl Panel {
     }
 
     pub(super) fn show(&self, ui: &Ui, settings: &mut Settings) {
-        let window =
-            egui::Window::new("Kiln").default_pos([12.0, 12.0]).default_size([280.0, 660.0]);
-        window.fade_in(false).vscroll(true).show(ui, |ui| {
+        let frame = egui::Frame::window(ui.style()).multiply_with_opacity(0.94);
+        let window = egui::Window::new("Kiln").frame(frame).fade_in(false).vscroll(true);
+        window.default_pos([8.0, 8.0]).default_size([280.0, 704.0]).show(ui, |ui| {
             ui.label(&self.device);
             ui.separator();
             self.switches(ui, settings);
@@ -115,7 +115,7 @@ impl Panel {
         }
         let rows = self.timings.iter().map(|(name, duration)| (name.as_str(), *duration));
         Grid::new("timings").min_row_height(0.0).spacing([8.0, 1.0]).show(ui, |ui| {
-            for (name, duration) in rows.chain([("frame", total)]) {
+            for (name, duration) in [("whole frame", total)].into_iter().chain(rows) {
                 ui.label(name);
                 ui.add(
                     ProgressBar::new(duration.div_duration_f32(total))
@@ -126,5 +126,52 @@ impl Panel {
                 ui.end_row();
             }
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use egui::{Context, Event, PointerButton, RawInput, Shape};
+
+    use super::*;
+    use crate::settings::Switches;
+
+    /// The settings after a click on the text `label`.
+    fn click(label: &str) -> Settings {
+        let (caches, graph) = Default::default();
+        let panel = Panel {
+            device: String::new(),
+            has_wireframe: true,
+            caches,
+            graph,
+            timings: Vec::new(),
+        };
+        let (context, mut settings) = (Context::default(), Settings::default());
+        let mut frame = |events| {
+            let input = RawInput { events, ..RawInput::default() };
+            let mut output = context.run_ui(input, |ui| panel.show(ui, &mut settings));
+            output.textures_delta.clear();
+            output.shapes
+        };
+        frame(Vec::new());
+        let pos = frame(Vec::new()).iter().find_map(|clipped| match &clipped.shape {
+            Shape::Text(text) if text.galley.text() == label => {
+                Some(text.visual_bounding_rect().center())
+            }
+            _ => None,
+        });
+        let (pos, button, modifiers) =
+            (pos.expect(label), PointerButton::Primary, Default::default());
+        for pressed in [true, false] {
+            frame(vec![Event::PointerButton { pos, button, pressed, modifiers }]);
+        }
+        settings
+    }
+
+    #[test]
+    fn a_click_flips_its_own_setting() {
+        let effects = Switches { bloom: false, ..Switches::all(true) };
+        assert_eq!(click("Bloom"), Settings { effects, ..Settings::default() });
+        assert_eq!(click("Wireframe"), Settings { wireframe: true, ..Settings::default() });
     }
 }

@@ -3,8 +3,10 @@
 use anyhow::Result;
 use kiln_graph::prelude::*;
 
-use super::BEHIND_SURFACES;
 use crate::render::{Frame, Lit, Setup};
+
+/// The length of a line, as a share of the camera's distance from its target.
+const LENGTH: f32 = 0.02;
 
 pub(crate) struct Tangents {
     pipelines: [GraphicsPipeline; 3],
@@ -50,17 +52,18 @@ impl Tangents {
     pub(crate) fn new(&Setup { gpu, shaders, .. }: &Setup) -> Result<Self> {
         let [tangent, bitangent, normal] = AxisProgram::all(shaders).map(|generator| {
             let desc = GraphicsPipelineDesc::new(&gpu.program(generator)?);
-            gpu.pipeline(desc.topology(Topology::Lines).depth(BEHIND_SURFACES))
+            gpu.pipeline(desc.topology(Topology::Lines).depth(Depth::GREATER_EQUAL))
         });
         Ok(Self { pipelines: [tangent?, bitangent?, normal?] })
     }
 
     pub(crate) fn add_pass<'a>(&'a self, graph: &mut FrameGraph<'a>, frame: Frame<'a>, lit: Lit) {
-        let pass = graph.pass("tangents").color(lit.hdr, Load::Keep).depth_read_only(lit.depth);
+        let pass = graph.pass("tangents").color(lit.hdr, Load::Keep).depth(lit.depth, Load::Keep);
         pass.draw(move |pass| {
             frame.scene.bind(pass)?;
             for pipeline in &self.pipelines {
                 pass.bind(pipeline)?;
+                pass.push(&(LENGTH * frame.camera.distance))?;
                 for batch in frame.scene.batches() {
                     batch.bind_vertices(pass)?;
                     pass.draw(0..2 * batch.vertex_count(), batch.instances.clone())?;

@@ -53,16 +53,14 @@ impl Shadows {
     }
 
     pub(crate) fn new(setup: &Setup, scene: &GpuScene) -> Result<Self> {
-        let bounds =
-            Bounds::around(scene.batches().iter().flat_map(|batch| batch.bounds.corners()));
+        let corners = || scene.batches().iter().flat_map(|batch| batch.bounds.corners());
         let (mut sun, mut lamp) = (None, None);
-        for light in setup.scene.lights.iter().filter(|light| light.casts_shadow) {
+        // In reverse, so that the first of each kind is the one that stays.
+        for light in setup.scene.lights.iter().rev().filter(|light| light.casts_shadow) {
             match light.kind {
-                LightKind::Directional { direction } => {
-                    sun = sun.or(Some(Sun::new(direction, bounds)))
-                }
+                LightKind::Directional { direction } => sun = Some(Sun::new(direction, corners())),
                 LightKind::Point { position, range } => {
-                    lamp = lamp.or(Some(Lamp::new(position, range, bounds)))
+                    lamp = Some(Lamp::new(position, range, Bounds::around(corners())))
                 }
                 LightKind::Spot { .. } => {}
             }

@@ -25,10 +25,11 @@ pub(super) struct Cascade {
 }
 
 impl Sun {
-    pub(super) fn new(direction: Vec3, scene: Bounds) -> Self {
+    /// The scene lies between `corners`.
+    pub(super) fn new(direction: Vec3, corners: impl Iterator<Item = Vec3>) -> Self {
         let (x, y) = (-direction).any_orthonormal_pair();
         let rotation = Mat3::from_cols(x, y, -direction).transpose();
-        Self { rotation, bounds: Bounds::around(scene.corners().map(|corner| rotation * corner)) }
+        Self { rotation, bounds: Bounds::around(corners.map(|corner| rotation * corner)) }
     }
 
     /// A layer for the whole scene, after a finer one round the camera's target if that gains much.
@@ -46,7 +47,7 @@ impl Sun {
         let texel = 2.0 * reach / side as f32;
         // Moving by whole texels keeps the edges of shadows still as the camera pans.
         let center = (center / texel).round() * texel;
-        let depth = (self.bounds.max.z - self.bounds.min.z) * MARGIN + reach;
+        let depth = (self.bounds.max.z - self.bounds.min.z).max(reach) * MARGIN;
         let to_clip = Mat4::from_translation(Vec3::Z * 0.5)
             * Mat4::from_scale(Vec3::new(reach, reach, depth).recip())
             * Mat4::from_translation(-center.extend(self.bounds.center().z))
