@@ -49,6 +49,8 @@ pub fn run(mut cli: Cli) -> Result<()> {
         cli.screenshot.get_or_insert_with(|| DEFAULT_SCREENSHOT.into());
     }
 
+    cli.overlay |= event_loop.is_some() && !cli.no_overlay;
+
     let messages = Arc::new(AtomicU64::new(0));
     let counter = Arc::clone(&messages);
     let device =

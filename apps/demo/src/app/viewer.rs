@@ -86,7 +86,11 @@ impl Viewer {
         let input = self.input.take().unwrap_or_else(|| {
             let corner = size.map(|side| side as f32).into();
             let screen_rect = Some(egui::Rect::from_min_max(egui::Pos2::ZERO, corner));
-            egui::RawInput { screen_rect, ..Default::default() }
+            egui::RawInput {
+                screen_rect,
+                time: Some(self.moment.time.into()),
+                ..Default::default()
+            }
         });
         let panel = Panel::new(&self.gpu, self.renderer.graph())?;
         let Some(overlay) = self.renderer.overlay() else { return Ok(()) };

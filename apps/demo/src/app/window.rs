@@ -60,6 +60,8 @@ enum Content {
     Loading(Loading, ProgressBar),
     Scene {
         viewer: Box<Viewer>,
+        /// Gathers events for the overlay, if there is one.
+        overlay: Option<Box<egui_winit::State>>,
         since: Instant,
         /// The scene's time then.
         start: f32,
@@ -87,16 +89,14 @@ impl App {
                 if let Some(interrupted) = self.interrupted.take() {
                     (viewer.moment, viewer.draws) = interrupted;
                 }
-                let start = viewer.moment.time;
-                *content =
-                    Content::Scene { viewer: Box::new(viewer), since: Instant::now(), start };
+                *content = Content::scene(viewer, window);
             }
         }
 
         let mut frame = self.session.gpu.frame()?;
         let screen = swapchain.acquire(&mut frame, window.inner_size().into())?;
         if let Some(screen) = &screen {
-            content.draw(&mut frame, screen)?;
+            content.draw(&mut frame, screen, window)?;
             window.pre_present_notify();
         }
         frame.submit()?;
@@ -113,6 +113,22 @@ impl App {
             return self.finish(event_loop, window);
         }
         Ok(())
+    }
+
+    /// Offers an event to the overlay, and then to the camera.
+    fn steer(&mut self, window: &Window, event: &WindowEvent) {
+        let Some(Stage { content: Content::Scene { viewer, overlay, .. }, .. }) = &mut self.stage
+        else {
+            return;
+        };
+        let is_taken =
+            overlay.as_mut().is_some_and(|it| it.on_window_event(window, event).consumed);
+        // A drag that began in the scene must end, wherever it does.
+        let is_release =
+            matches!(event, WindowEvent::MouseInput { state, .. } if !state.is_pressed());
+        if !is_taken || is_release {
+            self.mouse.steer(&mut viewer.moment.camera, event, window.inner_size().height);
+        }
     }
 
     fn finish(&mut self, event_loop: &ActiveEventLoop, window: &Window) -> Result<()> {
@@ -161,10 +177,7 @@ impl ApplicationHandler for App {
                 ..
             } => self.finish(event_loop, &window),
             event => {
-                if let Some(Stage { content: Content::Scene { viewer, .. }, .. }) = &mut self.stage
-                {
-                    self.mouse.steer(&mut viewer.moment.camera, &event, window.inner_size().height);
-                }
+                self.steer(&window, &event);
                 Ok(())
             }
         };
@@ -197,10 +210,20 @@ impl Stage {
 }
 
 impl Content {
-    fn draw(&mut self, frame: &mut Recorder, screen: &Texture) -> Result<()> {
+    fn scene(mut viewer: Viewer, window: &Window) -> Self {
+        let overlay = viewer.renderer.overlay().map(|overlay| {
+            let (context, root) = (overlay.context().clone(), egui::ViewportId::ROOT);
+            Box::new(egui_winit::State::new(context, root, window, None, None, None))
+        });
+        let start = viewer.moment.time;
+        Self::Scene { viewer: Box::new(viewer), overlay, since: Instant::now(), start }
+    }
+
+    fn draw(&mut self, frame: &mut Recorder, screen: &Texture, window: &Window) -> Result<()> {
         match self {
             Self::Loading(loading, bar) => bar.draw(frame, screen, loading.progress().done),
-            Self::Scene { viewer, since, start } => {
+            Self::Scene { viewer, overlay, since, start } => {
+                viewer.input = overlay.as_mut().map(|it| it.take_egui_input(window));
                 viewer.draw(frame, screen, *start + since.elapsed().as_secs_f32())
             }
         }

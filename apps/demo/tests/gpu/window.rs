@@ -12,7 +12,7 @@ use crate::program::{FLAG, Shot, demo, save_flag, shows_flag};
 fn it_shows_progress_then_follows_resizes_and_the_mouse(t: &Test) -> TestResult {
     save_flag(t);
     let display = t.display()?;
-    let mut command = demo(t, "model.glb --size 120x80 --screenshot last.png");
+    let mut command = demo(t, "model.glb --no-overlay --size 120x80 --screenshot last.png");
     let slow = Settings { compile_delay: Duration::from_millis(150), ..Settings::default() };
     let running = t.spawn(display.host(&mut command), &slow)?;
 
@@ -38,7 +38,7 @@ fn it_shows_progress_then_follows_resizes_and_the_mouse(t: &Test) -> TestResult 
 fn a_lost_device_is_replaced_behind_the_same_window(t: &Test) -> TestResult {
     save_flag(t);
     let display = t.display()?;
-    let mut command = demo(t, "model.glb --size 64x48 --frames 5");
+    let mut command = demo(t, "model.glb --no-overlay --size 64x48 --frames 5");
     let fault = Fault::nth(0, Failure::DeviceLost).of(Call::vkQueuePresentKHR);
     let shot = Shot::of(
         t,
@@ -60,7 +60,7 @@ fn watch_follows_an_import_and_survives_a_mistake(t: &Test) -> TestResult {
         fs::copy(Path::new(shaders).join(name), copy)?;
     }
     let display = t.display()?;
-    let mut command = demo(t, "model.glb --size 64x48 --watch --shader-dir shaders");
+    let mut command = demo(t, "model.glb --no-overlay --size 64x48 --watch --shader-dir shaders");
     let running = t.spawn(display.host(&mut command), &Settings::default())?;
     display.wait_for(|picture| shows_flag(picture, FLAG))?;
 

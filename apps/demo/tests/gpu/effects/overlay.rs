@@ -7,7 +7,7 @@ use kiln_graph::prelude::*;
 use kiln_testkit::prelude::*;
 
 use super::empty_scene;
-use crate::program::{Shot, save_flag};
+use crate::program::{FLAG, Shot, demo, save_flag};
 use crate::studio::{Studio, shown};
 
 const GREY: f32 = 0.2;
@@ -110,4 +110,20 @@ fn a_headless_run_has_the_panel_only_when_asked(t: &Test) -> TestResult {
     assert_ne!(overlaid.picture.pixel(200, 60), plain.picture.pixel(200, 60));
     assert_eq!(overlaid.picture.pixel(470, 60), plain.picture.pixel(470, 60));
     Ok(())
+}
+
+#[gpu_test(needs(Wireframe))]
+fn a_window_has_the_panel_and_a_click_reaches_it(t: &Test) -> TestResult {
+    const WIREFRAME_SWITCH: [i16; 2] = [130, 160];
+    save_flag(t);
+    let display = t.display()?;
+    let mut command = demo(t, "model.glb --size 640x200");
+    let running =
+        t.spawn(display.host(command.env("WINIT_X11_SCALE_FACTOR", "1")), &Settings::default())?;
+    let is_solid = |picture: &Picture| picture.pixel(390, 100)[2].abs_diff(FLAG[1][2]) < 8;
+    display.wait_for(is_solid)?;
+    display.drag(WIREFRAME_SWITCH, WIREFRAME_SWITCH)?;
+    display.wait_for(|picture| !is_solid(picture))?;
+    display.close_window()?;
+    running.finish()?.success().map(drop)
 }
