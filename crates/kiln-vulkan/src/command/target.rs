@@ -73,40 +73,48 @@ pub(super) struct Depth<'a> {
 
 impl<'a> RenderTarget<'a> {
     /// A target with no attachments yet.
+    #[inline]
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Adds the next colour attachment.
+    #[inline]
     pub fn color(mut self, texture: &'a Texture, load: Load<[f32; 4]>) -> Self {
         self.colors.push(Color { texture, resolve: None, load, store: Store::Keep });
-        Self { is_depth_last: false, ..self }
+        self.is_depth_last = false;
+        self
     }
 
     /// Resolves the last colour attachment, which is multisampled, into `texture`.
+    #[inline]
     pub fn resolve(mut self, texture: &'a Texture) -> Self {
         *self.colors.last_mut().map_or(&mut self.stray_resolve, |c| &mut c.resolve) = Some(texture);
         self
     }
 
     /// Sets the depth attachment. Its stencil, if it has any, is loaded alike and cleared to 0.
+    #[inline]
     pub fn depth(self, texture: &'a Texture, load: Load<f32>) -> Self {
         let depth = Some(Depth { texture, load: Some(load), store: Store::Keep });
         Self { depth, is_depth_last: true, ..self }
     }
 
     /// Sets a depth attachment that is only tested, so that the pass may sample it too.
+    #[inline]
     pub fn depth_read_only(self, texture: &'a Texture) -> Self {
         let depth = Some(Depth { texture, load: None, store: Store::Keep });
         Self { depth, is_depth_last: true, ..self }
     }
 
     /// Loads the depth attachment's stencil in its own way, and makes it writable.
+    #[inline]
     pub fn stencil(self, load: Load<u8>) -> Self {
         Self { stencil: Some(load), ..self }
     }
 
     /// Sets what becomes of the attachment that was added last.
+    #[inline]
     pub fn store(mut self, store: Store) -> Self {
         match (&mut self.depth, self.colors.last_mut()) {
             (Some(depth), _) if self.is_depth_last => depth.store = store,
@@ -117,6 +125,7 @@ impl<'a> RenderTarget<'a> {
     }
 
     /// Draws to each layer in `view_mask` at once.
+    #[inline]
     pub fn multiview(self, view_mask: u32) -> Self {
         Self { view_mask, ..self }
     }

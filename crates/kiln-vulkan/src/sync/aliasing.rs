@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-/// Disjoint ranges of heap memory, each with its last user.
+/// Disjoint ranges of heap memory, each with its last user, in order of heap and offset.
 #[derive(Default)]
 pub(super) struct Occupancy(Vec<Segment>);
 
@@ -15,28 +15,30 @@ struct Segment {
     owner: usize,
 }
 
-impl Segment {
-    fn overlaps(&self, heap: usize, range: &Range<u64>) -> bool {
-        self.heap == heap && self.range.start < range.end && range.start < self.range.end
-    }
-}
-
 impl Occupancy {
     /// The last users of any of `range`.
     pub(super) fn owners(&self, heap: usize, range: &Range<u64>) -> SmallVec<[usize; 4]> {
-        self.0.iter().filter(|s| s.overlaps(heap, range)).map(|segment| segment.owner).collect()
+        self.0[self.overlapping(heap, range)].iter().map(|segment| segment.owner).collect()
     }
 
     /// Gives `range` to `owner`. What sticks out on either side stays with its last user, whom the
     /// next user of those bytes must still wait for.
     pub(super) fn claim(&mut self, heap: usize, range: Range<u64>, owner: usize) {
-        let cut: SmallVec<[_; 4]> = self.0.extract_if(.., |s| s.overlaps(heap, &range)).collect();
-        for segment in cut {
-            let sides = [segment.range.start..range.start, range.end..segment.range.end];
-            let sides = sides.into_iter().filter(|side| !side.is_empty());
-            self.0.extend(sides.map(|range| Segment { range, ..segment }));
-        }
-        self.0.push(Segment { heap, range, owner });
+        let cut = self.overlapping(heap, &range);
+        let old = match &mut self.0[cut.clone()] {
+            [same] if same.range == range => return same.owner = owner,
+            old => old,
+        };
+        let below = old.first().map(|s| Segment { range: s.range.start..range.start, ..*s });
+        let above = old.last().map(|s| Segment { range: range.end..s.range.end, ..*s });
+        let new = [below, Some(Segment { heap, range, owner }), above].into_iter().flatten();
+        self.0.splice(cut, new.filter(|s| !s.range.is_empty()).collect::<SmallVec<[_; 3]>>());
+    }
+
+    fn overlapping(&self, heap: usize, range: &Range<u64>) -> Range<usize> {
+        let start = self.0.partition_point(|s| (s.heap, s.range.end) <= (heap, range.start));
+        let overlaps = |s: &&Segment| s.heap == heap && s.range.start < range.end;
+        start..start + self.0[start..].iter().take_while(overlaps).count()
     }
 }
 

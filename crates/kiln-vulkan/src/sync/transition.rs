@@ -23,16 +23,19 @@ enum Resource<'a> {
 
 impl<'a> Transition<'a> {
     /// A use of every mip and layer that `texture` covers.
+    #[inline]
     pub fn texture(texture: &'a Texture, access: Access) -> Self {
         Self { resource: Resource::Texture(texture), access, discards: false }
     }
 
     /// A use of the whole of `buffer`.
+    #[inline]
     pub fn buffer(buffer: &'a Buffer, access: Access) -> Self {
         Self { resource: Resource::Buffer(buffer), access, discards: false }
     }
 
     /// Says whether the old contents may be lost, which can save the GPU from converting them.
+    #[inline]
     pub fn discarding(self, discards: bool) -> Self {
         Self { discards, ..self }
     }
