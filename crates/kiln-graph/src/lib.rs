@@ -1,4 +1,4 @@
-//! A render graph and render-target state machine for Vulkan.
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
 // What users hold: the graph, a frame of it, and a pass while it runs.

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+use kiln_vulkan::Texture;
+
 /// Some mips of some layers. A buffer has one of each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Part {
@@ -16,6 +18,16 @@ impl Part {
 
     pub(crate) const fn new(mips: Range<u32>, layers: Range<u32>) -> Self {
         Self { mips: [mips.start, mips.end], layers: [layers.start, layers.end] }
+    }
+
+    /// What a view covers of its whole texture.
+    pub(crate) fn of(view: &Texture) -> Self {
+        Self::new(view.mip_range(), view.layer_range())
+    }
+
+    /// How many mips and layers it has.
+    pub(crate) fn size(self) -> [u32; 2] {
+        [self.mips, self.layers].map(|[start, end]| end - start)
     }
 
     pub(crate) fn mips(self) -> Range<u32> {
@@ -42,6 +54,11 @@ impl Part {
 
     pub(crate) fn contains(self, mip: u32, layer: u32) -> bool {
         self.mips().contains(&mip) && self.layers().contains(&layer)
+    }
+
+    pub(crate) fn covers(self, other: Self) -> bool {
+        let cover = |a: [u32; 2], b: [u32; 2]| a[0] <= b[0] && b[1] <= a[1];
+        cover(self.mips, other.mips) && cover(self.layers, other.layers)
     }
 
     pub(crate) fn meets(self, other: Self) -> bool {

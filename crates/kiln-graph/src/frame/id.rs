@@ -5,7 +5,9 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use kiln_vulkan::{Buffer, Texture};
 
+use crate::PassResult;
 use crate::declare::Part;
+use crate::run::Declared;
 
 /// Tells one frame's ids from those of every other frame and graph.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -26,7 +28,7 @@ pub(crate) enum Layering {
     Array,
 }
 
-/// What every id holds.
+/// What every id holds. Other crates cannot name it, which seals [`Id`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Key {
     pub(crate) frame: FrameNumber,
@@ -73,53 +75,37 @@ impl TextureId {
 }
 
 /// A [`TextureId`] or a [`BufferId`].
-pub trait Id: Copy + sealed::Sealed {
+pub trait Id: Copy {
     /// What it stands for: a [`Texture`] or a [`Buffer`].
-    type Resource: sealed::FromObject;
+    type Resource;
+
+    #[doc(hidden)]
+    fn key(self) -> Key;
+
+    #[doc(hidden)]
+    fn find(self, declared: &mut Declared<'_>) -> PassResult<Self::Resource>;
 }
 
 impl Id for TextureId {
     type Resource = Texture;
+
+    fn key(self) -> Key {
+        self.0
+    }
+
+    fn find(self, declared: &mut Declared<'_>) -> PassResult<Texture> {
+        declared.texture(self.0).cloned()
+    }
 }
 
 impl Id for BufferId {
     type Resource = Buffer;
-}
 
-pub(crate) mod sealed {
-    use super::{Buffer, BufferId, Key, Texture, TextureId};
-    use crate::PassResult;
-    use crate::run::Declared;
-
-    pub trait Sealed {
-        fn key(self) -> Key;
+    fn key(self) -> Key {
+        self.0
     }
 
-    impl Sealed for TextureId {
-        fn key(self) -> Key {
-            self.0
-        }
-    }
-
-    impl Sealed for BufferId {
-        fn key(self) -> Key {
-            self.0
-        }
-    }
-
-    pub trait FromObject: Sized {
-        fn find(declared: &mut Declared<'_>, key: Key) -> PassResult<Self>;
-    }
-
-    impl FromObject for Texture {
-        fn find(declared: &mut Declared<'_>, key: Key) -> PassResult<Self> {
-            declared.texture(key).cloned()
-        }
-    }
-
-    impl FromObject for Buffer {
-        fn find(declared: &mut Declared<'_>, key: Key) -> PassResult<Self> {
-            declared.buffer(key).cloned()
-        }
+    fn find(self, declared: &mut Declared<'_>) -> PassResult<Buffer> {
+        declared.buffer(self.0).cloned()
     }
 }

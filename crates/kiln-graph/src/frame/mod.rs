@@ -10,7 +10,7 @@ use kiln_vulkan::{Buffer, Recorder, Texture, TextureDesc};
 
 pub(crate) use self::draft::Draft;
 pub use self::id::{BufferId, Id, TextureId};
-pub(crate) use self::id::{FrameNumber, Key, Layering, sealed};
+pub(crate) use self::id::{FrameNumber, Key, Layering};
 pub use self::pass::PassBuilder;
 use crate::declare::{Origin, Shape};
 use crate::objects::External;

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use super::Lifetime;
 
 /// The search stops within this fraction of the lower bound.
-const TOLERANCE: u64 = 64;
+const TOLERANCE: u64 = 32;
 /// How many pairs of blocks the search may compare, for each block.
 const BUDGET_PER_BLOCK: usize = 2048;
 /// How many orders the search may try.

@@ -48,8 +48,8 @@ impl Externals {
         for (earlier, old) in relatives.iter().map(|&index| &self.all[index]) {
             match (old, &new) {
                 _ if *old == new => return Ok(Some(*earlier)),
-                (External::Texture(old), External::Texture(new)) if !part(old).meets(part(new)) => {
-                }
+                (External::Texture(old), External::Texture(new))
+                    if !Part::of(old).meets(Part::of(new)) => {}
                 (External::Texture(_), _) => {
                     return Err("overlaps another import; import it once, and narrow the id");
                 }
@@ -60,8 +60,4 @@ impl Externals {
         self.all.push((resource, new));
         Ok(None)
     }
-}
-
-fn part(texture: &Texture) -> Part {
-    Part::new(texture.mip_range(), texture.layer_range())
 }

@@ -103,7 +103,7 @@ impl Objects {
 
     /// The mip and layer of `resource` that was touched, if it is what was touched.
     pub(crate) fn locate(&self, resource: usize, touch: Touch) -> Option<(u32, u32)> {
-        self.get(resource).filter(|it| it.id() == touch.resource)?.locate(touch.mip, touch.layer)
+        self.get(resource)?.locate(touch)
     }
 
     /// The resource, mip and layer that were touched, if they are the frame's.

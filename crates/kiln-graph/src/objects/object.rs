@@ -1,7 +1,9 @@
 //! A texture with the views that have been asked of it, or a buffer.
 
+use std::collections::hash_map::Entry;
+
 use ahash::AHashMap;
-use kiln_vulkan::{Buffer, BufferDesc, BufferKind, ResourceId, Result, Texture};
+use kiln_vulkan::{Buffer, BufferDesc, BufferKind, ResourceId, Result, Texture, Touch};
 
 use crate::declare::Part;
 use crate::frame::Layering;
@@ -13,22 +15,25 @@ pub(crate) enum Object {
 
 impl Object {
     pub(super) fn texture(whole: Texture) -> Self {
-        Self::Texture(Views { whole, parts: AHashMap::new() })
+        let (id, covered) = ((&whole).into(), Part::of(&whole));
+        Self::Texture(Views { whole, id, covered, parts: None })
     }
 
-    pub(crate) fn id(&self) -> ResourceId {
+    pub(super) fn id(&self) -> ResourceId {
         match self {
-            Self::Texture(views) => (&views.whole).into(),
+            Self::Texture(views) => views.id,
             Self::Buffer(buffer) => buffer.into(),
         }
     }
 
-    /// Where a mip and layer of the whole image fall in this object, which may be a view of it.
-    pub(crate) fn locate(&self, mip: u32, layer: u32) -> Option<(u32, u32)> {
-        let Self::Texture(Views { whole, .. }) = self else { return Some((0, 0)) };
-        let (mips, layers) = (whole.mip_range(), whole.layer_range());
-        (mips.contains(&mip) && layers.contains(&layer))
-            .then(|| (mip - mips.start, layer - layers.start))
+    /// The mip and layer that were touched, counted within this object, if they are in it.
+    pub(super) fn locate(&self, touch: Touch) -> Option<(u32, u32)> {
+        let covered = match self {
+            Self::Texture(views) => views.covered,
+            Self::Buffer(_) => Part::SINGLE,
+        };
+        (self.id() == touch.resource && covered.contains(touch.mip, touch.layer))
+            .then(|| (touch.mip - covered.mips().start, touch.layer - covered.layers().start))
     }
 }
 
@@ -37,49 +42,56 @@ pub(super) fn describe_buffer(name: &str, size: u64) -> BufferDesc {
 }
 
 pub(crate) struct Views {
-    pub(super) whole: Texture,
-    parts: AHashMap<(Part, Layering), Texture>,
+    whole: Texture,
+    /// Copied from `whole`, where they are several pointers away.
+    id: ResourceId,
+    covered: Part,
+    /// Most textures are only used whole.
+    parts: Option<Box<AHashMap<(Part, Layering), Texture>>>,
 }
 
 impl Views {
+    #[inline]
     pub(crate) fn view(&mut self, part: Part, layering: Layering) -> Result<&Texture> {
-        if self.is_whole(part) && layering == Layering::AsDeclared {
-            return Ok(&self.whole);
+        match layering {
+            Layering::AsDeclared if part.size() == self.covered.size() => Ok(&self.whole),
+            _ => self.narrow(part, layering),
         }
-        if !self.parts.contains_key(&(part, layering)) {
-            let mips = self.whole.mips(part.mips())?;
-            let view = match layering {
-                Layering::AsDeclared => mips,
-                Layering::Single => mips.layer(part.layers().start)?,
-                Layering::Array => mips.layers(part.layers())?,
-            };
-            self.parts.insert((part, layering), view);
-        }
-        Ok(&self.parts[&(part, layering)])
+    }
+
+    fn narrow(&mut self, part: Part, layering: Layering) -> Result<&Texture> {
+        let entry = match self.parts.get_or_insert_default().entry((part, layering)) {
+            Entry::Occupied(entry) => return Ok(entry.into_mut()),
+            Entry::Vacant(entry) => entry,
+        };
+        let mips = self.whole.mips(part.mips())?;
+        Ok(entry.insert(match layering {
+            Layering::AsDeclared => mips,
+            Layering::Single => mips.layer(part.layers().start)?,
+            Layering::Array => mips.layers(part.layers())?,
+        }))
     }
 
     /// Makes the view that [`plain`](Self::plain) returns.
+    #[inline]
     pub(crate) fn prepare(&mut self, part: Part) -> Result<()> {
         self.view(part, self.plain_layering(part)).map(drop)
     }
 
     /// A [prepared](Self::prepare) view, for a barrier or an attachment.
+    #[inline]
     pub(crate) fn plain(&self, part: Part) -> &Texture {
-        if self.is_whole(part) {
-            &self.whole
-        } else {
-            &self.parts[&(part, self.plain_layering(part))]
+        match &self.parts {
+            Some(parts) if part.size() != self.covered.size() => {
+                &parts[&(part, self.plain_layering(part))]
+            }
+            _ => &self.whole,
         }
-    }
-
-    fn is_whole(&self, part: Part) -> bool {
-        part.mips().len() == self.whole.mip_range().len()
-            && part.layers().len() == self.whole.layer_range().len()
     }
 
     fn plain_layering(&self, part: Part) -> Layering {
         match part.layers().len() {
-            count if count == self.whole.layer_range().len() => Layering::AsDeclared,
+            count if count == self.covered.layers().len() => Layering::AsDeclared,
             1 => Layering::Single,
             _ => Layering::Array,
         }

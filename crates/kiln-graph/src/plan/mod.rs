@@ -42,6 +42,8 @@ pub(crate) struct Step {
     pub transitions: Range<usize>,
     /// Its entries in [`Plan::passes`].
     pub passes: Range<usize>,
+    /// Whether any of them may interrupt rendering.
+    pub may_suspend: bool,
 }
 
 /// The state that part of a resource must be in for a step.

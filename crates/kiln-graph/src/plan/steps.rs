@@ -29,7 +29,10 @@ pub(super) fn schedule(
         let next = scheduler.plan.passes.get(position + 1);
         if !next.is_some_and(|&next| scheduler.share_a_scope(pass, next)) {
             let transitions = scheduler.flush_claims();
-            scheduler.plan.steps.push(Step { transitions, passes: start..position + 1 });
+            let passes = start..position + 1;
+            let members = &scheduler.plan.passes[passes.clone()];
+            let may_suspend = members.iter().any(|&pass| graph.passes[pass].may_suspend);
+            scheduler.plan.steps.push(Step { transitions, passes, may_suspend });
             start = position + 1;
         }
     }

@@ -8,7 +8,7 @@ use crate::objects::{Object, Objects};
 use crate::plan::Site;
 use crate::{Error, PassResult, Result};
 
-/// The resources of one pass.
+/// The resources of one pass. Other crates cannot name it, which seals the traits that take it.
 pub struct Declared<'a> {
     pub(super) site: Site<'a>,
     pub(super) frame: FrameNumber,
@@ -35,9 +35,11 @@ impl<'a> Declared<'a> {
     fn object(&mut self, key: Key) -> Option<&mut Object> {
         let uses = self.uses().filter(|used| used.resource == key.resource);
         let is_declared = |(mip, layer)| uses.clone().any(|used| used.part.contains(mip, layer));
-        let is_valid = key.frame == self.frame && !key.part.is_empty();
-        (is_valid && key.part.cells().all(is_declared))
-            .then(|| self.objects.get_mut(key.resource))?
+        let is_valid = key.frame == self.frame
+            && !key.part.is_empty()
+            && (uses.clone().any(|used| used.part.covers(key.part))
+                || key.part.cells().all(is_declared));
+        self.objects.get_mut(key.resource).filter(|_| is_valid)
     }
 
     fn uses(&self) -> impl Iterator<Item = &'a Use> + Clone + use<'a> {

@@ -73,9 +73,9 @@ impl Run<'_> {
             Body::Draw(record) => {
                 let commands = if is_first {
                     self.prepare_target(passes)?;
-                    recorder.render(&self.target(passes))?
+                    recorder.render(&self.target(step))?
                 } else {
-                    recorder.render(&self.target(passes).resumed())?
+                    recorder.render(&self.target(step).resumed())?
                 };
                 record(&mut RunningPass { commands, declared: self.declared(pass) })?;
             }
@@ -100,16 +100,18 @@ impl Run<'_> {
                 views.prepare(transition.part)?;
             }
         }
-        let transitions = planned.iter().filter_map(|planned| {
-            let transition = match self.objects.get(planned.resource)? {
+        let mut transitions = SmallVec::<[_; 16]>::new();
+        for planned in planned {
+            let Some(object) = self.objects.get(planned.resource) else { continue };
+            let transition = match object {
                 Object::Texture(views) => {
                     Transition::texture(views.plain(planned.part), planned.access)
                 }
                 Object::Buffer(buffer) => Transition::buffer(buffer, planned.access),
             };
-            Some(transition.discarding(planned.discards))
-        });
-        recorder.transition(&transitions.collect::<SmallVec<[_; 16]>>())
+            transitions.push(transition.discarding(planned.discards));
+        }
+        recorder.transition(&transitions)
     }
 
     fn declared(&mut self, pass: usize) -> Declared<'_> {

@@ -6,10 +6,22 @@ use std::ops::{Deref, DerefMut};
 use kiln_vulkan::{Buffer, BufferSlice, Commands, Pass, Sampler, Texture, ToSlot};
 
 use super::Declared;
-use crate::frame::sealed::FromObject;
+
 use crate::{BufferId, Id, PassResult, TextureId};
 
 /// A running graphics pass. It dereferences to [`Pass`].
+///
+/// It cannot leave its closure, so nothing draws with a target that has gone:
+///
+/// ```compile_fail,E0521
+/// # use kiln_graph::prelude::*;
+/// fn stale<'a>(frame: &mut FrameGraph<'a>, hdr: TextureId, kept: &'a mut Option<Pass<'a>>) {
+///     frame.pass("scene").attach(hdr).draw(|pass| {
+///         *kept = Some(pass.reborrow());
+///         Ok(())
+///     });
+/// }
+/// ```
 pub type DrawPass<'a> = RunningPass<'a, Pass<'a>>;
 
 /// A running compute or transfer pass. It dereferences to [`Commands`].
@@ -26,7 +38,7 @@ impl<C: DerefMut<Target = Commands>> RunningPass<'_, C> {
     ///
     /// A transient holds nothing of use after its last pass.
     pub fn get<I: Id>(&mut self, id: I) -> PassResult<I::Resource> {
-        I::Resource::find(&mut self.declared, id.key())
+        id.find(&mut self.declared)
     }
 
     /// As [`Commands::texture`], but also takes an id.
