@@ -8,6 +8,8 @@ mod random;
 mod reports;
 mod support;
 mod targets;
+#[cfg(feature = "window")]
+mod window;
 
 fn main() -> std::process::ExitCode {
     kiln_testkit::main()
