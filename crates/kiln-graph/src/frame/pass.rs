@@ -147,7 +147,7 @@ impl PassBuilder<'_, '_> {
 }
 
 /// What the pass does. The closure runs during [`execute`](super::FrameGraph::execute), unless the
-/// pass is culled, and starts with nothing bound.
+/// pass is culled, so it takes ids with `move`. It starts with nothing bound.
 impl<'f, 'a> PassBuilder<'f, 'a> {
     /// Makes it a graphics pass. Its clears happen even if nothing is drawn.
     pub fn draw(self, record: impl FnOnce(&mut DrawPass<'_>) -> PassResult + 'a) {
