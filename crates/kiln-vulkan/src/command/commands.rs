@@ -9,6 +9,7 @@ use super::encoder::Encoder;
 use super::geometry::Geometry;
 use super::recorder::Duties;
 use super::scope::Scope;
+use super::split::bindings_per_buffer;
 use super::timestamp::Queries;
 use super::uniforms::{PushConstants, UniformRing};
 use super::viewport::Region;
@@ -36,6 +37,7 @@ pub struct Commands {
     /// [`Changes::count`](crate::context::Changes::count) at the last draw.
     pub(super) seen_changes: u64,
     pub(super) pin_end: Epoch,
+    pub(super) bindings_per_buffer: u64,
     pub(super) context: Arc<Context>,
     pub(super) binder: PipelineBinder,
     pub(super) bindings: Bindings,
@@ -82,6 +84,7 @@ impl Commands {
             must_track: true,
             seen_changes: 0,
             pin_end: list.pin.end(),
+            bindings_per_buffer: bindings_per_buffer(context.device.capabilities()),
             context: Arc::clone(context),
             binder: PipelineBinder::new(pipelines),
             bindings: Bindings::default(),

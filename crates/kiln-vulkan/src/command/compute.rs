@@ -46,6 +46,7 @@ impl Commands {
     /// Returns false if the dispatch is to be skipped.
     fn prepare_dispatch(&mut self, arguments: Option<Use>) -> Result<bool> {
         self.must_track_again();
+        self.split_if_due()?;
         let (context, list) = (&self.context, self.encoder.list.raw);
         // SAFETY: this is the binder's only list.
         let Some(program) = unsafe { self.binder.flush_compute(list) }? else {

@@ -18,6 +18,7 @@ impl Commands {
     /// Emits what has changed and opens the scope. Returns false if the draw is to be skipped.
     pub(super) fn prepare_draw(&mut self, arguments: Option<Use>) -> Result<bool> {
         self.is_ready = false;
+        self.split_if_due()?;
         let (context, list) = (&self.context, self.encoder.list.raw);
         // SAFETY: this is the binder's only list, and `Recorder::render` gave it the target.
         let Some(needs) = unsafe { self.binder.flush(list) }? else { return Ok(false) };

@@ -91,7 +91,8 @@ impl Encoder {
         // SAFETY: the list is recording, outside any scope.
         unsafe {
             self.tracker.rest(&self.device, self.list.raw, None);
-            self.device.raw().end_command_buffer(self.list.raw).or_fail("vkEndCommandBuffer")
+            let end = |buffer| self.device.raw().end_command_buffer(buffer);
+            self.list.buffers().try_for_each(end).or_fail("vkEndCommandBuffer")
         }
     }
 

@@ -22,6 +22,7 @@ mod encoder;
 mod error;
 mod geometry;
 mod scope;
+mod split;
 mod uniforms;
 mod viewport;
 

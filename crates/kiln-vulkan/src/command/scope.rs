@@ -66,6 +66,16 @@ impl Scope {
         Ok(())
     }
 
+    /// Ends rendering, and lets the next draw begin it again even if the target discards. Only for
+    /// a driver that stores every attachment anyway.
+    pub(super) fn restart(&mut self, encoder: &Encoder) {
+        if self.is_open() {
+            // SAFETY: the list is inside a scope.
+            unsafe { encoder.device.raw().cmd_end_rendering(encoder.list.raw) };
+            self.phase = Phase::Requested;
+        }
+    }
+
     pub(super) fn want_attachments(&self, encoder: &mut Encoder) -> Result<()> {
         self.attachments.for_each_use(|wanted| encoder.tracker.want(wanted))
     }

@@ -1,5 +1,6 @@
 //! Data that travels with a command list: uniforms in a ring, and push constants.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use ash::vk;
@@ -11,7 +12,7 @@ use crate::{BindingError, PipelineLayout, ProgramInterface, RawSpan, Result};
 
 const CHUNK_SIZE: u64 = 256 << 10;
 /// No device has more push constants than this enabled.
-const ZEROS: [u8; 256] = [0; 256];
+const MOST_CONSTANTS: usize = 256;
 
 /// Grows a chunk at a time. Chunks return to their pool only when the GPU has finished the list.
 pub(super) struct UniformRing {
@@ -57,16 +58,21 @@ pub(super) struct PushConstants {
     pub(super) capacity: u32,
     /// How many bytes have a value.
     defined: u32,
+    values: [u8; MOST_CONSTANTS],
 }
 
 impl PushConstants {
     pub(super) fn new(context: &Context) -> Self {
         let capacity = context.device.capabilities().push_constant_size();
-        Self { layout: context.empty_layout, capacity, defined: 0 }
+        Self { layout: context.empty_layout, capacity, defined: 0, values: [0; MOST_CONSTANTS] }
     }
 
     pub(super) fn reset(&mut self) {
         self.defined = 0;
+    }
+
+    pub(super) fn pushed(&self) -> &[u8] {
+        &self.values[..self.defined as usize]
     }
 
     /// # Safety
@@ -78,24 +84,25 @@ impl PushConstants {
         list: vk::CommandBuffer,
         bytes: &[u8],
     ) {
-        let mut padded;
-        let mut words = bytes;
-        if bytes.is_empty() || !bytes.len().is_multiple_of(4) {
-            padded = ZEROS;
-            padded[..bytes.len()].copy_from_slice(bytes);
-            words = &padded[..bytes.len().max(1).next_multiple_of(4)];
+        let size = bytes.len().next_multiple_of(4);
+        self.values[..bytes.len()].copy_from_slice(bytes);
+        self.values[bytes.len()..size].fill(0);
+        self.defined = self.defined.max(size as u32);
+        // SAFETY: by the caller's promise.
+        unsafe { self.send(device, list, 0..size) };
+    }
+
+    /// # Safety
+    /// `list` is recording, and `range` is of whole words within the capacity.
+    #[inline]
+    unsafe fn send(&self, device: &ash::Device, list: vk::CommandBuffer, range: Range<usize>) {
+        let (stages, offset) = (PipelineLayout::raw_push_stages(), range.start as u32);
+        if !range.is_empty() {
+            // SAFETY: by the caller's promise.
+            unsafe {
+                device.cmd_push_constants(list, self.layout, stages, offset, &self.values[range])
+            };
         }
-        // SAFETY: by the caller's promise, and the size is a positive multiple of 4.
-        unsafe {
-            device.cmd_push_constants(
-                list,
-                self.layout,
-                PipelineLayout::raw_push_stages(),
-                0,
-                words,
-            )
-        };
-        self.defined = self.defined.max(words.len() as u32);
     }
 
     /// Zeroes whatever part of its `size` bytes `program` has not been given.
@@ -113,12 +120,11 @@ impl PushConstants {
             let (program, given) = (program.name().into(), self.defined);
             return Err(BindingError::MissingConstants { program, needed: size, given }.into());
         }
-        let (start, end) = (self.defined, size.next_multiple_of(4));
-        let (stages, zeros) =
-            (PipelineLayout::raw_push_stages(), &ZEROS[start as usize..end as usize]);
+        let missing = self.defined as usize..size.next_multiple_of(4) as usize;
+        self.values[missing.clone()].fill(0);
+        self.defined = missing.end as u32;
         // SAFETY: the list is recording, and the program's constants fit the device.
-        unsafe { sink.device().cmd_push_constants(sink.list, self.layout, stages, start, zeros) };
-        self.defined = end;
+        unsafe { self.send(sink.device(), sink.list, missing) };
         Ok(())
     }
 }

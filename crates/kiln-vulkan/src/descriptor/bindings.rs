@@ -3,17 +3,15 @@
 use std::ptr;
 use std::sync::Arc;
 
-use ahash::AHashMap;
 use ash::vk;
 
 use super::bind_set::SetState;
 use super::bindless::Tables;
 use super::bound::{Bound, Slots};
-use super::layout::GroupLayout;
 use super::plan::{GroupKind, MAX_GROUPS};
 use super::pools::SetPools;
 use super::resolve::{Dependencies, Resolver};
-use super::set_layout::Descriptor;
+use super::set_layout::{Descriptor, DynamicOffsets};
 use super::{BindingError, PipelineLayout, Slot};
 use crate::context::Context;
 use crate::device::Epoch;
@@ -59,13 +57,9 @@ pub(crate) struct Bindings {
     points: [Point; 2],
     descriptors: Vec<Descriptor>,
     pools: SetPools,
-    /// A lone uniform buffer needs one set for each Vulkan buffer. No handle is recycled under a pin.
-    uniform_sets: AHashMap<UniformKey, vk::DescriptorSet>,
-    last_uniform_set: (UniformKey, vk::DescriptorSet),
+    /// How many groups have been bound that had no set ready.
+    pub(crate) resolved: u64,
 }
-
-/// The set layout's index, and the descriptor's buffer, offset and range.
-type UniformKey = (usize, vk::Buffer, u64, u64);
 
 /// What the command buffer holds at one bind point.
 #[derive(Default)]
@@ -81,11 +75,10 @@ struct Point {
 
 #[derive(Default)]
 struct Emitted {
-    /// The addresses of the [`GroupLayout`] and of its set layout.
+    /// The addresses of the [`GroupLayout`](super::layout::GroupLayout) and of its set layout.
     demands: usize,
     set_layout: usize,
-    /// The set and its dynamic offset.
-    set: (vk::DescriptorSet, Option<u32>),
+    set: vk::DescriptorSet,
     dependencies: Dependencies,
 }
 
@@ -166,7 +159,7 @@ impl Bindings {
                 && let Some(set) = set.find(emitted.demands, sink.pin_end, uses)
             {
                 *sink.must_track |= !uses.is_empty();
-                emitted.bind(sink, at, layout, index, (set, None));
+                emitted.bind(sink, at, layout, index, set, &[]);
             } else {
                 self.resolve_group(sink, at, layout, index)?;
             }
@@ -210,8 +203,10 @@ impl Bindings {
         };
         *sink.must_track |= !found.uses.is_empty();
 
+        self.resolved += 1;
+        let mut offsets = DynamicOffsets::new();
         let set = match (long_lived, kind) {
-            (Some(set), _) => (set, None),
+            (Some(set), _) => set,
             (None, GroupKind::Pushed) => {
                 let push = &sink.context.device.extensions().push_descriptor;
                 let (template, data) =
@@ -228,40 +223,14 @@ impl Bindings {
                 };
                 return Ok(());
             }
-            (None, GroupKind::DynamicUniform) => self.uniform_set(sink, group)?,
-            (None, _) => (self.write_set(sink, group)?, None),
+            (None, _) => {
+                group.set.take_offsets(&mut self.descriptors, &mut offsets);
+                // SAFETY: there is a checked descriptor for each demand, and the pin keeps them.
+                unsafe { self.pools.set_of(&sink.context.device, &group.set, &self.descriptors) }?
+            }
         };
-        self.points[at as usize].groups[index].bind(sink, at, layout, index, set);
+        self.points[at as usize].groups[index].bind(sink, at, layout, index, set, &offsets);
         Ok(())
-    }
-
-    fn write_set(&mut self, sink: &Sink<'_>, group: &GroupLayout) -> Result<vk::DescriptorSet> {
-        let set = self.pools.take(&sink.context.device, &group.set)?;
-        // SAFETY: nothing has bound the set, and there is a checked descriptor for each demand.
-        unsafe { group.set.write(&sink.context.device, set, &self.descriptors) };
-        Ok(set)
-    }
-
-    #[inline]
-    fn uniform_set(
-        &mut self,
-        sink: &Sink<'_>,
-        group: &GroupLayout,
-    ) -> Result<(vk::DescriptorSet, Option<u32>)> {
-        // SAFETY: the group's one descriptor is a buffer's.
-        let info = unsafe { &mut self.descriptors[0].buffer };
-        let dynamic_offset = info.offset as u32;
-        info.offset -= u64::from(dynamic_offset);
-        let key = (group.set.index, info.buffer, info.offset, info.range);
-        if self.last_uniform_set.0 != key {
-            let set = match self.uniform_sets.get(&key) {
-                Some(&set) => set,
-                None => self.write_set(sink, group)?,
-            };
-            self.uniform_sets.insert(key, set);
-            self.last_uniform_set = (key, set);
-        }
-        Ok((self.last_uniform_set.1, Some(dynamic_offset)))
     }
 }
 
@@ -274,17 +243,17 @@ impl Emitted {
         at: BindPoint,
         layout: &PipelineLayout,
         index: usize,
-        set: (vk::DescriptorSet, Option<u32>),
+        set: vk::DescriptorSet,
+        offsets: &[u32],
     ) {
-        if std::mem::replace(&mut self.set, set) == set {
+        if std::mem::replace(&mut self.set, set) == set && offsets.is_empty() {
             return;
         }
         let point = [vk::PipelineBindPoint::GRAPHICS, vk::PipelineBindPoint::COMPUTE][at as usize];
         let (device, list, layout) = (sink.device(), sink.list, layout.raw());
-        let (sets, offsets) = ([set.0], set.1.as_slice());
         // SAFETY: the list is recording, and the set was written for this group's layout.
         unsafe {
-            device.cmd_bind_descriptor_sets(list, point, layout, index as u32, &sets, offsets)
+            device.cmd_bind_descriptor_sets(list, point, layout, index as u32, &[set], offsets)
         };
     }
 }

@@ -50,8 +50,8 @@ impl PipelineLayout {
     /// The Vulkan layout of one group.
     ///
     /// Group 0 is a push-descriptor layout where the device has
-    /// [`PushDescriptors`](Capability::PushDescriptors), except that a lone uniform buffer there
-    /// is a dynamic one.
+    /// [`PushDescriptors`](Capability::PushDescriptors), unless it holds a lone uniform buffer.
+    /// Otherwise its first eight uniform buffers that are not arrays are dynamic.
     pub fn raw_group(&self, group: u32) -> Option<vk::DescriptorSetLayout> {
         self.groups.get(group as usize).map(|group| group.set.raw)
     }

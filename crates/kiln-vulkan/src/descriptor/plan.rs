@@ -11,6 +11,8 @@ use crate::{Capabilities, Capability};
 pub(crate) const MAX_GROUPS: usize = 4;
 /// Bindings are found by number in a short array.
 pub(crate) const MAX_BINDINGS: usize = 64;
+/// The number of dynamic uniform buffers that every Vulkan device allows a layout.
+pub(super) const MAX_DYNAMIC_UNIFORMS: usize = 8;
 
 /// Why a program's bindings have no layout.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -60,10 +62,9 @@ pub enum LayoutError {
 pub(crate) enum GroupKind {
     /// Per draw, with push descriptors.
     Pushed,
-    /// Per draw, in a set from the recorder's pools.
+    /// Per draw, in a set from the recorder's pools. Uniform buffers have dynamic offsets, so
+    /// draws that differ only in their uniforms share one.
     Pooled,
-    /// Per draw, a lone uniform buffer: one set, rebound with a dynamic offset.
-    DynamicUniform,
     /// From a [`BindSet`](crate::BindSet). Also a group with nothing in it.
     Set,
     TextureTable,
@@ -174,8 +175,10 @@ pub(super) fn plan(
         let entries = members.iter().map(|binding| entry(binding, ycbcr, shows_all));
         let mut entries = entries.collect::<Result<Vec<_>, _>>()?;
         let kind = if group == 0 { per_draw_kind(&entries, capabilities) } else { GroupKind::Set };
-        if kind == GroupKind::DynamicUniform {
-            entries[0].ty = Type::UNIFORM_BUFFER_DYNAMIC;
+        if kind == GroupKind::Pooled {
+            let uniforms =
+                entries.iter_mut().filter(|e| e.ty == Type::UNIFORM_BUFFER && e.count == 1);
+            uniforms.take(MAX_DYNAMIC_UNIFORMS).for_each(|e| e.ty = Type::UNIFORM_BUFFER_DYNAMIC);
         }
         Ok(SetShape { kind, entries })
     };
@@ -208,7 +211,8 @@ fn per_draw_kind(entries: &[SetEntry], capabilities: &Capabilities) -> GroupKind
         && entries.iter().all(|entry| entry.ycbcr.is_none());
     match entries {
         [] => GroupKind::Set,
-        [SetEntry { ty: Type::UNIFORM_BUFFER, count: 1, .. }] => GroupKind::DynamicUniform,
+        // A new offset is cheaper than a push.
+        [SetEntry { ty: Type::UNIFORM_BUFFER, count: 1, .. }] => GroupKind::Pooled,
         _ if can_push => GroupKind::Pushed,
         _ => GroupKind::Pooled,
     }

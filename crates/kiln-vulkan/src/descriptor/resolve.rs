@@ -68,16 +68,14 @@ impl Resolver<'_> {
         for demand in &group.demands {
             let bound = slots.get(demand.slot);
             descriptors.push(match demand.kind {
-                BindingKind::CombinedTexture { .. } => {
-                    Descriptor { image: self.combined(demand, bound, found)? }
-                }
+                BindingKind::CombinedTexture { .. } => self.combined(demand, bound, found)?.into(),
                 BindingKind::Texture { .. } | BindingKind::StorageImage { .. } => {
-                    Descriptor { image: self.image(demand, bound, found)?.1 }
+                    self.image(demand, bound, found)?.1.into()
                 }
                 BindingKind::Sampler { comparison } => {
-                    Descriptor { image: self.lone_sampler(demand, bound, comparison)? }
+                    self.lone_sampler(demand, bound, comparison)?.into()
                 }
-                _ => Descriptor { buffer: self.buffer(demand, bound, found)? },
+                _ => self.buffer(demand, bound, found)?.into(),
             });
         }
         Ok(())

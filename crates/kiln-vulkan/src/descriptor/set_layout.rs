@@ -1,9 +1,10 @@
 //! A descriptor set layout, and the growing pools that its sets come from.
 
-use ash::vk;
+use ash::vk::{self, Handle};
 use parking_lot::Mutex;
+use smallvec::SmallVec;
 
-use super::plan::{GroupKind, SetShape};
+use super::plan::{GroupKind, MAX_DYNAMIC_UNIFORMS, SetShape};
 use crate::error::VkResultExt;
 use crate::{Device, Result};
 
@@ -12,13 +13,27 @@ const LARGEST_POOL: usize = 512;
 /// A three-plane image may take a descriptor for each plane.
 const DESCRIPTORS_PER_YCBCR_IMAGE: u32 = 3;
 
-/// One descriptor as an update template reads it.
-#[derive(Clone, Copy)]
+/// One descriptor as an update template reads it: a buffer's or an image's, with no padding.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[repr(C)]
-pub(crate) union Descriptor {
-    pub(crate) buffer: vk::DescriptorBufferInfo,
-    pub(crate) image: vk::DescriptorImageInfo,
+pub(crate) struct Descriptor([u64; 3]);
+
+impl From<vk::DescriptorBufferInfo> for Descriptor {
+    #[inline]
+    fn from(info: vk::DescriptorBufferInfo) -> Self {
+        Self([info.buffer.as_raw(), info.offset, info.range])
+    }
 }
+
+impl From<vk::DescriptorImageInfo> for Descriptor {
+    #[inline]
+    fn from(info: vk::DescriptorImageInfo) -> Self {
+        let layout = bytemuck::cast([info.image_layout.as_raw(), 0]);
+        Self([info.sampler.as_raw(), info.image_view.as_raw(), layout])
+    }
+}
+
+pub(super) type DynamicOffsets = SmallVec<[u32; MAX_DYNAMIC_UNIFORMS]>;
 
 /// Lives as long as its device.
 pub(crate) struct SetLayout {
@@ -95,6 +110,24 @@ impl SetLayout {
 
     pub(crate) fn is_empty(&self) -> bool {
         self.shape.entries.is_empty()
+    }
+
+    /// Moves the offsets of dynamic uniform buffers out of their `descriptors`.
+    #[inline]
+    pub(super) fn take_offsets(
+        &self,
+        descriptors: &mut [Descriptor],
+        offsets: &mut DynamicOffsets,
+    ) {
+        let mut first = 0;
+        for entry in &self.shape.entries {
+            if entry.ty == vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC {
+                let Descriptor([_, offset, _]) = &mut descriptors[first];
+                offsets.push(*offset as u32);
+                *offset &= !u64::from(u32::MAX);
+            }
+            first += entry.count as usize;
+        }
     }
 
     /// Makes a template that reads one [`Descriptor`] per array element, in binding order.

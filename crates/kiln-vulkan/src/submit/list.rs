@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk;
 use parking_lot::Mutex;
+use smallvec::SmallVec;
 
 use crate::error::VkResultExt;
 use crate::{Device, DevicePin, Result};
@@ -56,6 +57,23 @@ impl IdlePools {
         Arc::new(Self { pools: Mutex::default(), family, device: device.clone() })
     }
 
+    /// A pool whose command buffer is recording.
+    fn begin(&self) -> Result<(vk::CommandPool, vk::CommandBuffer)> {
+        let reused = self.pools.lock().pop();
+        let part @ (pool, buffer) = reused.map_or_else(|| self.create(), Ok)?;
+        let (device, once) = (self.device.raw(), vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
+        let info = vk::CommandBufferBeginInfo::default().flags(once);
+        // SAFETY: no one else has the pool, and the GPU has finished its last contents.
+        let begun = unsafe {
+            (device.reset_command_pool(pool, vk::CommandPoolResetFlags::empty()))
+                .or_fail("vkResetCommandPool")
+                .and_then(|()| {
+                    device.begin_command_buffer(buffer, &info).or_fail("vkBeginCommandBuffer")
+                })
+        };
+        begun.map(|()| part).inspect_err(|_| self.pools.lock().push(part))
+    }
+
     fn create(&self) -> Result<(vk::CommandPool, vk::CommandBuffer)> {
         let device = self.device.raw();
         let info = vk::CommandPoolCreateInfo::default()
@@ -84,10 +102,12 @@ impl Drop for IdlePools {
     }
 }
 
-/// Dropped either unsubmitted or finished. It has a pool to itself, so any thread may record it.
+/// Dropped either unsubmitted or finished. It has its pools to itself, so any thread may record it.
 pub(crate) struct List {
+    /// The command buffer being recorded.
     pub(crate) raw: vk::CommandBuffer,
-    pool: vk::CommandPool,
+    /// Its command buffers in order, each with its pool. There is seldom more than one.
+    parts: SmallVec<[(vk::CommandPool, vk::CommandBuffer); 1]>,
     idle: Arc<IdlePools>,
     pub(crate) fate: Arc<Fate>,
     kept: Vec<Box<dyn Any + Send>>,
@@ -96,26 +116,27 @@ pub(crate) struct List {
 
 impl List {
     pub(super) fn begin(idle: &Arc<IdlePools>, is_upload: bool) -> Result<Self> {
-        let reused = idle.pools.lock().pop();
-        let (pool, raw) = reused.map_or_else(|| idle.create(), Ok)?;
-        let list = Self {
+        let part @ (_, raw) = idle.begin()?;
+        Ok(Self {
             raw,
-            pool,
+            parts: [part].into(),
             idle: Arc::clone(idle),
             fate: Arc::new(Fate { status: Fate::RECORDING.into(), is_upload }),
             kept: Vec::new(),
             pin: idle.device.pin(),
-        };
-        let device = idle.device.raw();
-        let once = vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT;
-        // SAFETY: the pool is this list's alone, and the GPU has finished its last contents.
-        unsafe {
-            (device.reset_command_pool(pool, vk::CommandPoolResetFlags::empty()))
-                .or_fail("vkResetCommandPool")?;
-            (device.begin_command_buffer(raw, &vk::CommandBufferBeginInfo::default().flags(once)))
-                .or_fail("vkBeginCommandBuffer")?;
-        }
-        Ok(list)
+        })
+    }
+
+    /// Later commands go to another command buffer, which inherits no state.
+    pub(crate) fn continue_in_new_buffer(&mut self) -> Result<()> {
+        let part @ (_, raw) = self.idle.begin()?;
+        self.parts.push(part);
+        self.raw = raw;
+        Ok(())
+    }
+
+    pub(crate) fn buffers(&self) -> impl Iterator<Item = vk::CommandBuffer> {
+        self.parts.iter().map(|&(_, buffer)| buffer)
     }
 
     /// Holds `object` until the GPU has finished this list.
@@ -129,6 +150,6 @@ impl Drop for List {
         if self.fate.status() == Status::Recording {
             self.fate.submit(Fate::ABANDONED);
         }
-        self.idle.pools.lock().push((self.pool, self.raw));
+        self.idle.pools.lock().extend_from_slice(&self.parts);
     }
 }

@@ -121,8 +121,8 @@ impl Queue {
         let waits: SmallVec<[_; 2]> = semaphores.waits.iter().map(at(presentable)).collect();
         let mut signals: SmallVec<[_; 3]> = semaphores.signals.iter().map(at_end).collect();
         signals.push(at_end(&self.timeline.raw).value(value));
-        let buffer = |list: &List| vk::CommandBufferSubmitInfo::default().command_buffer(list.raw);
-        let buffers: SmallVec<[_; 4]> = lists.iter().map(buffer).collect();
+        let buffer = |raw| vk::CommandBufferSubmitInfo::default().command_buffer(raw);
+        let buffers: SmallVec<[_; 4]> = lists.iter().flat_map(List::buffers).map(buffer).collect();
         let info = vk::SubmitInfo2::default()
             .wait_semaphore_infos(&waits)
             .command_buffer_infos(&buffers)

@@ -130,66 +130,84 @@ fn binding_what_is_bound_emits_nothing(t: &Test) -> TestResult {
     Ok(())
 }
 
-/// Each instance is one pixel, in the colour of its uniform plus that of its texture.
+/// Each instance is one pixel, whose red, green and blue come from a uniform, a storage buffer
+/// and a push constant.
 const PIXELS: &str = "
-    @group(0) @binding(0) var<uniform> color: vec4f;
-    @group(0) @binding(1) var added: texture_2d<f32>;
+    @group(0) @binding(0) var<uniform> red: f32;
+    @group(0) @binding(1) var<storage> green: f32;
+    var<immediate> blue: f32;
 
     @vertex fn place(@builtin(instance_index) i: u32) -> @builtin(position) vec4f {
         return vec4f((f32(i % 250) + 0.5) / 125 - 1, 1 - (f32(i / 250) + 0.5) / 200, 0, 1);
     }
 
-    @fragment fn paint() -> @location(0) vec4f { return color + textureLoad(added, vec2(0), 0); }";
+    @fragment fn paint() -> @location(0) vec4f { return vec4(red, green, blue, 255) / 255; }";
 
+/// With pools, each row needs a set of its own.
 fn draw_pixels(gpu: &Gpu, canvas: &Texture, rows: u32, blue: u8) -> TestResult {
     let program = gpu.program(ProgramSource::wgsl("pixels", PIXELS))?;
     let desc = GraphicsPipelineDesc::new(&program).topology(Topology::Points);
-    let textures = [solid(gpu, BLACK)?, solid(gpu, [0.0, 0.0, f32::from(blue) / 255.0, 1.0])?];
     let mut frame = gpu.frame()?;
     let mut pass = frame.render(&cleared(canvas))?;
     pass.bind(&gpu.pipeline(desc)?)?;
-    for i in 0..rows * 250 {
-        pass.uniform(0, &[i % 250, i / 250 % 256, 0, 0].map(|byte| byte as f32 / 255.0))?;
-        pass.image(1, &textures[i as usize % 2])?;
-        pass.draw(0..1, i..i + 1)?;
+    pass.push(&f32::from(blue))?;
+    for y in 0..rows {
+        pass.uniform(1, &f32::from(y as u8))?;
+        for x in 0..250 {
+            pass.uniform(0, &(x as f32))?;
+            pass.draw(0..1, y * 250 + x..y * 250 + x + 1)?;
+        }
     }
     frame.submit()?;
     Ok(())
 }
 
 fn assert_pixels(canvas: &Texture, rows: u32, blue: u8) -> TestResult {
-    let drawn = |x: u32, y: u32| [x as u8, y as u8, blue * (x % 2) as u8, 255];
+    let drawn = |x: u32, y: u32| [x as u8, y as u8, blue, 255];
     picture(canvas)?.assert_each(|x, y| if y < rows { drawn(x, y) } else { unorm(BLACK) }, 0);
     Ok(())
 }
 
-#[gpu_test]
-fn a_hundred_thousand_differently_bound_draws_fit_one_frame(t: &Test) -> TestResult {
-    let [_, pooled] = with_and_without_push_descriptors(t)?;
-    let canvas = canvas(&pooled, 250, 400)?;
-    draw_pixels(&pooled, &canvas, 400, 9)?;
+fn draw_a_hundred_thousand(t: &Test, gpu: &Gpu) -> TestResult {
+    let canvas = canvas(gpu, 250, 400)?;
+    draw_pixels(gpu, &canvas, 400, 9)?;
     assert_eq!(t.layer().report().calls(Call::vkCmdDraw), 100_000);
     assert_pixels(&canvas, 400, 9)
 }
 
+#[gpu_test(needs(PushDescriptors))]
+fn a_hundred_thousand_differently_bound_draws_are_pushed_in_one_pass(t: &Test) -> TestResult {
+    draw_a_hundred_thousand(t, &t.gpu()?)
+}
+
+#[gpu_test]
+fn a_hundred_thousand_differently_bound_draws_share_few_pooled_sets(t: &Test) -> TestResult {
+    let [_, pooled] = with_and_without_push_descriptors(t)?;
+    draw_a_hundred_thousand(t, &pooled)?;
+    // A set for each row, and one more wherever the ring moves on to its next buffer.
+    let written = t.layer().report().calls(Call::vkUpdateDescriptorSetWithTemplate);
+    assert!((400..600).contains(&written), "{written}");
+    Ok(())
+}
+
 #[gpu_test]
 fn pools_and_the_uniform_ring_spare_frames_in_flight_and_level_off(t: &Test) -> TestResult {
-    const ROWS: u32 = 5;
+    const ROWS: u32 = 12;
     t.layer().configure(|settings| settings.pose = Pose::strict());
-    for gpu in with_and_without_push_descriptors(t)? {
-        let canvases = [canvas(&gpu, 250, 400)?, canvas(&gpu, 250, 400)?];
-        let mut sizes = Vec::new();
-        for round in 0..3 {
-            let hold = t.layer().hold_submissions();
-            draw_pixels(&gpu, &canvases[0], ROWS, round + 1)?;
-            draw_pixels(&gpu, &canvases[1], ROWS - 1, round + 100)?;
-            drop(hold);
-            assert_pixels(&canvases[0], ROWS, round + 1)?;
-            assert_pixels(&canvases[1], ROWS - 1, round + 100)?;
-            let report = t.layer().report();
-            sizes.push((report.live(Object::DescriptorPool), report.memory_bytes));
-        }
-        assert_eq!(sizes[1], sizes[2]);
+    let [_, gpu] = with_and_without_push_descriptors(t)?;
+    let canvases = [canvas(&gpu, 250, 400)?, canvas(&gpu, 250, 400)?];
+    let mut sizes = Vec::new();
+    for round in 0..3 {
+        let hold = t.layer().hold_submissions();
+        draw_pixels(&gpu, &canvases[0], ROWS, round + 1)?;
+        draw_pixels(&gpu, &canvases[1], ROWS - 1, round + 100)?;
+        drop(hold);
+        assert_pixels(&canvases[0], ROWS, round + 1)?;
+        assert_pixels(&canvases[1], ROWS - 1, round + 100)?;
+        let report = t.layer().report();
+        sizes.push((report.live(Object::DescriptorPool), report.memory_bytes));
     }
+    assert!(sizes[0].0 > 1, "the pools grew");
+    assert_eq!(sizes[1], sizes[2]);
     Ok(())
 }
