@@ -147,8 +147,12 @@ const PIXELS: &str = "
 fn draw_pixels(gpu: &Gpu, canvas: &Texture, rows: u32, blue: u8) -> TestResult {
     let program = gpu.program(ProgramSource::wgsl("pixels", PIXELS))?;
     let desc = GraphicsPipelineDesc::new(&program).topology(Topology::Points);
+    let depth =
+        gpu.texture(TextureDesc::d2(Format::D16, 250, 400).usage(TextureUsage::ATTACHMENT))?;
     let mut frame = gpu.frame()?;
-    let mut pass = frame.render(&cleared(canvas))?;
+    // Such a pass cannot be suspended, however long it grows.
+    let target = cleared(canvas).depth(&depth, Load::Clear(1.0)).store(Store::Discard);
+    let mut pass = frame.render(&target)?;
     pass.bind(&gpu.pipeline(desc)?)?;
     pass.push(&f32::from(blue))?;
     for y in 0..rows {
