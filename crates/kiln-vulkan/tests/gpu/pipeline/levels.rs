@@ -147,3 +147,25 @@ fn programs_with_the_same_bindings_share_a_layout(t: &Test) -> TestResult {
     assert_eq!(t.layer().report().calls(Call::vkCreatePipelineLayout), 1);
     Ok(())
 }
+
+#[gpu_test]
+fn a_pipeline_dropped_in_mid_pass_lasts_until_the_gpu_is_done(t: &Test) -> TestResult {
+    let live = || t.layer().report().live(Object::Pipeline);
+    for disabled in [&[], SHORTCUTS] {
+        let (gpu, hold) = (open_gpu(disabled, defaults())?, t.layer().hold_submissions());
+        let row = draw_row(&gpu, 2, |pass| {
+            pass.bind(&numbered(gpu.pipelines(), 0)?)?;
+            pass.push(&RED)?;
+            dab(pass, 0)?;
+            Ok(dab_with(pass, &numbered(gpu.pipelines(), 1)?, GREEN, 1)?)
+        })?;
+        gpu.pipelines().wait_idle();
+        assert_eq!(t.layer().report().calls(Call::vkDestroyPipeline), 0);
+        drop(hold);
+        assert_row(&row, &[RED, GREEN]);
+        gpu.wait_idle()?;
+        assert_eq!((live(), gpu.pipelines().list().len()), (0, 0));
+        t.layer().reset();
+    }
+    Ok(())
+}

@@ -1,7 +1,5 @@
 //! Recording pipelines on one device, and warming them on another.
 
-use std::env;
-use std::path::PathBuf;
 use std::pin::pin;
 use std::task::{Context, Poll, Waker};
 
@@ -56,31 +54,6 @@ fn a_manifest_is_the_same_and_warms_all_whatever_the_device_can_do(t: &Test) -> 
     for disabled in [&[], &SHORTCUTS[..1], &SHORTCUTS[1..], SHORTCUTS] {
         assert_warms(t, &open(disabled, defaults())?, &manifest)?;
     }
-    Ok(())
-}
-
-/// SwiftShader, if the test runner has unpacked it beside the driver in use.
-fn swiftshader() -> Option<PathBuf> {
-    let ours = PathBuf::from(env::var_os("VK_DRIVER_FILES")?);
-    Some(ours.with_file_name("swiftshader.json")).filter(|other| other.exists() && *other != ours)
-}
-
-#[gpu_test]
-fn a_folder_from_this_driver_warms_swiftshader_without_its_blob(t: &Test) -> TestResult {
-    if let Some(dir) = child_argument() {
-        let cache = open(&[], defaults().dir(dir))?;
-        assert!(cache.device().capabilities().name().contains("SwiftShader"));
-        assert_eq!(t.layer().report().initial_caches, [[0_u8; 0]]);
-        return assert_warms(t, &cache, &cache.saved_manifest());
-    }
-    let Some(driver) = swiftshader() else { return t.skip("it needs two drivers") };
-    t.layer().configure(|settings| settings.cache_payload = vec![7; 100]);
-    play(&open(&[], defaults().dir(t.dir()))?)?;
-    assert!(child(t.dir())?.env("VK_DRIVER_FILES", driver).status()?.success());
-
-    t.layer().reset();
-    open(&[], defaults().dir(t.dir()))?;
-    assert!(t.layer().report().initial_caches[0].ends_with(&[7; 100]), "each keeps its own blob");
     Ok(())
 }
 

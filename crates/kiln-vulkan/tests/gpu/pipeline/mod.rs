@@ -1,8 +1,21 @@
 //! Programs and pipelines, with compiles held, delayed and failed by the test layer.
 
-mod folder;
+// What is drawn.
+mod emission;
+mod stages;
+mod state;
+
+// What is built, when and on which thread.
 mod levels;
-mod manifest;
+mod linking;
 mod mistakes;
-mod support;
+mod policy;
 mod workers;
+
+// Edits, later runs and other machines.
+mod folder;
+mod manifest;
+mod reload;
+mod shipping;
+
+mod support;

@@ -1,15 +1,15 @@
 //! Shaders, caches and counts that these tests share.
 
+use std::env;
+use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, path::Path};
 
-pub(super) use kiln_testkit::prelude::*;
 pub(super) use kiln_vulkan::desc::*;
-pub(super) use kiln_vulkan::shader::ProgramSource;
 pub(super) use kiln_vulkan::{
-    Capability, Device, DeviceOptions, Error, GraphicsPipeline, Manifest, PipelineCache,
-    PipelineCacheOptions, PipelineError, PipelineRequest, PipelineStatus, Priority, Program,
+    Device, Manifest, PipelineCache, PipelineError, PipelineRequest, PipelineStatus,
 };
+
+pub(super) use crate::support::*;
 
 pub(super) type Desc = GraphicsPipelineDesc<Program>;
 
@@ -17,18 +17,17 @@ pub(super) type Desc = GraphicsPipelineDesc<Program>;
 pub(super) const SHORTCUTS: &[Capability] =
     &[Capability::DynamicState3, Capability::PipelineLibrary];
 
-/// Covers the target with a pushed colour, at a pushed depth. Each `VARIANT` is another compile.
+/// Covers the target with a pushed colour. Each `VARIANT` is another compile.
 pub(super) const PAINT: &str = "
-    struct Paint { color: vec4f, depth: f32 }
-    var<immediate> paint: Paint;
+    var<immediate> color: vec4f;
     override VARIANT: u32 = 0;
 
     @vertex fn cover(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {
-        return vec4f(f32(i & 1) * 4 - 1, f32(i >> 1) * 4 - 1, paint.depth, 1);
+        return vec4f(f32(i & 1) * 4 - 1, f32(i >> 1) * 4 - 1, 0, 1);
     }
 
     @fragment fn fill() -> @location(0) vec4f {
-        return select(paint.color, vec4f(0), VARIANT == 0xffffffff);
+        return select(color, vec4f(0), VARIANT == 0xffffffff);
     }";
 
 /// Draws a vertex buffer in a pushed colour.
@@ -61,6 +60,38 @@ pub(super) fn open(
     options: PipelineCacheOptions,
 ) -> TestResult<PipelineCache> {
     Ok(PipelineCache::new(&Device::new(&device_options(disabled))?, options)?)
+}
+
+pub(super) fn open_gpu(disabled: &[Capability], options: PipelineCacheOptions) -> TestResult<Gpu> {
+    Ok(Gpu::new(GpuOptions::default().device(device_options(disabled)).pipelines(options))?)
+}
+
+/// Runs `check` with each way to split state into dynamic and baked, and to build what is baked.
+pub(super) fn on_each_kind_of_device(t: &Test, check: impl Fn(&Gpu) -> TestResult) -> TestResult {
+    use DynamicState3::*;
+    // Each bit is once present and once missing, apart from the one that it works with.
+    let some = vec![ColorBlendEnable, ColorWriteMask, PolygonMode, SampleMask];
+    let others = vec![ColorBlendEquation, DepthClampEnable, AlphaToCoverageEnable];
+    let kinds = [
+        (None, &[][..]),
+        (None, &[Capability::DynamicState3]),
+        (None, SHORTCUTS),
+        (Some(some), &[]),
+        (Some(others), &[Capability::PipelineLibrary]),
+    ];
+    let mut seen = Vec::new();
+    for (bits, disabled) in kinds {
+        t.layer().configure(|settings| settings.pose.dynamic_state3 = bits);
+        let gpu = open_gpu(disabled, defaults())?;
+        let links = gpu.capabilities().has(Capability::PipelineLibrary);
+        let kind = (gpu.pipelines().dynamic_states(), links);
+        if !seen.contains(&kind) {
+            println!("dynamic states and linking: {kind:?}");
+            check(&gpu)?;
+            seen.push(kind);
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn defaults() -> PipelineCacheOptions {
@@ -110,6 +141,36 @@ pub(super) fn build(
     Ok(pipeline)
 }
 
+/// Draws pixel `x` with a pipeline that takes a pushed colour.
+pub(super) fn dab_with(
+    pass: &mut Pass<'_>,
+    pipeline: &GraphicsPipeline,
+    color: Color,
+    x: u32,
+) -> kiln_vulkan::Result<()> {
+    pass.bind(pipeline)?;
+    pass.push(&color)?;
+    dab(pass, x)
+}
+
+/// Draws a pixel with each pipeline, in its colour.
+pub(super) fn row_of(gpu: &Gpu, draws: &[(&GraphicsPipeline, Color)]) -> TestResult<Texture> {
+    draw_row(gpu, draws.len() as u32, |pass| {
+        let mut draws = draws.iter().zip(0..);
+        Ok(draws.try_for_each(|(&(pipeline, color), x)| dab_with(pass, pipeline, color, x))?)
+    })
+}
+
+pub(super) fn attachment(gpu: &Gpu, desc: TextureDesc) -> TestResult<Texture> {
+    Ok(gpu.texture(desc.usage(TextureUsage::ATTACHMENT))?)
+}
+
+/// The draws that waited, were skipped and fell back.
+pub(super) fn unready_draws(gpu: &Gpu) -> [u64; 3] {
+    let stats = gpu.pipelines().stats();
+    [stats.waits, stats.skipped_draws, stats.fallback_draws]
+}
+
 pub(super) fn compiles(t: &Test) -> usize {
     t.layer().report().compiles().count()
 }
@@ -135,6 +196,6 @@ pub(super) fn child(argument: impl AsRef<Path>) -> TestResult<Command> {
     Ok(command)
 }
 
-pub(super) fn child_argument() -> Option<std::path::PathBuf> {
+pub(super) fn child_argument() -> Option<PathBuf> {
     env::var_os(CHILD_VARIABLE).map(Into::into)
 }
