@@ -49,7 +49,9 @@ pub enum DescError {
         "topology: the geometry stage takes {expected:?}, which {topology:?} does not make; change one to match"
     )]
     GeometryInput { expected: Topology, topology: Topology },
-    #[error("topology: points have no size unless the vertex stage sets one; write `gl_PointSize`")]
+    #[error(
+        "topology: points have no size unless the stage that makes them sets one; write `gl_PointSize`"
+    )]
     PointSizeRequired,
 
     #[error(

@@ -66,6 +66,8 @@ pub struct Reflection {
     /// The list topology whose primitives a geometry shader takes, or that a tessellation shader
     /// has the tessellator make, if it says.
     pub topology: Option<Topology>,
+    /// Whether it is a geometry shader that emits points.
+    pub emits_points: bool,
     /// What a device needs, beyond Vulkan 1.3, to run it. Sorted.
     pub requirements: Vec<Requirement>,
 }
@@ -123,6 +125,7 @@ impl Context<'_> {
             output_vertices: self.mode_operand(ExecutionMode::OutputVertices),
             invocations: self.mode_operand(ExecutionMode::Invocations),
             topology: self.topology(),
+            emits_points: self.mode(ExecutionMode::OutputPoints).is_some(),
             requirements: Vec::new(),
         };
         reflection.requirements = self.requirements(&reflection);

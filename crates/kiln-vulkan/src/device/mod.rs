@@ -7,6 +7,7 @@ mod epoch;
 mod features;
 mod instance;
 mod options;
+mod pinned;
 mod properties;
 mod select;
 
@@ -24,6 +25,7 @@ pub(crate) use self::epoch::{Epoch, Epochs};
 pub use self::features::DeviceFeatures;
 pub(crate) use self::instance::Instance;
 pub use self::options::DeviceOptions;
+pub(crate) use self::pinned::{Pinned, Published};
 pub(crate) use self::properties::Properties;
 use crate::Result;
 use crate::desc::Format;

@@ -18,6 +18,7 @@ pub(crate) struct Properties {
     pub(crate) dynamic_state3: vk::PhysicalDeviceExtendedDynamicState3PropertiesEXT<'static>,
     pub(crate) pipeline_library: vk::PhysicalDeviceGraphicsPipelineLibraryPropertiesEXT<'static>,
     pub(crate) push_descriptor: vk::PhysicalDevicePushDescriptorPropertiesKHR<'static>,
+    pub(crate) portability: vk::PhysicalDevicePortabilitySubsetPropertiesKHR<'static>,
     pub(crate) queue_families: Vec<vk::QueueFamilyProperties>,
     extensions: Vec<CString>,
 }
@@ -47,10 +48,11 @@ impl Properties {
             return Ok(all);
         }
 
-        let [dynamic_state3, pipeline_library, push_descriptor] = [
+        let [dynamic_state3, pipeline_library, push_descriptor, portability] = [
             ext::extended_dynamic_state3::NAME,
             ext::graphics_pipeline_library::NAME,
             khr::push_descriptor::NAME,
+            khr::portability_subset::NAME,
         ]
         .map(|name| all.offers(name));
         let mut chain = vk::PhysicalDeviceProperties2::default()
@@ -66,6 +68,9 @@ impl Properties {
         if push_descriptor {
             chain = chain.push_next(&mut all.push_descriptor);
         }
+        if portability {
+            chain = chain.push_next(&mut all.portability);
+        }
         // SAFETY: the chain holds only structures that this device knows.
         unsafe { instance.get_physical_device_properties2(physical, &mut chain) };
         all.unlink();
@@ -80,6 +85,7 @@ impl Properties {
         self.dynamic_state3.p_next = null_mut();
         self.pipeline_library.p_next = null_mut();
         self.push_descriptor.p_next = null_mut();
+        self.portability.p_next = null_mut();
     }
 
     pub(super) fn name(&self) -> String {

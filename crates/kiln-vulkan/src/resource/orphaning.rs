@@ -6,9 +6,8 @@ use parking_lot::Mutex;
 use smallvec::SmallVec;
 
 use super::arena::{Arena, ArenaBox};
-use super::owned::{Named, Pinned, Published};
 use super::pool::size_class;
-use super::{BufferKind, ResourceError, Storage};
+use super::{BufferKind, Named, Pinned, Published, ResourceError, Storage};
 use crate::Result;
 use crate::context::Context;
 use crate::device::Epoch;

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use ahash::AHashMap;
-use ash::vk;
 
 use super::Manifest;
 use crate::desc::{Format, TargetDesc, TargetKinds};
@@ -14,7 +13,8 @@ use crate::pipeline::build::Build;
 use crate::pipeline::compute::ComputeRevision;
 use crate::pipeline::graphics::Revision;
 use crate::pipeline::{PipelineCache, PipelineKey, PipelineRequest, Priority, ProgramInterface};
-use crate::{Device, Error, Result};
+use crate::resource::stored_format;
+use crate::{Device, Error, Result, TextureUsage};
 
 /// A manifest being built in the background. Poll it, wait for it or await it.
 ///
@@ -104,23 +104,15 @@ impl PipelineCache {
 
 /// `target` with the formats that its textures would really have on `device`.
 fn as_allocated(device: &Device, target: &TargetDesc) -> TargetDesc {
-    let first_usable = |format: Format, usage| {
-        let substitutes: &[_] = match format {
-            Format::Rgb8Unorm => &[Format::Rgba8Unorm],
-            Format::Rgb8Srgb => &[Format::Rgba8Srgb],
-            Format::D24S8 | Format::D32S8 => &[Format::D32S8, Format::D24S8],
-            _ => &[],
-        };
-        let mut all = [format].into_iter().chain(substitutes.iter().copied());
-        all.find(|&format| device.format_features(format).contains(usage)).unwrap_or(format)
+    let stored = |format| {
+        stored_format(device, format, TextureUsage::ATTACHMENT).ok().map(|(stored, _)| stored)
     };
     let mut target = target.clone();
-    for format in &mut target.colors {
-        *format = first_usable(*format, vk::FormatFeatureFlags::COLOR_ATTACHMENT);
+    for format in target.colors.iter_mut().chain(&mut target.depth) {
+        // `Gpu::depth_format` gives D24S8 where there is no D32S8.
+        let next_best = || stored(Format::D24S8).filter(|_| format.has_stencil());
+        *format = stored(*format).or_else(next_best).unwrap_or(*format);
     }
-    target.depth = target
-        .depth
-        .map(|format| first_usable(format, vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT));
     target
 }
 

@@ -6,9 +6,9 @@ use ash::vk;
 
 use super::policy::{Outcome, Selection, finish};
 use super::{DrawNeeds, Policy, dynamic};
+use crate::device::Pinned;
 use crate::pipeline::cache::CacheId;
 use crate::pipeline::compute::ComputeRevision;
-use crate::pipeline::current::Pinned;
 use crate::pipeline::graphics::{Selector, Variant};
 use crate::pipeline::{
     ComputePipeline, GraphicsPipeline, PipelineCache, PipelineError, PipelineTarget,

@@ -3,8 +3,8 @@
 use std::time::Instant;
 
 use crate::Result;
+use crate::device::Pinned;
 use crate::pipeline::build::Build;
-use crate::pipeline::current::Pinned;
 use crate::pipeline::graphics::{Revision, Variant};
 use crate::pipeline::{PipelineCache, PipelineTarget, Priority};
 

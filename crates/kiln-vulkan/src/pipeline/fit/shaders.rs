@@ -1,8 +1,12 @@
 //! Whether a device can run some shaders.
 
+use ash::vk;
+
 use super::{Subject, requirement};
-use crate::desc::{ComputeKey, ShaderStage, ShaderStages};
-use crate::pipeline::ProgramCode;
+use crate::desc::{
+    BindingCount, BindingKind, ComputeKey, DescError, ShaderStage, ShaderStages, Topology,
+};
+use crate::pipeline::{PipelineError, ProgramCode};
 use crate::shader::{Module, Requirement, ShaderProgram, StageVariable};
 use crate::{Capability, Device, Result};
 
@@ -45,10 +49,58 @@ pub(in crate::pipeline) fn program(device: &Device, shader: &ShaderProgram) -> R
             input.bits <= 32,
         )?;
     }
+    made_primitives(device, subject, shader)?;
+    fragment_outputs(device, subject, shader)?;
     shader.modules().iter().try_for_each(|module| {
         locations(device, subject, module)?;
         amplification(device, subject, module)
     })
+}
+
+/// The points and lines that tessellation or a geometry stage makes.
+fn made_primitives(device: &Device, subject: Subject<'_>, shader: &ShaderProgram) -> Result<()> {
+    let features = &device.capabilities().features;
+    let [control, evaluation, geometry] =
+        [ShaderStage::TessControl, ShaderStage::TessEvaluation, ShaderStage::Geometry]
+            .map(|stage| shader.module(stage).map(Module::reflection));
+    let tessellates_to =
+        |made| [control, evaluation].iter().flatten().any(|it| it.topology == Some(made));
+    if let Some(subset) = features.portability() {
+        let (points, lines) = (tessellates_to(Topology::Points), tessellates_to(Topology::Lines));
+        subject.feature(
+            "its code",
+            points,
+            "tessellationPointMode",
+            subset.tessellation_point_mode,
+        )?;
+        subject.feature("its code", lines, "tessellationIsolines", subset.tessellation_isolines)?;
+    }
+
+    let makes_points = geometry.map_or(tessellates_to(Topology::Points), |it| it.emits_points);
+    let is_sized = geometry.or(evaluation).is_some_and(|last| last.writes_point_size);
+    // Without this feature those stages cannot set a size, and their points are one pixel.
+    let needs_size = features.core.shader_tessellation_and_geometry_point_size == vk::TRUE;
+    if makes_points && needs_size && !is_sized {
+        return Err(PipelineError::desc(shader.name())(DescError::PointSizeRequired).into());
+    }
+    Ok(())
+}
+
+/// Colour attachments and the fragment stage's storage share one limit.
+fn fragment_outputs(device: &Device, subject: Subject<'_>, shader: &ShaderProgram) -> Result<()> {
+    let Some(fragment) = shader.module(ShaderStage::Fragment) else { return Ok(()) };
+    let storage = fragment.reflection().bindings.iter().map(|it| match it.kind {
+        BindingKind::StorageBuffer { .. } | BindingKind::StorageImage { .. } => match it.count {
+            BindingCount::Array(length) => length.into(),
+            BindingCount::One | BindingCount::Unsized => 1,
+        },
+        _ => 0_u64,
+    });
+    subject.limit(
+        "the number of its fragment stage's outputs, storage buffers and storage images",
+        shader.signature().fragment_outputs.len() as u64 + storage.sum::<u64>(),
+        device.capabilities().limits().max_fragment_combined_output_resources,
+    )
 }
 
 /// How much a stage that makes new vertices may make.

@@ -178,6 +178,15 @@ fn portability(
     let Some(subset) = device.capabilities().features.portability() else { return Ok(()) };
     let is_fan = desc.state.topology == Topology::TriangleFan;
     subject.feature("topology", is_fan, "triangleFans", subset.triangle_fans)?;
+    let alignment =
+        device.capabilities().properties().portability.min_vertex_input_binding_stride_alignment;
+    for (slot, layout) in desc.vertex_buffers.iter().enumerate() {
+        subject.supports(
+            format_args!("vertex_buffers[{slot}].stride"),
+            format_args!("strides that are not multiples of {alignment}"),
+            layout.stride.is_multiple_of(alignment.max(1)),
+        )?;
+    }
     let repeats = desc.vertex_buffers.iter().any(|layout| layout.extent() > layout.stride);
     subject.feature(
         "a stride of zero",

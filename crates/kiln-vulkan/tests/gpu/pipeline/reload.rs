@@ -59,10 +59,8 @@ fn an_edit_to_an_import_reaches_every_pipeline_and_frees_the_old(t: &Test) -> Te
 
         write_color(t, WHITE);
         reload(gpu)?;
-        let _nothing_more_is_compiled = {
-            assert_eq!(settled(), before);
-            t.layer().hold_compiles()
-        };
+        assert_eq!(settled(), before);
+        let _hold = t.layer().hold_compiles();
         assert_draws(gpu, &plain.with_policy(Policy::Skip), WHITE);
         assert_draws(gpu, &masked.with_policy(Policy::Skip), GREEN);
         Ok(())
@@ -74,7 +72,7 @@ fn draws_go_on_with_the_old_shader_while_the_new_one_compiles(t: &Test) -> TestR
     let gpu = t.gpu()?;
     let pipeline = editable(t, &gpu)?;
     write_color(t, GREEN);
-    let (compiles, _submissions) = (t.layer().hold_compiles(), t.layer().hold_submissions());
+    let (compiles, submissions) = (t.layer().hold_compiles(), t.layer().hold_submissions());
     let row = thread::scope(|scope| {
         let reloading = scope.spawn(|| reload(&gpu));
         compiles.wait_for(1);
@@ -87,7 +85,7 @@ fn draws_go_on_with_the_old_shader_while_the_new_one_compiles(t: &Test) -> TestR
             Ok(dab_with(pass, &pipeline, BLACK, 2)?)
         })
     })?;
-    drop(_submissions);
+    drop(submissions);
     assert_row(&row, &[RED, RED, GREEN]);
     assert_eq!(unready_draws(&gpu), [0; 3]);
     Ok(())
@@ -159,15 +157,12 @@ fn an_edit_that_does_not_fit_or_does_not_build_changes_nothing(t: &Test) -> Test
     let gpu = t.gpu()?;
     let (pipeline, main) = (editable(t, &gpu)?, t.dir().join("main.wgsl"));
     let recorded = gpu.pipelines().manifest();
-    for (old, new, complaint) in [
-        ("i: u32", "i: u32, @location(2) normal: vec3f", "`normal`"),
-        ("vec4f { return tint()", "vec4u { return vec4u(tint())", "Rgba8Unorm"),
+    let reads_normals = MAIN.replace("i: u32", "i: u32, @location(2) normal: f32");
+    for (text, complaint) in [
+        (reads_normals.replace("0, 1)", "normal, 1)"), "`normal`"),
+        (MAIN.replace("vec4f { return tint()", "vec4u { return vec4u(tint())"), "Rgba8Unorm"),
     ] {
-        fs::write(
-            &main,
-            MAIN.replace(old, new)
-                .replace("0, 1)", if old == "i: u32" { "normal.z, 1)" } else { "0, 1)" }),
-        )?;
+        fs::write(&main, text)?;
         assert_error!(
             reload(&gpu),
             Error::Pipeline(PipelineError::Desc { .. }),
