@@ -85,5 +85,5 @@ impl<P: fmt::Display> fmt::Display for ComputeKey<P> {
 }
 
 fn write_constants(constants: &[(u32, Constant)], f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    constants.iter().try_for_each(|(id, value)| write!(f, ", constant {id} = {value:?}"))
+    constants.iter().try_for_each(|(id, value)| write!(f, ", constants[{id}] = {value:?}"))
 }

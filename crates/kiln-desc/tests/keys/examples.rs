@@ -93,7 +93,7 @@ fn incompatible_targets_say_how() {
 fn a_key_prints_only_what_is_unusual() {
     assert_eq!(
         key(&mesh().wireframe(true).constant("TAPS", 2_u32)).to_string(),
-        "mesh -> [Rgba8Unorm], constant 3 = 2, \
+        "mesh -> [Rgba8Unorm], constants[3] = 2, \
          vertex_buffers[0] = (12 bytes per Vertex; 0: Float32x3 at 0), wireframe = true"
     );
 }

@@ -1,5 +1,6 @@
 //! Listing the cache, and explaining its misses.
 
+use std::mem;
 use std::sync::Arc;
 
 use super::build::Build;
@@ -95,7 +96,7 @@ impl PipelineCache {
                     let differences: Vec<_> = differences.iter().map(ToString::to_string).collect();
                     tracing::debug!(target: MISS, "`{name}` is not `{other}`: {}", differences.join("; "));
                 }
-                None => tracing::debug!(target: MISS, "`{name}` is the first pipeline: {key}"),
+                None => tracing::debug!(target: MISS, "`{name}` is the first pipeline"),
             }
         }
         build
@@ -116,5 +117,9 @@ fn nearest<'a>(
     let best = candidates.min_by_key(|(other_program, differences, name)| {
         (*other_program, differences.len(), *name)
     });
-    best.map(|(_, differences, name)| (name, differences))
+    let (_, mut differences, name) = best?;
+    for difference in &mut differences {
+        difference.field = key.program.name_constants(mem::take(&mut difference.field));
+    }
+    Some((name, differences))
 }

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use crate::Slot;
-use crate::desc::{ComputeKey, GraphicsKey, YcbcrConversion};
+use crate::desc::{ComputeKey, DeclaredConstant, GraphicsKey, YcbcrConversion};
 use crate::shader::ShaderProgram;
 
 /// A program by content: its SPIR-V and its YCbCr conversions. Its name plays no part.
@@ -20,6 +20,14 @@ impl ProgramCode {
     /// The modules and their reflection.
     pub fn shader(&self) -> &ShaderProgram {
         &self.shader
+    }
+
+    /// `text` with each `constants[ID]` as `constants[NAME]`. WGSL's ids are mostly Kiln's own choice.
+    pub(super) fn name_constants(&self, text: String) -> String {
+        let named = self.shader.constants().iter().filter(|constant| !constant.name.is_empty());
+        named.fold(text, |text, DeclaredConstant { name, id, .. }| {
+            text.replace(&format!("constants[{id}]"), &format!("constants[{name}]"))
+        })
     }
 }
 
@@ -75,9 +83,9 @@ impl PipelineKey {
 
 impl fmt::Display for PipelineKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Graphics(key) => key.fmt(f),
-            Self::Compute(key) => key.fmt(f),
-        }
+        f.write_str(&self.program().name_constants(match self {
+            Self::Graphics(key) => key.to_string(),
+            Self::Compute(key) => key.to_string(),
+        }))
     }
 }

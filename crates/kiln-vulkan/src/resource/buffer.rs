@@ -8,8 +8,9 @@ use bytemuck::NoUninit;
 
 use super::ResourceError;
 use super::orphaning::{BufferState, Edit};
-use super::owned::{Named, Owned, Pinned, Published};
+use super::owned::{Named, Owned};
 use super::storage::Storage;
+use super::{Pinned, Published};
 use crate::context::Context;
 use crate::{Readback, Result, Ticket};
 

@@ -26,7 +26,12 @@ pub(in crate::pipeline) fn dynamic_states(device: &Device) -> Ours {
         (Ours::WRITE_MASK, bits.extended_dynamic_state3_color_write_mask),
     ];
     let enabled = optional.into_iter().filter(|&(_, bit)| bit == vk::TRUE);
-    enabled.fold(Ours::BASELINE, |all, (state, _)| all | state)
+    let mut dynamic = enabled.fold(Ours::BASELINE, |all, (state, _)| all | state);
+    // This driver clips again whenever a pipeline is bound.
+    if device.capabilities().driver().starts_with("llvmpipe Mesa 22.") {
+        dynamic -= Ours::DEPTH_CLAMP;
+    }
+    dynamic
 }
 
 /// What every pipeline declares, on a device that can set `dynamic`.

@@ -73,7 +73,8 @@ impl ProgramInterface {
             constants.iter().filter(|(which, _)| self.signature.find_constant(which).is_none())
         {
             tracing::warn!(
-                "`{}` uses no constant {which:?}, so setting it does nothing",
+                "`{}` has no constant {which:?}, so setting it does nothing; if that is a WGSL \
+                 override that sizes a workgroup or an array, use `define_value`",
                 self.name()
             );
         }

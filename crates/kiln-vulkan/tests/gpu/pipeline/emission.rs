@@ -69,7 +69,7 @@ fn one_change_costs_one_command_if_it_is_dynamic_and_one_bind_if_not(t: &Test) -
         (S::DEPTH_CLAMP, vkCmdSetDepthClampEnableEXT, |it| it.depth_clamp(true)),
         (S::ALPHA_TO_COVERAGE, vkCmdSetAlphaToCoverageEnableEXT, |it| it.alpha_to_coverage(true)),
         (S::SAMPLE_MASK, vkCmdSetSampleMaskEXT, |it| it.sample_mask(0)),
-        (S::WRITE_MASK, vkCmdSetColorWriteMaskEXT, |it| it.write_mask(ColorMask::R)),
+        (S::WRITE_MASK, vkCmdSetColorWriteMaskEXT, |it| it.write_mask(!ColorMask::R)),
         (S::BLEND_EQUATION, vkCmdSetColorBlendEquationEXT, |it| {
             it.blend(Blend { alpha: BlendEquation::REPLACE, ..FADE })
         }),

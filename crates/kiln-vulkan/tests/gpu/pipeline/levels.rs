@@ -113,7 +113,9 @@ fn a_miss_is_explained_against_the_nearest_key(t: &Test) -> TestResult {
     let differences = cache.explain(&glass, &multisampled)?.unwrap();
     assert_eq!(differences.iter().map(|it| &it.field).collect::<Vec<_>>(), ["target.samples"]);
     build(&cache, glass.desc().clone().name("smooth glass"), &multisampled)?;
+    build(&cache, glass.desc().clone().name("tinted glass").constant("VARIANT", 3_u32), &rgba())?;
     let log = fs::read_to_string(log)?;
+    assert!(log.contains("is not `glass`: constants[VARIANT] is 3, not the default"), "{log}");
     assert!(log.contains("`smooth glass` is not `glass`: target.samples is X4, not X1"), "{log}");
     Ok(())
 }

@@ -167,7 +167,7 @@ fn a_failed_pipeline_is_an_error_with_its_key_and_is_not_retried(t: &Test) -> Te
                     refusal,
                     Error::Pipeline(PipelineError::Failed { .. }),
                     "paint#",
-                    "[Rgba8Unorm], constant 0 = 7",
+                    "[Rgba8Unorm], constants[VARIANT] = 7",
                     "out of memory"
                 );
                 Ok(dab_with(pass, &good, GREEN, 1)?)

@@ -87,11 +87,15 @@ fn draw(gpu: &Gpu, desc: Desc, width: u32, vertices: u32) -> TestResult<Picture>
 #[gpu_test]
 fn constants_set_a_compute_pipelines_arithmetic_and_workgroup_size(t: &Test) -> TestResult {
     let gpu = t.gpu()?;
-    let source = format!("override SIZE: u32 = 1; {}", SCALE.replace("size(4)", "size(SIZE)"));
-    let desc = ComputePipelineDesc::new(&gpu.program(ProgramSource::wgsl("scale", source))?);
+    let source = "
+        layout(local_size_x_id = 0) in;
+        layout(constant_id = 1) const uint FACTOR = 2;
+        layout(binding = 0) buffer Numbers { uint all[]; } numbers;
+        void main() { numbers.all[gl_GlobalInvocationID.x] *= FACTOR; }";
+    let desc = ComputePipelineDesc::new(&program(&gpu, &[(ShaderStage::Compute, source)])?);
     let numbers = gpu.buffer_from("numbers", BufferKind::Storage, &[1_u32, 2, 3, 4])?;
     let mut job = gpu.recorder()?;
-    for desc in [desc.clone(), desc.constant("SIZE", 3_u32).constant("FACTOR", 10_u32)] {
+    for desc in [desc.clone(), desc.constant(0, 3_u32).constant("FACTOR", 10_u32)] {
         let pipeline = gpu.compute_pipeline(desc)?;
         for _twice in 0..2 {
             job.bind_compute(&pipeline)?;

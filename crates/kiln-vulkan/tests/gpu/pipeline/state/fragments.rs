@@ -8,6 +8,7 @@ use crate::pipeline::support::*;
 const SHADER: &str = "
     struct Polygon { color: vec4f, depth: f32, mirror: f32, slope: f32 }
     var<immediate> polygon: Polygon;
+    override VARIANT: u32 = 0;
 
     @vertex fn cover(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {
         let corner = vec2f(f32(i & 1), f32(i >> 1)) * 4 - 1;
@@ -16,7 +17,7 @@ const SHADER: &str = "
 
     struct Outputs { @location(0) first: vec4f, @location(1) second: vec4f }
     @fragment fn fill() -> Outputs {
-        return Outputs(polygon.color, polygon.color.abgr);
+        return Outputs(select(polygon.color, vec4f(0), VARIANT == 2), polygon.color.abgr);
     }";
 
 const CLEARED: Pixel = Pixel { colors: [[0.2, 0.4, 0.6, 0.8]; 2], depth: 0.5, stencil: 0x5a };
@@ -182,8 +183,14 @@ fn every_depth_test_with_and_without_writing_and_clamping(t: &Test) -> TestResul
     check(t, |plain| {
         let mut cases = Vec::new();
         for compare in COMPARES {
-            for (write, clamp) in [(false, false), (true, false), (true, true)] {
-                let desc = plain.clone().depth(Depth { compare, write }).depth_clamp(clamp);
+            for (write, clamp, variant) in
+                [(false, false, 0), (true, false, 0), (true, true, 0), (true, true, 1_u32)]
+            {
+                let desc = plain
+                    .clone()
+                    .depth(Depth { compare, write })
+                    .depth_clamp(clamp)
+                    .constant("VARIANT", variant);
                 let case = |depth| vec![(desc.clone(), Polygon { depth, ..NEAR })];
                 cases.extend([-0.5, 0.25, 0.5, 0.75, 1.5].map(case));
             }
@@ -243,7 +250,7 @@ fn change_something(desc: Desc, rng: &mut fastrand::Rng) -> Desc {
     let face = StencilFace { compare: pick(rng, &COMPARES), fail, depth_fail, pass };
     let fade = Blend::uniform(BlendEquation::add(F::Constant, F::OneMinusConstant));
     let stencil = desc.state.stencil;
-    match rng.u8(..12) {
+    match rng.u8(..13) {
         0 => desc.cull(pick(rng, &[Cull::None, Cull::None, Cull::Front, Cull::Back])),
         1 => desc.front_face(pick(rng, &[FrontFace::Clockwise, FrontFace::CounterClockwise])),
         2 => desc.depth(Depth { compare: face.compare, write: rng.bool() }),
@@ -255,6 +262,8 @@ fn change_something(desc: Desc, rng: &mut fastrand::Rng) -> Desc {
         8 => desc.stencil(stencil.reference(rng.u8(..))),
         9 => desc.blend_at(0, pick(rng, &[Blend::OFF, Blend::ALPHA, fade])),
         10 => desc.blend_constant([(); 4].map(|()| rng.f32())),
+        // Another Vulkan pipeline, even where all state is dynamic.
+        11 => desc.constant("VARIANT", rng.u32(..2)),
         _ => desc.write_mask_at(1, pick(rng, &[ColorMask::ALL, ColorMask::G])),
     }
 }

@@ -2,21 +2,20 @@
 
 use crate::pipeline::support::*;
 
-/// Draws each pixel in white with that alpha, and returns how many of its samples became white.
+/// Draws each in white with that alpha, and returns how many samples became white.
+///
+/// Each has a pixel to itself, because lavapipe's scissor lets some neighbouring samples through.
 fn covered_samples(gpu: &Gpu, draws: &[(Desc, f32)]) -> TestResult<Vec<u8>> {
-    let width = draws.len() as u32;
-    let samples = TextureDesc::d2(Format::Rgba8Unorm, width, 1).samples(Samples::X4);
-    let (samples, resolved) = (attachment(gpu, samples)?, canvas(gpu, width, 1)?);
-    let mut recorder = gpu.recorder()?;
-    let mut pass = recorder.render(&cleared(&samples).resolve(&resolved))?;
-    for (x, (desc, alpha)) in (0..).zip(draws) {
-        dab_with(&mut pass, &gpu.pipeline(desc.clone())?, [1.0, 1.0, 1.0, *alpha], x)?;
+    let samples = attachment(gpu, TextureDesc::d2(Format::Rgba8Unorm, 1, 1).samples(Samples::X4))?;
+    let (resolved, mut recorder) = (canvas(gpu, 1, 1)?, gpu.recorder()?);
+    let mut readbacks = Vec::new();
+    for (desc, alpha) in draws {
+        let mut pass = recorder.render(&cleared(&samples).resolve(&resolved))?;
+        dab_with(&mut pass, &gpu.pipeline(desc.clone())?, [1.0, 1.0, 1.0, *alpha], 0)?;
+        readbacks.push(recorder.read_texture(&resolved)?);
     }
     recorder.submit()?;
-    Ok(picture(&resolved)?
-        .pixels()
-        .map(|[red, ..]| (f32::from(red) / 63.75).round() as u8)
-        .collect())
+    readbacks.iter().map(|pixel| Ok((f32::from(pixel.wait()?[0]) / 63.75).round() as u8)).collect()
 }
 
 #[gpu_test]
@@ -25,6 +24,10 @@ fn the_sample_mask_picks_samples(t: &Test) -> TestResult {
         let plain = paint(gpu.pipelines())?;
         let draws = [0b0100, u32::MAX, 0b1011, 0xf0].map(|it| (plain.clone().sample_mask(it), 1.0));
         assert_eq!(covered_samples(gpu, &draws)?, [1, 4, 3, 0]);
+
+        let draws =
+            [0, 1_u32].map(|it| (plain.clone().sample_mask(1).constant("VARIANT", it), 1.0));
+        assert_eq!(covered_samples(gpu, &draws)?, [1, 1], "it outlasts a change of pipeline");
         Ok(())
     })
 }
@@ -38,6 +41,10 @@ fn alpha_decides_coverage_only_when_asked(t: &Test) -> TestResult {
         // Vulkan fixes only the two ends.
         let covered = covered_samples(gpu, &draws)?;
         assert!(matches!(covered[..], [0, 4, 4, 1..=3]), "{covered:?}");
+
+        let clear = plain.alpha_to_coverage(true);
+        let draws = [0, 1_u32].map(|it| (clear.clone().constant("VARIANT", it), 0.0));
+        assert_eq!(covered_samples(gpu, &draws)?, [0, 0], "it outlasts a change of pipeline");
         Ok(())
     })
 }

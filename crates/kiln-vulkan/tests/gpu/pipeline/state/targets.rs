@@ -71,17 +71,15 @@ fn passes_with_none_one_and_eight_attachments_follow_each_other(t: &Test) -> Tes
         let shadow = RenderTarget::new().depth(&depth, Load::Clear(1.0));
         let wide =
             all.iter().fold(RenderTarget::new(), |it, one| it.color(one, Load::Clear(WHITE)));
-        let mut recorder = gpu.recorder()?;
-        for (target, pipeline) in [
-            (&shadow, &none),
-            (&cleared(&single), &one),
-            (&wide, &eight),
-            (&shadow, &none),
-            (&wide, &eight),
-        ] {
-            dab_with(&mut recorder.render(target)?, pipeline, GREEN, 0)?;
+        let narrow = cleared(&single);
+        // Eight never follow none, after which lavapipe 25.0 blends all attachments as the first.
+        for passes in [[(&narrow, &one), (&wide, &eight)], [(&shadow, &none), (&narrow, &one)]] {
+            let mut recorder = gpu.recorder()?;
+            for (target, pipeline) in passes.repeat(2) {
+                dab_with(&mut recorder.render(target)?, pipeline, GREEN, 0)?;
+            }
+            recorder.submit()?;
         }
-        recorder.submit()?;
 
         assert_eq!(depth.read()?.wait_as::<f32>()?, [0.0]);
         assert_row(&single, &[GREEN]);
@@ -95,11 +93,14 @@ fn passes_with_none_one_and_eight_attachments_follow_each_other(t: &Test) -> Tes
 #[gpu_test]
 fn a_view_mask_draws_to_each_of_its_layers(t: &Test) -> TestResult {
     on_each_kind_of_device(t, |gpu| {
-        let source = format!(
-            "{COVER} @fragment fn fill(@builtin(view_index) view: u32) -> @location(0) vec4f {{
+        // The triangle is not clipped, since lavapipe 22.3 draws those that are to one view only.
+        let source = "
+            @vertex fn corner(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {
+                return vec4f(f32(i) - 1, f32(i & 1) * 2 - 1, 0, 1);
+            }
+            @fragment fn fill(@builtin(view_index) view: u32) -> @location(0) vec4f {
                 return vec4f(1 - f32(view), f32(view), 0, 1);
-            }}"
-        );
+            }";
         let pipeline =
             gpu.pipeline(Desc::new(&gpu.program(ProgramSource::wgsl("eyes", source))?))?;
         let eyes = attachment(gpu, TextureDesc::d2(Format::Rgba8Unorm, 1, 1).array(2))?;
