@@ -84,13 +84,14 @@ fn paint(corner: Fullscreen) -> @location(0) vec4f {
     let along = max(dot(ray, sky.planet), 0.0);
     let closest = ray * along - sky.planet;
     let altitude = length(closest) - sky.radius;
+    let outwards = closest / max(length(closest), 1e-6);
 
     // The edge of the air hides the edge of the ground, which needs no antialiasing.
-    let rim = vec3f(0.25, 0.3, 0.2) * daylight(normalize(closest)) * exp(-abs(altitude) * 900.0);
+    let rim = vec3f(0.25, 0.3, 0.2) * daylight(outwards) * exp(-abs(altitude) * 900.0);
     if altitude < 0.0 {
         let depth = sqrt(max(sky.radius * sky.radius - dot(closest, closest), 0.0));
         return vec4f(planet(ray, (closest - ray * depth) / sky.radius) + rim, 1.0);
     }
     let glow = 0.85 * exp(-altitude * 220.0) + 0.15 * exp(-altitude * 40.0);
-    return vec4f(mix(space(ray, pixel), air(normalize(closest)), glow) + rim, 1.0);
+    return vec4f(mix(space(ray, pixel), air(outwards), glow) + rim, 1.0);
 }

@@ -66,7 +66,7 @@ impl Panel {
             ("Bloom", &mut effects.bloom),
             ("SMAA", &mut effects.smaa),
             ("MSAA", msaa),
-            ("Aliasing", aliasing),
+            ("Share memory", aliasing),
         ];
         let wireframe = self.has_wireframe.then_some(("Wireframe", wireframe));
         Grid::new("switches").show(ui, |ui| {

@@ -1,7 +1,7 @@
 //! What the frame adds to plain deferred shading, an effect to a file.
 //!
-//! Each has the same three parts: `sources` lists its programs, `new` registers its pipelines, and
-//! `add_pass` or `add_passes` declares its share of a frame.
+//! An effect lists its programs in `sources`, registers its pipelines in `new`, and declares its
+//! share of a frame in its `add_` methods. `render/frame.rs` puts those in order.
 
 mod bloom;
 mod cockpit;

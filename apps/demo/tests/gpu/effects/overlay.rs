@@ -114,7 +114,7 @@ fn a_headless_run_has_the_panel_only_when_asked(t: &Test) -> TestResult {
 
 #[gpu_test(needs(Wireframe))]
 fn a_window_has_the_panel_and_a_click_reaches_it(t: &Test) -> TestResult {
-    const WIREFRAME_SWITCH: [i16; 2] = [130, 160];
+    const WIREFRAME_SWITCH: [i16; 2] = [160, 156];
     save_flag(t);
     let display = t.display()?;
     let mut command = demo(t, "model.glb --size 640x200");

@@ -15,7 +15,7 @@ fn an_edge_against_the_sky_is_an_even_mix_of_both(_: &Test) -> TestResult {
     let mut scene = square_scene(glowing(0.6), Mat4::from_translation(vec3(0.0625, 0.0, 0.0)));
     let mut empty = empty_scene();
     scene.props.sky =
-        Some(Sky { sun: vec3(0.96, 0.0, 0.28), planet: Vec3::NEG_Z, planet_radius: 1.0 });
+        Some(Sky { sun: vec3(0.6, 0.0, 0.8), planet: Vec3::NEG_Z, planet_radius: 1.0 });
     empty.props.sky = scene.props.sky;
     let (picture, sky) = (studio.picture(&scene)?, studio.picture(&empty)?);
 
