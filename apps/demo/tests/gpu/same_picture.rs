@@ -18,14 +18,6 @@ pub(crate) fn other_drivers() -> Vec<PathBuf> {
     list.iter().flat_map(env::split_paths).collect()
 }
 
-/// Drivers snap vertices and pick mip levels a little differently, which moves a few edge pixels.
-#[track_caller]
-pub(crate) fn assert_alike(a: &Picture, b: &Picture) {
-    let difference = a.difference(b);
-    let (mean, outliers) = (difference.mean, difference.share_above(16));
-    assert!(mean < 1.5 && outliers < 0.02, "the mean error is {mean}, and {outliers} are far off");
-}
-
 /// The whole frame without the video, which is the one thing that a capability takes away.
 fn built_in_picture(disabled: &[Capability]) -> TestResult<Picture> {
     let mut scene = builtin::scene();
@@ -85,13 +77,18 @@ fn other_drivers_draw_the_same(t: &Test) -> TestResult {
     if other_drivers().is_empty() {
         return t.skip("no other driver is left to compare with");
     }
-    let arguments = "--headless --size 192x108 --disable ycbcr";
-    let own = Shot::headless(t, "--size 192x108 --disable ycbcr")?;
+    let command = || demo(t, "--headless --size 256x144 --disable ycbcr");
+    let own = Shot::of(t, &mut command(), &Settings::default())?;
     for driver in other_drivers() {
-        let other =
-            Shot::of(t, demo(t, arguments).env("VK_DRIVER_FILES", driver), &Settings::default())?;
+        let other = Shot::of(t, command().env("VK_DRIVER_FILES", driver), &Settings::default())?;
         assert_ne!(other.stats["driver"], own.stats["driver"]);
-        assert_alike(&other.picture, &own.picture);
+        if other.stats["device"] == own.stats["device"] {
+            other.picture.assert_matches(&own.picture, 2);
+        }
+        // SwiftShader rounds vertices to 1/16 of a pixel and lavapipe to 1/256, which moves edges.
+        let difference = other.picture.difference(&own.picture);
+        let (mean, far_off) = (difference.mean, difference.share_above(16));
+        assert!(mean < 2.0 && far_off < 0.025, "the mean error is {mean}; {far_off} are far off");
     }
     Ok(())
 }
