@@ -239,14 +239,21 @@ fn a_pass_that_is_interrupted_must_have_said_that_it_may_suspend(t: &Test) -> Te
 #[gpu_test]
 fn a_multiview_pass_draws_to_every_layer(t: &Test) -> TestResult {
     let studio = &Studio::new(t)?;
+    // It fits the left pixel, as lavapipe 22 draws a clipped triangle to the first view only.
+    let wedge = "
+        @vertex fn place(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {
+            return vec4f(f32(i & 1) - 0.9, (f32(i) - 1) / 2, 0, 1);
+        }
+        @fragment fn red() -> @location(0) vec4f { return vec4f(1, 0, 0, 1); }";
+    let wedge = studio.gpu.program(ProgramSource::wgsl("wedge", wedge))?;
+    let wedge = &studio.gpu.pipeline(GraphicsPipelineDesc::new(&wedge))?;
     let (mut graph, canvas) = (studio.graph(), studio.canvas(rgba(2, 1).array(3))?);
     let mut frame = graph.frame();
     let eyes = frame.import_texture("eyes", &canvas).layers(1..3);
-    frame
-        .pass("both")
-        .color(eyes, Load::Clear(BLUE))
-        .multiview()
-        .draw(|pass| studio.dab(pass, 0, RED));
+    frame.pass("both").color(eyes, Load::Clear(BLUE)).multiview().draw(|pass| {
+        pass.bind(wedge)?;
+        pass.draw(0..3, 0..1)
+    });
     frame.pass("one").color(eyes, Load::Keep).draw(|pass| studio.dab(pass, 1, GREEN));
     studio.submit(frame)?;
 
