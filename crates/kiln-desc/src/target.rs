@@ -31,11 +31,6 @@ impl Samples {
     /// Every sample count, lowest first.
     pub const ALL: &[Self] = &[Self::X1, Self::X2, Self::X4, Self::X8, Self::X16];
 
-    /// The value for `count` samples, if there is one.
-    pub fn from_count(count: u32) -> Option<Self> {
-        Self::ALL.iter().copied().find(|samples| samples.count() == count)
-    }
-
     /// The number of samples.
     pub const fn count(self) -> u32 {
         self as u32

@@ -82,7 +82,7 @@ impl PipelineBinder {
     }
 
     /// Forgets both pipelines, wireframe and stencil reference, as at the start of a pass.
-    pub fn deselect(&mut self) {
+    pub(crate) fn deselect(&mut self) {
         (self.selection, self.compute) = (None, None);
         (self.stencil_reference, self.wireframe) = (None, false);
         self.reselect();
@@ -138,13 +138,13 @@ impl PipelineBinder {
 
     /// The program of the selected graphics pipeline.
     #[inline]
-    pub fn selected_program(&self) -> Option<&ProgramInterface> {
+    pub(crate) fn selected_program(&self) -> Option<&ProgramInterface> {
         self.selection.as_ref().map(|selection| &*selection.revision.interface)
     }
 
     /// Whether the next [`flush`](Self::flush) may emit something or answer differently.
     #[inline]
-    pub fn is_dirty(&self) -> bool {
+    pub(crate) fn is_dirty(&self) -> bool {
         self.settled.is_none()
     }
 
@@ -192,7 +192,7 @@ impl PipelineBinder {
 
     /// The program of the selected compute pipeline.
     #[inline]
-    pub fn selected_compute_program(&self) -> Option<&ProgramInterface> {
+    pub(crate) fn selected_compute_program(&self) -> Option<&ProgramInterface> {
         self.compute.as_ref().map(|(revision, _)| &*revision.interface)
     }
 
