@@ -42,7 +42,8 @@ pub enum Error {
         /// The call that failed.
         call: &'static str,
     },
-    /// The device is gone, and with it everything made from it.
+    /// The device is gone, and with it everything made from it. A submission that the driver
+    /// refuses for any reason ends in this too.
     #[error("the device was lost; call `Gpu::recover` and make its resources again")]
     DeviceLost,
     /// The driver refused a call for another reason.

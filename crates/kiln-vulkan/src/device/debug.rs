@@ -17,13 +17,17 @@ pub struct Message {
     pub id: String,
     /// The layer's explanation.
     pub text: String,
+    /// The names of the objects concerned, where they have any.
+    pub objects: Vec<String>,
     /// Whether it is an error rather than a warning.
     pub is_error: bool,
 }
 
 impl fmt::Display for Message {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "[{}] {}", self.id, self.text)
+        write!(f, "[{}] ", self.id)?;
+        self.objects.iter().try_for_each(|name| write!(f, "`{name}`: "))?;
+        f.write_str(&self.text)
     }
 }
 
@@ -48,14 +52,17 @@ unsafe extern "system" fn report(
     handler: *mut c_void,
 ) -> vk::Bool32 {
     // SAFETY: Vulkan passes valid callback data, and the pointer given to `messenger_info`.
-    let (id, text, handler) = unsafe {
-        let handler = &*handler.cast::<Option<MessageHandler>>();
-        ((*data).message_id_name_as_c_str(), (*data).message_as_c_str(), handler)
-    };
-    let message = Message {
-        id: id.unwrap_or_default().to_string_lossy().into_owned(),
-        text: text.unwrap_or_default().to_string_lossy().into_owned(),
-        is_error: severity.contains(vk::DebugUtilsMessageSeverityFlagsEXT::ERROR),
+    let (data, handler) = unsafe { (&*data, &*handler.cast::<Option<MessageHandler>>()) };
+    let text = |text: &CStr| text.to_string_lossy().into_owned();
+    // SAFETY: within that data, each string is null or valid, and so is each counted object.
+    let message = unsafe {
+        let objects = (0..data.object_count as usize).map(|index| &*data.p_objects.add(index));
+        Message {
+            id: data.message_id_name_as_c_str().map(text).unwrap_or_default(),
+            text: data.message_as_c_str().map(text).unwrap_or_default(),
+            objects: objects.filter_map(|object| object.object_name_as_c_str()).map(text).collect(),
+            is_error: severity.contains(vk::DebugUtilsMessageSeverityFlagsEXT::ERROR),
+        }
     };
     if message.is_error {
         tracing::error!("{message}");

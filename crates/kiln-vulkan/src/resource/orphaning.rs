@@ -113,7 +113,12 @@ impl BufferState {
         }
         let edit = plan(old.span().size)?;
         if edit.size == old.span().size && can_overwrite(context, old) {
-            return fill(context, old, Rest::InPlace, edit);
+            // Another thread may bind it now. Its list must not run while the host is writing.
+            let _delay =
+                (old.kind == BufferKind::Stream).then(|| context.queue.delay_submissions());
+            if can_overwrite(context, old) {
+                return fill(context, old, Rest::InPlace, edit);
+            }
         }
         if !edit.covers_all() && Arc::strong_count(&old.writers) > 1 {
             return Err(ResourceError::UnsubmittedWrites { name: self.name.to_string() }.into());

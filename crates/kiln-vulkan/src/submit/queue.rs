@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use ash::vk;
-use parking_lot::Mutex;
+use parking_lot::{Mutex, RwLock, RwLockReadGuard};
 use smallvec::SmallVec;
 
 use super::list::{IdlePools, List};
@@ -26,6 +26,8 @@ pub(crate) struct Queue {
     /// The last timeline value submitted. Its lock also guards every Vulkan queue.
     submitted: Mutex<u64>,
     in_flight: Mutex<VecDeque<(u64, List)>>,
+    /// Shared by threads that are overwriting memory which the GPU reads.
+    host_writes: RwLock<()>,
     /// The pin ends of recorders that are neither submitted nor dropped.
     unsubmitted: Arc<Mutex<Vec<Epoch>>>,
     pools: Arc<IdlePools>,
@@ -50,6 +52,7 @@ impl Queue {
         Ok(Self {
             submitted: Mutex::new(0),
             in_flight: Mutex::default(),
+            host_writes: RwLock::default(),
             unsubmitted: Arc::default(),
             pools: IdlePools::new(device, family),
             timeline: Timeline::new(device)?,
@@ -71,6 +74,21 @@ impl Queue {
     /// Makes all later work fail with [`Error::DeviceLost`].
     pub(crate) fn mark_lost(&self) {
         self.timeline.mark_lost();
+    }
+
+    /// Gives up the device because work that later work counts on will never run.
+    pub(super) fn lose(&self, cause: &Error) -> Error {
+        if !cause.is_device_lost() {
+            tracing::error!(%cause, "commands could not be submitted, so the device is given up");
+        }
+        self.mark_lost();
+        Error::DeviceLost
+    }
+
+    /// Keeps any list that is still being recorded from reaching the GPU until the guard is gone.
+    #[inline]
+    pub(crate) fn delay_submissions(&self) -> RwLockReadGuard<'_, ()> {
+        self.host_writes.read()
     }
 
     pub(crate) fn begin_recording(&self) -> Result<(List, Unsubmitted)> {
@@ -106,9 +124,10 @@ impl Queue {
         use_queue(unsafe { self.device.raw().get_device_queue(family, 0) })
     }
 
-    /// Submits ended `lists` in order and takes them. On failure they stay with the caller.
-    pub(super) fn submit(&self, lists: &mut Vec<List>, semaphores: &Semaphores) -> Result<()> {
+    /// Submits ended `lists` in order. Any failure loses the device.
+    pub(super) fn submit(&self, lists: Vec<List>, semaphores: &Semaphores) -> Result<()> {
         self.check_alive()?;
+        drop(self.host_writes.write());
         let mut submitted = self.submitted.lock();
         let value = *submitted + 1;
         let at = |stages| {
@@ -132,12 +151,13 @@ impl Queue {
             let queue = self.device.raw().get_device_queue(self.family, 0);
             self.device.raw().queue_submit2(queue, &[info], vk::Fence::null())
         };
-        self.timeline.watch(result.or_fail("vkQueueSubmit2"))?;
+        let result = result.or_fail("vkQueueSubmit2").map_err(|cause| self.lose(&cause));
 
+        // Lists that were refused may be pending all the same, so they too stay until the drain.
         *submitted = value;
         lists.iter().for_each(|list| list.fate.submit(value));
-        self.in_flight.lock().extend(lists.drain(..).map(|list| (value, list)));
-        Ok(())
+        self.in_flight.lock().extend(lists.into_iter().map(|list| (value, list)));
+        result
     }
 
     /// Releases the lists that have finished, and returns the timeline's value.

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::list::{Fate, List};
 use super::{Semaphores, Ticket};
+use crate::Result;
 use crate::command::Encoder;
 use crate::context::Context;
-use crate::{Error, Result};
 
 /// Counted as held bytes, so that a long run of tiny transfers is sent on its way too.
 const COST_OF_A_TRANSFER: u64 = 4 << 10;
@@ -17,8 +17,6 @@ pub(crate) struct Uploads {
     open: Option<Encoder>,
     /// The memory that cannot be reused or freed until the open list has run.
     held_bytes: u64,
-    /// Ended lists. They stay here when a submission fails, so that no upload is lost.
-    unsent: Vec<List>,
 }
 
 impl Context {
@@ -55,7 +53,7 @@ impl Context {
         self.submit(Vec::new(), &Semaphores::default())
     }
 
-    /// Submits the uploads so far, then ended `lists`. On failure `lists` are abandoned.
+    /// Submits the uploads so far, then ended `lists`. Any failure loses the device.
     pub(crate) fn submit(&self, lists: Vec<List>, semaphores: &Semaphores) -> Result<()> {
         self.submit_after_uploads(&mut self.uploads.lock(), lists, semaphores)
     }
@@ -63,26 +61,16 @@ impl Context {
     fn submit_after_uploads(
         &self,
         uploads: &mut Uploads,
-        lists: Vec<List>,
+        mut lists: Vec<List>,
         semaphores: &Semaphores,
     ) -> Result<()> {
-        if let Some(encoder) = uploads.open.take() {
+        if let Some(encoder) = std::mem::take(uploads).open {
             // Resources count on these commands, so without them the device is as good as lost.
-            let list = encoder.finish().map_err(|error| {
-                tracing::error!(%error, "uploads were lost, so the device must be recovered");
-                self.queue.mark_lost();
-                Error::DeviceLost
-            })?;
-            uploads.unsent.push(list);
-            uploads.held_bytes = 0;
+            lists.insert(0, encoder.finish().map_err(|cause| self.queue.lose(&cause))?);
         }
-        let upload_lists = uploads.unsent.len();
-        uploads.unsent.extend(lists);
-        if uploads.unsent.is_empty() && semaphores.waits.is_empty() {
-            return Ok(());
+        if lists.is_empty() && semaphores.waits.is_empty() {
+            return self.queue.check_alive();
         }
-        let result = self.queue.submit(&mut uploads.unsent, semaphores);
-        uploads.unsent.truncate(upload_lists);
-        result
+        self.queue.submit(lists, semaphores)
     }
 }

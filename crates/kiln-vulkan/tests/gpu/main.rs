@@ -2,9 +2,12 @@
 
 mod binding;
 mod command;
+#[cfg(feature = "window")]
+mod fault;
 mod pipeline;
 #[cfg(feature = "window")]
 mod present;
+mod resource;
 mod support;
 mod wgsl;
 

@@ -1,0 +1,17 @@
+//! Buffers, textures, samplers and devices. Unless a test says otherwise, the driver poses as
+//! discrete hardware with the largest alignments that Vulkan allows.
+
+mod buffers;
+mod churn;
+mod copies;
+mod devices;
+mod formats;
+mod heaps;
+mod mips;
+mod mistakes;
+mod samplers;
+mod support;
+mod textures;
+mod threads;
+mod tickets;
+mod video;
