@@ -175,7 +175,7 @@ impl<'a> Pass<'a> {
         ResourceError::check_alignment(&storage.name, "the arguments' offset", span.offset, 4)?;
         ResourceError::check_alignment(&storage.name, "the arguments' size", span.size, stride)?;
         let tracked = storage.is_tracked().then(|| Use::buffer(storage, Access::INDIRECT));
-        if !self.prepare_draw(tracked)? {
+        if !self.prepare_draw(tracked.clone())? {
             return Ok(());
         }
         if is_indexed && !self.geometry.has_indices() {
@@ -187,9 +187,13 @@ impl<'a> Pass<'a> {
             false => 1,
         };
         let count = span.size / stride;
-        let (device, list) = self.count_draws(count);
         for first in (0..count).step_by(at_once as usize) {
             let (offset, count) = (span.offset + first * stride, (count - first).min(at_once));
+            // What one command's shaders write, the next must wait for.
+            if first > 0 && self.must_track && !self.prepare_draw(tracked.clone())? {
+                break;
+            }
+            let (device, list) = self.count_draws(count);
             // SAFETY: all that the pipeline needs is bound, and the span holds these arguments.
             unsafe { draw(device, list, span.buffer, offset, count as u32, stride as u32) };
         }

@@ -82,18 +82,21 @@ impl Chain {
         let desc = |format| {
             TextureDesc::d2(format, width, height).usage(TextureUsage::ATTACHMENT).name("window")
         };
-        let image = |raw| {
-            let (desc, owner) = (desc(formats.shown), Arc::clone(&handles));
-            // SAFETY: the swapchain made the image so, and owns it.
-            let texture =
-                unsafe { Texture::from_swapchain(context, raw, &desc, plan.usage, owner) }?;
-            Ok(Image { texture, drawn: handles.new_semaphore()? })
-        };
         let stand_in = || Texture::new(context, &desc(formats.drawn));
+        let stand_in = (formats.drawn != formats.shown).then(stand_in).transpose()?;
+        let raws = handles.images()?;
+        let drawn = raws.iter().map(|_| handles.new_semaphore()).collect::<Result<Vec<_>>>()?;
+        // Textures come last. Those of a failed chain would linger, and block the window.
+        let (desc, owner) = (desc(formats.shown), Arc::clone(&handles));
+        // SAFETY: the swapchain made the images so, and owns them.
+        let textures =
+            unsafe { Texture::from_swapchain(context, &raws, &desc, plan.usage, owner) }?;
+        let images =
+            textures.into_iter().zip(drawn).map(|(texture, drawn)| Image { texture, drawn });
         Ok(Self {
             size: plan.size,
-            images: handles.images()?.into_iter().map(image).collect::<Result<_>>()?,
-            stand_in: (formats.drawn != formats.shown).then(stand_in).transpose()?,
+            images: images.collect(),
+            stand_in,
             state: Mutex::default(),
             handles,
             context: Arc::clone(context),

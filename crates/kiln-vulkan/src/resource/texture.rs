@@ -37,24 +37,27 @@ impl Texture {
         Ok(texture)
     }
 
-    /// Wraps a swapchain's image, which only a recorder that acquired it may use.
+    /// Wraps all of a swapchain's images or none. Only a recorder that acquired one may use it.
     ///
     /// # Safety
-    /// `raw` was created to `desc` with `usage`, and lives as long as `swapchain`.
+    /// Each of `images` was created to `desc` with `usage`, and lives as long as `swapchain`.
     pub(crate) unsafe fn from_swapchain(
         context: &Arc<Context>,
-        raw: vk::Image,
+        images: &[vk::Image],
         desc: &TextureDesc,
         usage: vk::ImageUsageFlags,
         swapchain: Arc<dyn Any + Send + Sync>,
-    ) -> Result<Self> {
-        let backing = Backing::Swapchain { _owner: swapchain };
-        Self::whole(context, Image::wrap(&context.device, raw, desc, desc.format, usage, backing))
+    ) -> Result<Vec<Self>> {
+        let view = |&raw| {
+            let backing = Backing::Swapchain { _owner: Arc::clone(&swapchain) };
+            View::whole(Image::wrap(&context.device, raw, desc, desc.format, usage, backing))
+        };
+        let views: Vec<_> = images.iter().map(view).collect::<Result<_>>()?;
+        Ok(views.into_iter().map(|view| Self(Owned::new(context, view))).collect())
     }
 
     pub(super) fn whole(context: &Arc<Context>, image: Image) -> Result<Self> {
-        let (range, dimension) = (Subresources::whole(&image), image.desc.dimension);
-        Ok(Self(Owned::new(context, View::new(Arc::new(image), range, dimension)?)))
+        Ok(Self(Owned::new(context, View::whole(image)?)))
     }
 
     fn view(&self) -> &View {

@@ -101,6 +101,11 @@ impl Named for View {
 }
 
 impl View {
+    pub(super) fn whole(image: Image) -> Result<Self> {
+        let (range, dimension) = (Subresources::whole(&image), image.desc.dimension);
+        Self::new(Arc::new(image), range, dimension)
+    }
+
     /// `range` lies within the image, and has the number of layers that `dimension` needs.
     pub(super) fn new(
         image: Arc<Image>,
