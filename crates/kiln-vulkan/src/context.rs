@@ -7,7 +7,7 @@ use ash::vk;
 use gpu_allocator::MemoryLocation;
 use parking_lot::Mutex;
 
-use crate::descriptor::Dummies;
+use crate::descriptor::{Dummies, SetArena};
 use crate::resource::{BlockPool, BufferArenas, Memory, Samplers};
 use crate::submit::{Queue, Staging, Uploads};
 use crate::{Device, Result};
@@ -22,6 +22,7 @@ pub(crate) struct Context {
     pub(crate) dummies: Dummies,
     pub(crate) samplers: Samplers,
     pub(crate) buffers: BufferArenas,
+    pub(crate) sets: SetArena,
     pub(crate) host_blocks: Arc<BlockPool>,
     pub(crate) device_blocks: Arc<BlockPool>,
     pub(crate) memory: Arc<Memory>,
@@ -45,6 +46,7 @@ impl Context {
             dummies: Dummies::default(),
             samplers: Samplers::new(device),
             buffers: BufferArenas::default(),
+            sets: SetArena::default(),
             host_blocks,
             device_blocks: BlockPool::new(&memory, MemoryLocation::GpuOnly),
             memory,

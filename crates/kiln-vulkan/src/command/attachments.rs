@@ -141,8 +141,8 @@ impl Attachments {
     /// # Safety
     /// `commands` is outside any scope, and every [use](Self::for_each_use) has been committed.
     pub(super) unsafe fn begin(&self, device: &Device, commands: vk::CommandBuffer) {
-        let colors: SmallVec<[_; MAX_COLOR_ATTACHMENTS]> =
-            self.colors.iter().map(Color::describe).collect();
+        let mut colors = SmallVec::<[_; MAX_COLOR_ATTACHMENTS]>::new();
+        colors.extend(self.colors.iter().map(Color::describe));
         let [width, height] = self.size;
         let mut info = vk::RenderingInfo::default()
             .render_area(vk::Extent2D { width, height }.into())

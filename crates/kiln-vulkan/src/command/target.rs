@@ -132,6 +132,7 @@ impl<'a> RenderTarget<'a> {
 
     /// The same attachments with their contents kept. Straight after a pass on this target, a
     /// pass on the result continues the same rendering scope.
+    #[inline]
     pub fn resumed(mut self) -> Self {
         self.colors.iter_mut().for_each(|color| color.load = Load::Keep);
         if let Some(depth) = &mut self.depth {

@@ -18,7 +18,7 @@ use super::pools::OwnedSet;
 use super::resolve::{Dependencies, Resolver};
 use crate::context::Context;
 use crate::device::Epoch;
-use crate::resource::{KeepAlive, Named, Owned, Published};
+use crate::resource::{Arena, ArenaBox, KeepAlive, Named, Owned, Published};
 use crate::sync::Use;
 use crate::{BufferSlice, Result, Sampler, Texture};
 
@@ -39,12 +39,16 @@ pub(crate) struct SetState {
 struct Contents {
     slots: Slots,
     members: AHashMap<(u32, u32), KeepAlive>,
-    written: Option<Arc<AllWritten>>,
+    written: Option<ArenaBox<AllWritten>>,
 }
 
 /// One for each group layout that the set has been used with. The first is inline, since every
 /// pointer that a draw follows is likely to miss the cache.
 type AllWritten = SmallVec<[Written; 1]>;
+
+/// Where a GPU's sets keep what draws read.
+#[derive(Default)]
+pub(crate) struct SetArena(Arc<Arena<AllWritten>>);
 
 #[derive(Clone)]
 struct Written {
@@ -169,7 +173,11 @@ impl SetState {
         let mut written = contents.written.as_deref().cloned().unwrap_or_default();
         written.retain(|old| old.group != group);
         written.push(Written { group, raw, dependencies, _owner: Arc::new(set) });
-        self.replace_written(resolver.context, &mut contents, Some(Arc::new(written)));
+        self.replace_written(
+            resolver.context,
+            &mut contents,
+            Some(resolver.context.sets.0.add(written)),
+        );
         Ok(raw)
     }
 
@@ -177,7 +185,7 @@ impl SetState {
         &self,
         context: &Context,
         contents: &mut Contents,
-        new: Option<Arc<AllWritten>>,
+        new: Option<ArenaBox<AllWritten>>,
     ) {
         self.written.publish(new.as_deref());
         if let Some(old) = std::mem::replace(&mut contents.written, new) {

@@ -22,6 +22,7 @@ mod pools;
 mod resolve;
 
 pub use self::bind_set::BindSet;
+pub(crate) use self::bind_set::SetArena;
 pub(crate) use self::bindings::{BindPoint, Bindings, Sink, Source};
 pub use self::bindless::{Bindless, Handle, TableEntry};
 pub(crate) use self::bound::{BoundSlice, Resource};

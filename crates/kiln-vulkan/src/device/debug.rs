@@ -79,13 +79,14 @@ unsafe extern "system" fn report(
 pub(crate) struct Label(SmallVec<[u8; 64]>);
 
 impl Label {
+    #[inline]
     pub(crate) fn new(name: &str) -> Self {
         let mut bytes = SmallVec::new();
-        for (index, part) in name.split('\0').enumerate() {
+        for (index, part) in name.as_bytes().split(|&byte| byte == 0).enumerate() {
             if index > 0 {
                 bytes.extend_from_slice(b"\\0");
             }
-            bytes.extend_from_slice(part.as_bytes());
+            bytes.extend_from_slice(part);
         }
         bytes.push(0);
         Self(bytes)

@@ -18,6 +18,7 @@ mod texture;
 mod texture_desc;
 mod view;
 
+pub(crate) use self::arena::{Arena, ArenaBox};
 pub(crate) use self::block::Block;
 pub use self::block::RawSpan;
 pub use self::buffer::{Buffer, BufferDesc, BufferKind, BufferSlice};

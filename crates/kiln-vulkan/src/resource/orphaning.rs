@@ -124,46 +124,44 @@ impl BufferState {
             return Err(ResourceError::UnsubmittedWrites { name: self.name.to_string() }.into());
         }
 
-        let new = versions.fresh_storage(context, edit.size)?;
-        fill(context, &new, Rest::CopiedFrom(&versions.current), edit)?;
-        self.current.publish(Some(&*new));
-        let old = std::mem::replace(&mut versions.current, new);
-        if old.is_tabled() {
+        versions.put_spare_first(context, edit.size)?;
+        let Versions { current, spares } = &mut *versions;
+        let (idle_from, spare) = &mut spares[0];
+        spare.succeed(current, edit.size);
+        fill(context, spare, Rest::CopiedFrom(current), edit)?;
+        self.current.publish(Some(&**spare));
+        std::mem::swap(current, spare);
+        if spare.is_tabled() {
             context.changes.invalidate_buffer_table();
         }
         context.changes.announce();
-        versions.keep_spare(context, old);
+        *idle_from = context.device.epochs().now();
+        // Only streamed buffers hold on to old storage; the others return it to the shared pool.
+        if spare.kind == BufferKind::Stream && spares.len() <= MAX_SPARES {
+            spares.rotate_left(1);
+        } else {
+            context.device.retire(spares.remove(0));
+        }
         Ok(())
     }
 }
 
 impl Versions {
+    /// Makes the first spare one that is idle and suits `size`.
     #[inline]
-    fn fresh_storage(&mut self, context: &Context, size: u64) -> Result<ArenaBox<Storage>> {
-        let Storage { name, kind, .. } = &*self.current;
-        let is_idle = |(from, _): &(Epoch, _)| context.device.epochs().has_reached(*from);
-        let storage = loop {
-            if !self.spares.first().is_some_and(is_idle) {
-                let new = Storage::pooled(context, Arc::clone(name), *kind, size)?;
-                break context.buffers.storages.add(new);
-            }
-            let (_, spare) = self.spares.remove(0);
+    fn put_spare_first(&mut self, context: &Context, size: u64) -> Result<()> {
+        while let Some((idle_from, spare)) = self.spares.first()
+            && context.device.epochs().has_reached(*idle_from)
+        {
             if spare.block.span.size == size_class(size) {
-                break spare;
+                return Ok(());
             }
-        };
-        storage.succeed(&self.current, size);
-        Ok(storage)
-    }
-
-    /// Only streamed buffers hold on to old storage; the others return it to the shared pool.
-    #[inline]
-    fn keep_spare(&mut self, context: &Context, old: ArenaBox<Storage>) {
-        if old.kind == BufferKind::Stream && self.spares.len() < MAX_SPARES {
-            self.spares.push((context.device.epochs().now(), old));
-        } else {
-            context.device.retire(old);
+            self.spares.remove(0);
         }
+        let Storage { name, kind, .. } = &*self.current;
+        let new = Storage::pooled(context, Arc::clone(name), *kind, size)?;
+        self.spares.insert(0, (Epoch(0), context.buffers.storages.add(new)));
+        Ok(())
     }
 }
 

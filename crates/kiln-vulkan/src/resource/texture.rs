@@ -60,6 +60,7 @@ impl Texture {
         Ok(Self(Owned::new(context, View::whole(image)?)))
     }
 
+    #[inline]
     fn view(&self) -> &View {
         &self.0.state
     }
@@ -70,6 +71,7 @@ impl Texture {
     }
 
     /// The format really stored, which differs from the description's after a fallback.
+    #[inline]
     pub fn format(&self) -> Format {
         self.view().image.format
     }
@@ -91,16 +93,19 @@ impl Texture {
     }
 
     /// Which mips of the whole texture it covers.
+    #[inline]
     pub fn mip_range(&self) -> Range<u32> {
         self.view().range.mips.clone()
     }
 
     /// Which layers of the whole texture it covers.
+    #[inline]
     pub fn layer_range(&self) -> Range<u32> {
         self.view().range.layers.clone()
     }
 
     /// Samples per texel.
+    #[inline]
     pub fn samples(&self) -> Samples {
         self.view().image.desc.samples
     }
