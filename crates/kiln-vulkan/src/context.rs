@@ -66,6 +66,10 @@ impl Drop for Context {
 /// Tells recorders that something they have bound may now resolve to other storage.
 ///
 /// It has a cache line to itself, since every draw on every thread reads it.
+///
+/// The count and the epochs are sequentially consistent, and a recorder reads the count just after
+/// taking its pin. So what was published before an announcement is seen by every recorder whose
+/// pin is not among those that the announcer then finds taken.
 #[derive(Default)]
 #[repr(align(64))]
 pub(crate) struct Changes {
@@ -76,12 +80,12 @@ pub(crate) struct Changes {
 impl Changes {
     #[inline]
     pub(crate) fn announce(&self) {
-        self.count.fetch_add(1, Ordering::Release);
+        self.count.fetch_add(1, Ordering::SeqCst);
     }
 
     #[inline]
     pub(crate) fn count(&self) -> u64 {
-        self.count.load(Ordering::Acquire)
+        self.count.load(Ordering::SeqCst)
     }
 
     pub(crate) fn invalidate_buffer_table(&self) {

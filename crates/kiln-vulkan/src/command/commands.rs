@@ -82,7 +82,8 @@ impl Commands {
         Self {
             is_ready: false,
             must_track: true,
-            seen_changes: 0,
+            // Read at once, which `Changes` relies on.
+            seen_changes: context.changes.count(),
             pin_end: list.pin.end(),
             bindings_per_buffer: bindings_per_buffer(context.device.capabilities()),
             context: Arc::clone(context),

@@ -82,15 +82,15 @@ impl<T> Published<T> {
     }
 
     pub(crate) fn publish(&self, version: Option<&T>) {
-        // Sequentially consistent, so a pin taken after the old version's retirement sees this.
-        self.0.store(Self::pointer(version), Ordering::SeqCst);
+        // A pin taken after the old version's retirement sees this, as both lock the ledger.
+        self.0.store(Self::pointer(version), Ordering::Release);
     }
 
     /// # Safety
     /// The result is used only under a pin that is already held.
     #[inline]
     pub(crate) unsafe fn load(&self) -> Option<Pinned<T>> {
-        NonNull::new(self.0.load(Ordering::SeqCst)).map(Pinned)
+        NonNull::new(self.0.load(Ordering::Acquire)).map(Pinned)
     }
 
     fn pointer(version: Option<&T>) -> *mut T {

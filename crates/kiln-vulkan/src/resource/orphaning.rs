@@ -135,6 +135,7 @@ impl BufferState {
             context.changes.invalidate_buffer_table();
         }
         context.changes.announce();
+        // In this order, any later pin sees the new storage.
         *idle_from = context.device.epochs().now();
         // Only streamed buffers hold on to old storage; the others return it to the shared pool.
         if spare.kind == BufferKind::Stream && spares.len() <= MAX_SPARES {
