@@ -3,6 +3,7 @@
 //! Commands are dropped while these are measured, since a software driver does its real compiling
 //! when it first executes a draw. The layer's delay stands in for a hardware driver's compiler.
 
+use std::collections::HashSet;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
@@ -30,10 +31,17 @@ pub fn variants(bench: &mut Bench) -> Result<()> {
         let mut renderer = library.variants()?;
         bench.layer.reset();
         renderer.load(&shaders(PROGRAMS))?;
-        for frame in draws.chunks(100) {
-            draw(&mut *renderer, &by_target(frame))?;
+        let ((), usage) = heap::meter(|| {
+            draws.chunks(100).try_for_each(|frame| draw(&mut *renderer, &by_target(frame)))?;
+            renderer.settle();
+            Ok(())
+        })?;
+        // The layer's log of builds is on the same heap, and would be charged to the peers.
+        if library == Library::Kiln {
+            let distinct: HashSet<_> = draws.iter().map(|draw| draw.variant).collect();
+            let each = usage.bytes_held / distinct.len() as f64;
+            bench.results.add("variants/memory", library, Overhead, each, "bytes");
         }
-        renderer.settle();
 
         let builds = bench.layer.report().pipelines;
         let mut count = |name, kinds: &[BuildKind]| {

@@ -27,7 +27,8 @@ pub fn publish(results: &Results) -> Result<()> {
     );
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     rewrite(&root.join("docs/performance.md"), &tables(results))?;
-    fs::write(root.join("docs/performance.svg"), chart::draw(results))?;
+    fs::write(root.join("docs/images/performance.svg"), chart::draw(results))?;
+    results.write(&root.join("docs/performance.json"))?;
     rewrite(&root.join("README.md"), &table::headline(results))
 }
 

@@ -19,18 +19,19 @@ const FRAME_ROWS: [&str; 8] = [
     "graph/afresh",
 ];
 
-const OTHER_ROWS: [(&str, &str); 13] = [
+const OTHER_ROWS: [(&str, &str); 14] = [
     ("threads", "throughput of two over one"),
     ("variants", "distinct pipelines"),
     ("variants/libraries", "pipeline libraries"),
     ("variants/relinks", "optimised in the background"),
+    ("variants/memory", "heap for each combination"),
     ("stutter", "worst frame"),
     ("stutter/median", "median frame"),
     ("stutter/lost", "draws lost"),
     ("startup", "cold"),
     ("startup/warm", "from the disk cache"),
     ("startup/undelayed", "no delay"),
-    ("startup/undelayed/memory", "heap, with its program"),
+    ("startup/undelayed/memory", "heap for each pipeline and its program"),
     ("build", "clean debug build"),
     ("build/crates", "crates built, its own included"),
 ];
