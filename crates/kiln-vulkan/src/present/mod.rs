@@ -10,6 +10,7 @@ mod handles;
 mod options;
 mod surface;
 mod swapchain;
+mod xcb;
 
 pub use self::error::PresentError;
 pub use self::options::SwapchainOptions;

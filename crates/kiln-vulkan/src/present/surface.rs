@@ -7,7 +7,7 @@ use ash::{khr, vk};
 use raw_window_handle::{HandleError, HasDisplayHandle, HasWindowHandle};
 
 use super::choice::{self, Formats};
-use super::{PresentError, SwapchainOptions};
+use super::{PresentError, SwapchainOptions, xcb};
 use crate::error::VkResultExt;
 use crate::{Capability, Device, Result};
 
@@ -47,10 +47,15 @@ impl Surface {
         let instance = device.owned_instance().ok_or_else(unreachable)?;
         // SAFETY: ash-window returns static C strings.
         let is_enabled = |&name| instance.has_extension(unsafe { CStr::from_ptr(name) });
-        let extensions = ash_window::enumerate_required_extensions(display);
-        if !extensions.is_ok_and(|names| names.iter().all(is_enabled)) {
-            return Err(unreachable().into());
-        }
+        let is_offered = |&(display, _): &_| {
+            let extensions = ash_window::enumerate_required_extensions(display);
+            extensions.is_ok_and(|names| names.iter().all(is_enabled))
+        };
+        let (display, handle) = Some((display, handle))
+            .filter(is_offered)
+            // SAFETY: the handles are the window's, which the surface keeps alive.
+            .or_else(|| unsafe { xcb::from_xlib(display, handle) }.filter(is_offered))
+            .ok_or_else(unreachable)?;
         // SAFETY: the extensions are enabled, and the surface keeps the window alive.
         let raw = unsafe {
             ash_window::create_surface(&instance.entry, &instance.raw, display, handle, None)
