@@ -29,6 +29,7 @@ pub enum MipMode {
 /// What lies outside the 0..1 range of a texture coordinate.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
 pub enum Wrap {
     /// The texture again.
     #[default]

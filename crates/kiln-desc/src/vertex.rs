@@ -9,6 +9,7 @@ use crate::ScalarKind;
 /// The type of the indices in an index buffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
 pub enum IndexFormat {
     /// 16-bit indices.
     U16,

@@ -8,6 +8,7 @@ use super::float_bits;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[expect(missing_docs, reason = "each name is its formula")]
+#[non_exhaustive]
 pub enum BlendFactor {
     Zero,
     One,

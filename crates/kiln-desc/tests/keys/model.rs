@@ -119,6 +119,7 @@ fn attachment(draw: &Draw, index: usize) -> Vec<f32> {
             BlendFactor::OneMinusConstant => 1.0 - constant[c],
             BlendFactor::SrcAlphaSaturated if c == 3 => 1.0,
             BlendFactor::SrcAlphaSaturated => src[3].min(1.0 - dst[3]),
+            _ => panic!("the model lacks {factor:?}"),
         };
         let equation = if c == 3 { color.blend.alpha } else { color.blend.color };
         let (ours, theirs) = (src[c] * weight(equation.src), dst[c] * weight(equation.dst));

@@ -34,6 +34,7 @@ impl<T> Load<T> {
 
 /// What becomes of an attachment when a pass ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Store {
     /// It keeps what was drawn.
     #[default]

@@ -127,8 +127,8 @@ fn describe(desc: &SamplerDesc) -> Result<vk::SamplerCreateInfo<'static>, Resour
     let [u, v, w] = desc.wrap.map(|wrap| match wrap {
         Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
         Wrap::Mirror => vk::SamplerAddressMode::MIRRORED_REPEAT,
-        Wrap::Clamp => vk::SamplerAddressMode::CLAMP_TO_EDGE,
         Wrap::BorderTransparent | Wrap::BorderWhite => vk::SamplerAddressMode::CLAMP_TO_BORDER,
+        _ => vk::SamplerAddressMode::CLAMP_TO_EDGE,
     });
     let border = match [Wrap::BorderWhite, Wrap::BorderTransparent].map(|b| desc.wrap.contains(&b))
     {

@@ -9,7 +9,7 @@ use crate::desc::{
 };
 
 macro_rules! enums {
-    ($($ours:ident => $theirs:ident { $($variant:ident => $value:ident,)* })*) => {$(
+    ($($ours:ident => $theirs:ident { $($variant:ident => $value:ident,)* $(.. => $other:ident,)? })*) => {$(
         impl ToVk for $ours {
             type Vk = vk::$theirs;
 
@@ -17,6 +17,7 @@ macro_rules! enums {
             fn to_vk(self) -> vk::$theirs {
                 match self {
                     $(Self::$variant { .. } => vk::$theirs::$value,)*
+                    $(_ => vk::$theirs::$other,)?
                 }
             }
         }
@@ -38,6 +39,7 @@ enums! {
         Constant => CONSTANT_COLOR,
         OneMinusConstant => ONE_MINUS_CONSTANT_COLOR,
         SrcAlphaSaturated => SRC_ALPHA_SATURATE,
+        .. => ZERO,
     }
     BlendOp => BlendOp {
         Add => ADD,

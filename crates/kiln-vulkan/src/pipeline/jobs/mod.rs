@@ -10,6 +10,7 @@ pub(super) use self::workers::Workers;
 
 /// How soon a compile should start. Within one priority, first come is first served.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Priority {
     /// When there is nothing else to do, and never on every worker at once: optimised relinks.
     Idle,

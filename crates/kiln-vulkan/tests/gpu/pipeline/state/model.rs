@@ -105,6 +105,7 @@ fn blend(state: ColorState, src: Color, dst: Color, constant: Color) -> Color {
             BlendFactor::OneMinusConstant => 1.0 - constant[channel],
             BlendFactor::SrcAlphaSaturated if channel == 3 => 1.0,
             BlendFactor::SrcAlphaSaturated => src[3].min(1.0 - dst[3]),
+            _ => panic!("the model lacks {factor:?}"),
         };
         let equation = if channel == 3 { state.blend.alpha } else { state.blend.color };
         let (new, old) = (src[channel] * weight(equation.src), dst[channel] * weight(equation.dst));
