@@ -25,7 +25,7 @@ impl Failure {
         }
     }
 
-    /// Whether the specification lets `call`, which returns a `VkResult`, fail this way.
+    /// Whether the layer can fail `call` this way, as the specification allows.
     pub fn can_strike(self, call: Call) -> bool {
         use Call::*;
         match call {
@@ -46,9 +46,18 @@ impl Failure {
             | vkCreateSwapchainKHR
             | vkAcquireNextImageKHR
             | vkQueuePresentKHR => true,
-            _ => self != Self::DeviceLost,
+            _ => self != Self::DeviceLost && !cannot_fail(call),
         }
     }
+}
+
+/// Whether `call` returns no `VkResult`.
+fn cannot_fail(call: Call) -> bool {
+    let has = |part: &str| call.name().contains(part);
+    let is_description = has("GetPhysicalDevice") && !has("Surface") && !has("ImageFormat");
+    let parts =
+        ["Cmd", "Destroy", "Free", "vkUpdate", "Unmap", "ProcAddr", "GetDevice", "Requirements"];
+    is_description || parts.into_iter().any(has)
 }
 
 /// Fails one call, chosen by counting the calls that may fail that way.

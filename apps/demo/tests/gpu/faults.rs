@@ -23,22 +23,6 @@ fn is_out_of_memory(error: &Error) -> bool {
     }
 }
 
-/// Passes over most of the calls that return nothing, each of which would cost a run.
-fn can_fail(call: Call) -> bool {
-    let parts = [
-        "Cmd",
-        "Destroy",
-        "Free",
-        "Update",
-        "Unmap",
-        "ProcAddr",
-        "GetDevice",
-        "GetPhysical",
-        "Requirements",
-    ];
-    !parts.iter().any(|part| call.name().contains(part))
-}
-
 /// The whole program in this process, where the layer can be asked what is left alive.
 struct Sweep<'a> {
     t: &'a Test,
@@ -88,9 +72,7 @@ impl<'a> Sweep<'a> {
     fn all(&self, failure: Failure) -> TestResult<u64> {
         let mut struck = 0;
         let calls = self.report.call_counts.iter();
-        for (&call, &count) in
-            calls.filter(|&(&call, _)| can_fail(call) && failure.can_strike(call))
-        {
+        for (&call, &count) in calls.filter(|&(&call, _)| failure.can_strike(call)) {
             // The validation layer lists the devices for itself first, and crashes if it cannot.
             let first = if call == Call::vkEnumeratePhysicalDevices { count - 2 } else { 0 };
             let middle = first.midpoint(count);

@@ -140,8 +140,8 @@ impl Heap {
 
     fn place(&self, name: &str, offset: u64, needs: MemoryRequirements) -> Result<Placement> {
         let range = offset..offset.saturating_add(needs.size);
-        ResourceError::check_range("heap", "bytes", range.clone(), self.size())?;
         ResourceError::check_alignment(name, "its offset in the heap", offset, needs.alignment)?;
+        ResourceError::check_range("heap", "bytes", range.clone(), self.size())?;
         let heap = self.requirements;
         if heap.alignment < needs.alignment || heap.memory_types & !needs.memory_types != 0 {
             let fix = "give the heap the alignment and memory types that its resources require";

@@ -40,7 +40,20 @@ pub(super) fn remove(editor: &mut Editor) -> Parsed<()> {
             _ => {}
         }
     }
+    copy_names(editor, &copies);
     Ok(())
+}
+
+/// Mesa 22 refuses a logical copy between structs whose names differ.
+fn copy_names(editor: &mut Editor, copies: &HashMap<u32, u32>) {
+    for (index, it) in editor.instructions.iter().enumerate() {
+        if let (Op::Name | Op::MemberName, [ty, name @ ..]) = (it.op, it.operands)
+            && let Some(&copy) = copies.get(ty)
+        {
+            editor.put(index, it.op, it.operands);
+            editor.put(index, it.op, &[&[copy], name].concat());
+        }
+    }
 }
 
 /// Declares, at `index`, an undecorated copy of `ty` if it is an array or a struct.

@@ -46,15 +46,19 @@ fn sweep(t: &Test, device: DeviceOptions, failure: Failure) -> TestResult<BTreeS
     // After the instance is made, the validation layer lists devices, and crashes if that fails.
     drop(t.device()?);
     let own_calls = t.layer().report().calls(Call::vkEnumeratePhysicalDevices) - 2;
-    for nth in (0..).filter(|nth| failure == Failure::DeviceLost || !(1..=own_calls).contains(nth))
-    {
+    t.layer().reset();
+    assert!(run(t, &options)?.is_empty());
+    // Each kind is counted apart, since workers' calls interleave differently in every run.
+    let kinds = t.layer().report().call_counts.into_iter();
+    let faults = kinds
+        .filter(|&(call, _)| failure.can_strike(call))
+        .flat_map(|(call, count)| (0..count).map(move |nth| (call, nth)))
+        .filter(|&(call, nth)| call != Call::vkEnumeratePhysicalDevices || nth >= own_calls);
+    for (call, nth) in faults {
         t.layer().reset();
-        t.layer().fail(Fault::nth(nth, failure));
+        t.layer().fail(Fault::nth(nth, failure).of(call));
         let (errors, report) = (run(t, &options)?, t.layer().report());
-        let Some(&call) = report.injected.first() else {
-            assert!(errors.is_empty(), "{errors:?}");
-            break;
-        };
+        assert!(errors.is_empty() || report.injected == [call], "{errors:?}");
         assert!(
             report.live_objects.is_empty(),
             "{call:?} ({nth}) leaked {:?}",

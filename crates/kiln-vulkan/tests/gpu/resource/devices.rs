@@ -90,7 +90,7 @@ fn a_name_reaches_the_debugger_whole_despite_a_nul(_: &Test) -> TestResult {
 
     let color = vk::ImageSubresource::default().aspect_mask(vk::ImageAspectFlags::COLOR);
     // SAFETY: software drivers answer this for optimally tiled images too.
-    unsafe { gpu.device().raw().get_image_subresource_layout(texture.raw_image(), color) };
+    let _ = unsafe { gpu.device().raw().get_image_subresource_layout(texture.raw_image(), color) };
     let message = messages.try_recv()?;
     assert!(message.contains(r"front\0bäck %s"), "{message}");
     Ok(())

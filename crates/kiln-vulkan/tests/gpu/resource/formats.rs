@@ -62,6 +62,22 @@ fn bc7(color: [u8; 4]) -> Vec<u8> {
     (1 << 6 | endpoints.sum::<u128>() | 1 << 63).to_le_bytes().to_vec()
 }
 
+/// These texels as a draw sees them. SwiftShader decodes blocks for draws only.
+fn decoded(gpu: &Gpu, texture: &Texture, texels: &[[u32; 2]]) -> TestResult<Vec<[u8; 4]>> {
+    let declarations = "@group(0) @binding(0) var t: texture_2d<f32>; var<immediate> texel: vec2u;";
+    let copy = painter(gpu, declarations, "textureLoad(t, texel, 0)")?;
+    let row = draw_row(gpu, texels.len() as u32, |pass| {
+        pass.bind(&copy)?;
+        pass.image(0, texture)?;
+        for (x, texel) in (0..).zip(texels) {
+            pass.push(texel)?;
+            dab(pass, x)?;
+        }
+        Ok(())
+    })?;
+    Ok(picture(&row)?.pixels().collect())
+}
+
 #[gpu_test(needs(BcTextures))]
 fn compressed_blocks_decode(t: &Test) -> TestResult {
     let gpu = strict_gpu(t)?;
@@ -87,8 +103,8 @@ fn compressed_blocks_decode(t: &Test) -> TestResult {
     ];
     for (format, block, row) in cases {
         let texture = filled(&gpu, TextureDesc::d2(format, 4, 4), &block)?;
-        let seen = load(&gpu, &texture, &[[0, 0], [1, 0], [2, 0], [3, 0]])?;
-        assert_near(&seen.into_iter().flat_map(unorm).collect::<Vec<_>>(), row.as_flattened(), 2);
+        let seen = decoded(&gpu, &texture, &[[0, 0], [1, 0], [2, 0], [3, 0]])?;
+        assert_near(seen.as_flattened(), row.as_flattened(), 2);
     }
     Ok(())
 }
@@ -100,8 +116,9 @@ fn compressed_blocks_may_hang_over_the_edge(t: &Test) -> TestResult {
     let texture = filled(&gpu, desc, &bc4(10, 0).repeat(4))?;
     texture.write_region(Region::d2([4, 4], [2, 1]), &bc4(200, 100))?;
     texture.mip(2)?.write(&bc4(33, 0))?;
-    assert_eq!(reds(load(&gpu, &texture, &[[4, 0], [0, 4], [4, 4], [5, 4]])?), [10, 10, 200, 100]);
-    assert_eq!(reds(load(&gpu, &texture.mip(2)?, &[[0, 0]])?), [33]);
+    let seen = decoded(&gpu, &texture, &[[4, 0], [0, 4], [4, 4], [5, 4]])?;
+    assert_eq!(seen, [10, 10, 200, 100].map(|red| [red, 0, 0, 255]));
+    assert_eq!(decoded(&gpu, &texture.mip(2)?, &[[0, 0]])?, [[33, 0, 0, 255]]);
     assert_error!(
         texture.write_region(Region::d2([2, 0], [4, 4]), &bc4(0, 0)),
         Error::Resource(ResourceError::Misaligned { value: 2, alignment: 4, .. }),
