@@ -32,6 +32,8 @@ impl Display {
         let server = Command::new("Xvfb")
             .args(["-displayfd", "1", "-screen", "0", "1600x1200x24", "-nolisten", "tcp"])
             .args(["-terminate", "-extension", "GLX"])
+            // SwiftShader can free shared memory before the server has attached it.
+            .args(["-extension", "MIT-SHM"])
             .stdout(Stdio::piped())
             .stderr(Stdio::null())
             .spawn();

@@ -207,8 +207,8 @@ impl Tables {
             if self.has_tracked_textures.load(Ordering::Acquire)
                 && group.demands[0].slot.binding == 0
             {
-                // SAFETY: members are retired when they leave the table.
                 let sample = |view: &Arc<View>| {
+                    // SAFETY: members are retired when they leave the table.
                     Use::view(unsafe { Pinned::new(view) }, first).role(Role::Tabled)
                 };
                 uses.extend(self.contents.lock().tracked_textures.values().map(sample));

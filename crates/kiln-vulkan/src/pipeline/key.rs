@@ -63,7 +63,6 @@ impl fmt::Debug for ProgramCode {
 /// The key of one pipeline in a cache or a manifest. It displays on one line.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-#[expect(clippy::large_enum_variant, reason = "nearly all keys are the large variant")]
 pub enum PipelineKey {
     /// A graphics pipeline for one target.
     Graphics(GraphicsKey<ProgramCode>),

@@ -23,7 +23,6 @@ const MAX_NAME_BYTES: usize = 1024;
 
 /// Modules and programs are numbered in the order of their records.
 #[derive(Serialize, Deserialize)]
-#[expect(clippy::large_enum_variant, reason = "only one exists at a time")]
 pub(super) enum Record<'a> {
     /// The SPIR-V follows the record.
     Module {

@@ -165,7 +165,7 @@ impl Walk<'_> {
             3 => drop(all.recorders.take(random)),
             4 => drop(all.tickets.any(random)?.is_done()?),
             5..7 if !self.has_windows => {
-                drop(self.hold.get_or_insert_with(|| self.layer.hold_submissions()))
+                self.hold.get_or_insert_with(|| self.layer.hold_submissions());
             }
             blocking => {
                 self.hold = None;
