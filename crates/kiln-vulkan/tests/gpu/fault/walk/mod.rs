@@ -218,7 +218,13 @@ fn open(seed: u64, shaders: &ShaderCache) -> Result<Gpu> {
         .pipelines(PipelineCacheOptions::default().shaders(shaders.clone()))
         .staging_size(1 << random.u32(10..20))
         .strict(random.u8(..5) == 0);
-    Gpu::new(options)
+    let gpu = Gpu::new(options)?;
+    // The walk never holds these two handles, so its shaders may read their slots.
+    if let Ok(tables) = gpu.bindless() {
+        tables.add(&gpu.texture(TextureDesc::d2(Format::Rgba8Unorm, 1, 1))?)?;
+        tables.add(&gpu.buffer(BufferDesc::new(BufferKind::Static, 16))?)?;
+    }
+    Ok(gpu)
 }
 
 fn seeds() -> TestResult<Range<u64>> {

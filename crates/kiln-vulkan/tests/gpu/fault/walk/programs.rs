@@ -31,8 +31,8 @@ const SHADER: &str = "
         sum += textureSampleCompareLevel(depth, compare, vec2f(), 0) + textureLoad(layers, vec2u(), 0, 0);
         #endif
         #ifdef TABLES
-        // A slot may be empty, so none is really read.
-        for (var i = 0u; i < pushed.x; i++) { sum += textureLoad(textures[i], vec2u(), 0) + rows[i].color; }
+        // Only the first slots are always filled.
+        sum += textureLoad(textures[0], pushed.xy, 0) + rows[0].color;
         #endif
         #ifdef WRITES
         total += sum;
