@@ -19,6 +19,8 @@ mod cache;
 mod error;
 mod hash;
 pub mod limits;
+#[doc(hidden)]
+pub mod lock;
 pub mod store;
 #[cfg(feature = "watch")]
 mod watch;
