@@ -10,10 +10,8 @@ const OPTIONAL: [&str; 4] = ["naga", "winit", "notify", "ash-window"];
 pub(crate) fn run(workspace: &Workspace) -> anyhow::Result<()> {
     for library in LIBRARIES {
         let alone = ["--package", library, "--no-default-features"];
-        let tree =
-            workspace.cargo(["tree", "--edges=normal", "--prefix=none"]).args(alone).read()?;
-        for name in tree.lines().filter_map(|line| line.split(' ').next()) {
-            ensure!(!OPTIONAL.contains(&name), "{library} needs {name} even with no features");
+        for name in workspace.all_dependencies(library, "--no-default-features")? {
+            ensure!(!OPTIONAL.contains(&&*name), "{library} needs {name} even with no features");
         }
 
         let features = workspace.package(library)?.features.keys().map(String::as_str);

@@ -1,13 +1,21 @@
 //! Builds, tests and runs Kiln on a machine that has only Rust: `cargo xtask --help`.
 
+// The checkout, and running things in it.
+mod checks;
+mod workspace;
+
+// Drivers and tools.
+mod provision;
+
+// Running a program on a driver.
+mod run;
+
+// The other tasks.
 mod features;
 mod install;
 mod lint;
-mod provision;
-mod run;
 mod shaders;
 mod test;
-mod workspace;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -26,8 +34,8 @@ enum Task {
     Test(test::Options),
     /// Compile every shader and variant
     Shaders,
-    /// Check formatting, clippy, rustdoc, dependencies and the layering
-    Lint,
+    /// Check formatting, clippy, rustdoc, dependencies and the order of crates and modules
+    Lint(lint::Options),
     /// Check every combination of the libraries' features
     Features,
     /// Package and install Kiln outside the checkout, and run the result
@@ -59,7 +67,7 @@ impl Task {
             Self::Bench(Arguments { arguments }) => return run::bench(workspace, &arguments),
             Self::Test(options) => return test::run(workspace, &options),
             Self::Shaders => shaders::run(workspace)?,
-            Self::Lint => lint::run(workspace)?,
+            Self::Lint(options) => lint::run(workspace, &options)?,
             Self::Features => features::run(workspace)?,
             Self::Install => install::run(workspace)?,
         }

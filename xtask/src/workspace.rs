@@ -9,7 +9,12 @@ use anyhow::{Context, ensure};
 use serde::Deserialize;
 
 /// From the bottom up. Each depends on the one before it and on no other.
-pub(crate) const LIBRARIES: [&str; 4] = ["kiln-desc", "kiln-shader", "kiln-vulkan", "kiln-graph"];
+pub(crate) const LIBRARIES: [&str; 5] =
+    ["kiln-desc", "kiln-shader", "kiln-cache", BACKEND, "kiln-graph"];
+/// The lowest library that may know a graphics API.
+pub(crate) const BACKEND: &str = "kiln-vulkan";
+/// The package in `shaders/`.
+pub(crate) const DEMO_SHADERS: &str = "kiln-demo-shaders";
 pub(crate) const APPS: [&str; 2] = ["kiln-cli", "kiln-demo"];
 pub(crate) const BENCH_MANIFEST: &str = "apps/bench/Cargo.toml";
 
@@ -82,6 +87,17 @@ impl Workspace {
     pub(crate) fn package(&self, name: &str) -> anyhow::Result<&Package> {
         let package = self.packages.iter().find(|package| package.name == name);
         package.with_context(|| format!("the workspace has no package `{name}`"))
+    }
+
+    /// The name of every crate that `package` is built from, with cargo's flag for `features`.
+    pub(crate) fn all_dependencies(
+        &self,
+        package: &str,
+        features: &str,
+    ) -> anyhow::Result<Vec<String>> {
+        let mut tree = self.cargo(["tree", "--edges=normal", "--prefix=none", features]);
+        let tree = tree.args(["--package", package]).read()?;
+        Ok(tree.lines().filter_map(|line| line.split(' ').next()).map(String::from).collect())
     }
 }
 
