@@ -1,8 +1,10 @@
 //! Why a description does not fit its program or its target.
 
-use crate::{
-    ConstantKind, Format, MAX_COLOR_ATTACHMENTS, ScalarKind, TargetKinds, Topology, VertexFormat,
-};
+use crate::format::{Format, ScalarKind};
+use crate::shader::constant::ConstantKind;
+use crate::state::raster::Topology;
+use crate::target::{MAX_COLOR_ATTACHMENTS, TargetKinds};
+use crate::vertex::VertexFormat;
 
 /// A mistake in a description. Each message names the field and the fix.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

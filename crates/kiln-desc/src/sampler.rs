@@ -1,6 +1,6 @@
 //! How textures are sampled.
 
-use crate::Compare;
+use crate::state::depth::Compare;
 
 /// How texels are combined within one mip level.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

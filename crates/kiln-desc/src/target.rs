@@ -4,8 +4,8 @@ use std::fmt;
 
 use smallvec::SmallVec;
 
-use crate::key::diff::Differences;
-use crate::{DescError, Difference, Format};
+use crate::difference::{Difference, Differences};
+use crate::format::Format;
 
 /// The most colour attachments a target can have.
 pub const MAX_COLOR_ATTACHMENTS: usize = 8;
@@ -114,20 +114,6 @@ impl TargetDesc {
         found.field("target.samples", &self.samples, &other.samples);
         found.field("target.view_mask", &self.view_mask, &other.view_mask);
         found.into()
-    }
-
-    /// Checks that there are not too many attachments, and that each format suits its role.
-    pub fn validate(&self) -> Result<(), DescError> {
-        if self.colors.len() > MAX_COLOR_ATTACHMENTS {
-            return Err(DescError::NoSuchAttachment { index: self.colors.len() - 1 });
-        }
-        if let Some(index) = self.colors.iter().position(|format| !format.is_color()) {
-            return Err(DescError::NotAColorFormat { index, format: self.colors[index] });
-        }
-        match self.depth {
-            Some(format) if !format.has_depth() => Err(DescError::NotADepthFormat { format }),
-            _ => Ok(()),
-        }
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 
 use smallvec::SmallVec;
 
-use crate::ScalarKind;
+use crate::format::ScalarKind;
 
 /// The type of the indices in an index buffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,6 +18,9 @@ pub enum IndexFormat {
 }
 
 impl IndexFormat {
+    /// Every index format.
+    pub const ALL: &[Self] = &[Self::U16, Self::U32];
+
     /// Bytes in one index.
     pub const fn size(self) -> u32 {
         match self {

@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use crate::{
-    BlendEquation, DynamicStates, MAX_COLOR_ATTACHMENTS, RenderState, StencilFace, Topology,
-};
+use super::dynamic::DynamicStates;
+use crate::state::blend::{BlendEquation, BlendFactor};
+use crate::state::raster::Topology;
+use crate::state::render_state::RenderState;
+use crate::state::stencil::StencilFace;
+use crate::target::MAX_COLOR_ATTACHMENTS;
 
 /// Each state that fits in a byte, in the order of [`Packed::bytes`].
 const BYTES: [DynamicStates; 8] = [
@@ -149,6 +152,8 @@ fn topology(topology: Topology) -> u8 {
         | u8::from(topology.has_adjacency()) << 1
         | u8::from(is_fan)
 }
+
+const _: () = assert!(BlendFactor::ALL.len() <= 16, "`equation` gives a factor four bits");
 
 fn equation(BlendEquation { src, dst, op }: BlendEquation) -> u32 {
     (src as u32) << 8 | (dst as u32) << 4 | op as u32

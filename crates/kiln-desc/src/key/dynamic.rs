@@ -1,6 +1,8 @@
 //! What a device can set while drawing, and so leaves out of its keys.
 
-use crate::{Blend, ColorMask, RenderState, Topology};
+use crate::state::blend::{Blend, ColorMask};
+use crate::state::raster::Topology;
+use crate::state::render_state::RenderState;
 
 bitflags::bitflags! {
     /// Parts of a [`RenderState`] that can change without another pipeline.

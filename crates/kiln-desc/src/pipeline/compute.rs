@@ -1,7 +1,11 @@
 //! Compute pipeline descriptions.
 
 use super::constants;
-use crate::{ComputeKey, Constant, ConstantRef, DescError, ProgramSignature, ShaderStages};
+use crate::error::DescError;
+use crate::key::keys::ComputeKey;
+use crate::shader::constant::{Constant, ConstantRef};
+use crate::shader::signature::ProgramSignature;
+use crate::shader::stage::ShaderStages;
 
 /// A compute pipeline. `P` is whatever the backend uses as a handle to a program.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Constant, ConstantRef, DescError, ProgramSignature};
+use crate::error::DescError;
+use crate::shader::constant::{Constant, ConstantRef};
+use crate::shader::signature::ProgramSignature;
 
 /// Each constant's last value, sorted by id, without those the program lacks or has by default.
 pub(super) fn normalize(

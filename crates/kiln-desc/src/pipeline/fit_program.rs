@@ -1,10 +1,15 @@
 //! Checks a description against its program, and erases what no target could reveal.
 
-use crate::{
-    Blend, BlendEquation, BlendFactor, BlendOp, ColorMask, ColorState, Compare, Depth, DepthBias,
-    DescError, ProgramSignature, RenderState, ScalarKind, ShaderStages, Stencil, Topology,
-    TopologyClass, VertexAttribute, VertexLayout,
-};
+use crate::error::DescError;
+use crate::format::ScalarKind;
+use crate::shader::signature::ProgramSignature;
+use crate::shader::stage::ShaderStages;
+use crate::state::blend::{Blend, BlendEquation, BlendFactor, BlendOp, ColorMask, ColorState};
+use crate::state::depth::{Compare, Depth, DepthBias};
+use crate::state::raster::{Topology, TopologyClass};
+use crate::state::render_state::RenderState;
+use crate::state::stencil::Stencil;
+use crate::vertex::{VertexAttribute, VertexLayout};
 
 pub(super) fn state(
     mut state: RenderState,

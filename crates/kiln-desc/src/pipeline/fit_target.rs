@@ -1,10 +1,30 @@
 //! Checks a program against a target, and erases the state that the target has no use for.
 
 use super::fit_program::limited_to;
-use crate::{
-    BlendConstant, ColorMask, ColorState, DeclaredVariable, Depth, DepthBias, DescError, Format,
-    ProgramSignature, RenderState, Samples, ScalarKind, Stencil, TargetDesc,
-};
+use crate::error::DescError;
+use crate::format::{Format, ScalarKind};
+use crate::shader::signature::{DeclaredVariable, ProgramSignature};
+use crate::state::blend::{BlendConstant, ColorMask, ColorState};
+use crate::state::depth::{Depth, DepthBias};
+use crate::state::render_state::RenderState;
+use crate::state::stencil::Stencil;
+use crate::target::{MAX_COLOR_ATTACHMENTS, Samples, TargetDesc};
+
+impl TargetDesc {
+    /// Checks that there are not too many attachments, and that each format suits its role.
+    pub fn validate(&self) -> Result<(), DescError> {
+        if self.colors.len() > MAX_COLOR_ATTACHMENTS {
+            return Err(DescError::NoSuchAttachment { index: self.colors.len() - 1 });
+        }
+        if let Some(index) = self.colors.iter().position(|format| !format.is_color()) {
+            return Err(DescError::NotAColorFormat { index, format: self.colors[index] });
+        }
+        match self.depth {
+            Some(format) if !format.has_depth() => Err(DescError::NotADepthFormat { format }),
+            _ => Ok(()),
+        }
+    }
+}
 
 /// `state` must be normalised against the program already.
 pub(super) fn state(

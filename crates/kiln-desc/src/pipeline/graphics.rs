@@ -1,11 +1,19 @@
 //! Graphics pipeline descriptions.
 
 use super::{constants, fit_program, fit_target};
-use crate::{
-    Blend, ColorMask, ColorState, Constant, ConstantRef, Cull, Depth, DepthBias, DescError,
-    DynamicBlock, DynamicStates, FrontFace, GraphicsKey, ProgramSignature, RenderState, Stencil,
-    TargetDesc, Topology, VertexLayout,
-};
+use crate::error::DescError;
+use crate::key::block::DynamicBlock;
+use crate::key::dynamic::DynamicStates;
+use crate::key::keys::GraphicsKey;
+use crate::shader::constant::{Constant, ConstantRef};
+use crate::shader::signature::ProgramSignature;
+use crate::state::blend::{Blend, ColorMask, ColorState};
+use crate::state::depth::{Depth, DepthBias};
+use crate::state::raster::{Cull, FrontFace, Topology};
+use crate::state::render_state::RenderState;
+use crate::state::stencil::Stencil;
+use crate::target::TargetDesc;
+use crate::vertex::VertexLayout;
 
 /// How to draw, but not where: the target is supplied later, by whoever knows it.
 ///

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::float_bits;
+use super::float_bits::float_bits;
 
 /// What a colour is multiplied by. `Src` is the fragment and `Dst` the attachment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,6 +24,25 @@ pub enum BlendFactor {
     OneMinusConstant,
     /// The lesser of `SrcAlpha` and `OneMinusDstAlpha` for colour, and one for alpha.
     SrcAlphaSaturated,
+}
+
+impl BlendFactor {
+    /// Every factor.
+    pub const ALL: &[Self] = &[
+        Self::Zero,
+        Self::One,
+        Self::Src,
+        Self::OneMinusSrc,
+        Self::Dst,
+        Self::OneMinusDst,
+        Self::SrcAlpha,
+        Self::OneMinusSrcAlpha,
+        Self::DstAlpha,
+        Self::OneMinusDstAlpha,
+        Self::Constant,
+        Self::OneMinusConstant,
+        Self::SrcAlphaSaturated,
+    ];
 }
 
 /// How the two weighted colours are combined.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::float_bits;
+use super::float_bits::float_bits;
 
 /// A test of a new value (on the left) against a stored one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

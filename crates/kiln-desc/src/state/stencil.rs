@@ -1,6 +1,6 @@
 //! The stencil test.
 
-use crate::Compare;
+use super::depth::Compare;
 
 /// What happens to the stored stencil value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
