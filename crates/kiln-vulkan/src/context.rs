@@ -7,10 +7,13 @@ use ash::vk;
 use gpu_allocator::MemoryLocation;
 use parking_lot::Mutex;
 
-use crate::descriptor::{Dummies, SetArena};
-use crate::resource::{BlockPool, BufferArenas, Memory, Samplers};
-use crate::submit::{Queue, Staging, Uploads};
-use crate::{Device, Result};
+use crate::bind::{Dummies, SetArena};
+use crate::device::Device;
+use crate::error::Result;
+use crate::memory::{BlockPool, Memory};
+use crate::queue::Queue;
+use crate::resource::{BufferArenas, Samplers};
+use crate::transfer::{Staging, Uploads};
 
 /// Every handle holds the context, and nothing that the context holds is a handle. So the last
 /// handle to go waits for the GPU and frees everything.

@@ -3,57 +3,99 @@
 #![allow(unsafe_code, reason = "this is the layer that calls Vulkan")]
 #![cfg_attr(not(feature = "window"), allow(dead_code, reason = "only swapchains use some items"))]
 
-// A device, and pipelines for it. An existing engine can adopt these alone.
+// Each module imports only from those before it.
+
+// Kiln's own limits.
+mod limits;
+
+// The names of optional features.
+mod capability;
+
+// Where a resource is bound.
+mod slot;
+
+// What identifies a pipeline.
+mod key;
+
+// Kiln's vocabulary in Vulkan's terms.
+mod raw;
+
+// How commands use resources, and the barrier between two uses.
+mod access;
+
+// What can go wrong.
+mod error;
+
+// The instance, and what each physical device can do.
+mod physical;
+
+// Set and pipeline layouts, from reflection.
+mod layout;
+
+// The logical device.
 mod device;
+
+// The pipeline cache. An existing engine can adopt everything up to here alone.
 mod pipeline;
 
-// Resources, and the three ways to bind them.
-mod descriptor;
+// Device memory, and buffers' storage.
+mod memory;
+
+// Images, views and samplers.
+mod image;
+
+// The barriers within one command list.
+mod track;
+
+// Submitting command lists.
+mod queue;
+
+// Uploads, copies and readbacks.
+mod transfer;
+
+// What a GPU's resources share.
+mod context;
+
+// The handles to buffers, textures, samplers and heaps.
 mod resource;
 
-// Recording, ordering and submitting commands.
-mod command;
+// Slots, sets and bindless tables.
+mod bind;
+
+// Recorders and passes.
+mod record;
+
+// The front door.
+mod gpu;
+
+// Windows.
 #[cfg(feature = "window")]
 mod present;
-mod submit;
-mod sync;
-
-// The whole.
-mod context;
-mod error;
-mod gpu;
 
 pub use ash;
 pub use kiln_shader as shader;
 pub use kiln_shader::desc;
 
-pub use self::command::{
-    BLACK, BindGroup, CommandError, CommandStats, Commands, Load, Pass, Recorder, RenderTarget,
-    Store, TRANSPARENT, Timestamp, ToSlot, Viewport,
-};
-pub use self::descriptor::{
-    BindSet, BindingError, Bindless, Handle, LayoutError, PipelineLayout, Slot, TableEntry,
-};
-pub use self::device::{
-    Capabilities, Capability, Device, DeviceFeatures, DeviceOptions, DevicePin, Message, ToVk,
-    UnknownCapability,
-};
-pub use self::error::{Error, Result};
-pub use self::gpu::{Gpu, GpuOptions};
-pub use self::pipeline::{
-    CachedPipeline, ComputePipeline, DrawNeeds, GraphicsPipeline, Manifest, PipelineBinder,
-    PipelineCache, PipelineCacheOptions, PipelineError, PipelineKey, PipelineRequest,
-    PipelineStats, PipelineStatus, PipelineTarget, Policy, Priority, Program, ProgramCode,
-    ProgramInterface, ReloadedProgram, SkippedPipeline, VertexBufferNeed, WarmUp, WarmUpReport,
-};
+pub use self::access::*;
+pub use self::bind::*;
+pub use self::capability::*;
+pub use self::device::*;
+pub use self::error::*;
+pub use self::gpu::*;
+pub use self::image::*;
+pub use self::key::*;
+pub use self::layout::*;
+pub use self::memory::*;
+pub use self::physical::*;
+pub use self::pipeline::*;
 #[cfg(feature = "window")]
-pub use self::present::{PresentError, Swapchain, SwapchainOptions};
-pub use self::resource::{
-    Buffer, BufferDesc, BufferKind, BufferSlice, Heap, MemoryRequirements, MemoryStats, Mips,
-    RawSpan, Region, ResourceError, Sampler, Texture, TextureDesc, TextureUsage,
-};
-pub use self::submit::{Readback, Ticket};
-pub use self::sync::{Access, AccessState, Barrier, ResourceId, Touch, Transition};
+pub use self::present::*;
+pub use self::raw::*;
+pub use self::record::*;
+pub use self::resource::*;
+pub use self::slot::*;
+pub use self::track::*;
+pub use self::transfer::*;
 
 /// What a renderer needs, from this crate and those below it.
 pub mod prelude {

@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::ptr::{self, NonNull};
 use std::sync::atomic::{AtomicPtr, Ordering};
 
-use crate::Result;
+use crate::error::Result;
 
 /// A pointer that a command list holds in place of a counted reference.
 pub(crate) struct Pinned<T>(NonNull<T>);

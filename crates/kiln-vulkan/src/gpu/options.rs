@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::{DeviceOptions, PipelineCacheOptions};
+use crate::physical::DeviceOptions;
+use crate::pipeline::PipelineCacheOptions;
 
 /// Settings for a [`Gpu`](super::Gpu).
 #[derive(Clone, Debug)]

@@ -2,13 +2,15 @@
 
 use bytemuck::NoUninit;
 
-use super::Gpu;
+use super::front::Gpu;
+use crate::access::TextureUsage;
+use crate::bind::{BindSet, Bindless};
 use crate::desc::{Format, SamplerDesc};
-use crate::resource::stored_format;
-use crate::{
-    BindSet, Bindless, Buffer, BufferDesc, BufferKind, Heap, MemoryRequirements, MemoryStats,
-    Result, Sampler, Texture, TextureDesc, TextureUsage,
-};
+use crate::device::stored_format;
+use crate::error::Result;
+use crate::image::TextureDesc;
+use crate::memory::{BufferKind, MemoryStats};
+use crate::resource::{Buffer, BufferDesc, Heap, MemoryRequirements, Sampler, Texture};
 
 impl Gpu {
     /// Makes a buffer of zeros.
@@ -66,6 +68,11 @@ impl Gpu {
     /// Allocates memory for resources to take turns in.
     pub fn heap(&self, requirements: MemoryRequirements) -> Result<Heap> {
         Heap::new(self.context(), requirements)
+    }
+
+    /// The largest [`Heap`] of these memory types that fits the memory closest to the GPU.
+    pub fn max_heap_size(&self, memory_types: u32) -> u64 {
+        self.context().memory.largest_allocation(memory_types)
     }
 
     /// What the driver needs of a heap that is to hold such a texture.

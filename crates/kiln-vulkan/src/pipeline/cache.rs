@@ -15,8 +15,9 @@ use super::program::ProgramKey;
 use super::weak_map::WeakMap;
 use super::{PipelineCacheOptions, PipelineTarget, Program, WarmUp};
 use crate::desc::{ComputePipelineDesc, DynamicStates, GraphicsPipelineDesc, TargetDesc};
+use crate::device::Device;
+use crate::error::{Error, Result};
 use crate::shader::{ShaderCache, ShaderCacheOptions};
-use crate::{Device, Error, Result};
 
 /// Turns shaders into programs and descriptions into pipelines, each once, from any thread.
 ///

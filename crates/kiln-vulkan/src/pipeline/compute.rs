@@ -6,11 +6,10 @@ use std::sync::Arc;
 use super::build::Build;
 use super::cache::CacheId;
 use super::current::Current;
-use super::{
-    PipelineCache, PipelineError, PipelineKey, Policy, Priority, Program, ProgramInterface, fit,
-};
-use crate::Result;
+use super::{PipelineCache, Policy, Priority, Program, ProgramInterface, fit};
 use crate::desc::ComputePipelineDesc;
+use crate::error::{PipelineError, Result};
+use crate::key::PipelineKey;
 
 /// A compute shader with its constants. Clones share it.
 ///

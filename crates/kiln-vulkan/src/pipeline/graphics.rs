@@ -8,12 +8,10 @@ use super::build::Build;
 use super::cache::CacheId;
 use super::current::Current;
 use super::draw::DrawNeeds;
-use super::{
-    PipelineCache, PipelineError, PipelineKey, PipelineTarget, Policy, Priority, Program,
-    ProgramCode, ProgramInterface, fit,
-};
-use crate::Result;
+use super::{PipelineCache, PipelineTarget, Policy, Priority, Program, ProgramInterface, fit};
 use crate::desc::{Blend, DynamicBlock, DynamicStates, GraphicsPipelineDesc, TargetDesc};
+use crate::error::{PipelineError, Result};
+use crate::key::{PipelineKey, ProgramCode};
 
 /// A way to draw, for any target that fits. Clones share it.
 ///

@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use super::build::Build;
 use super::jobs::JobState;
-use super::{
-    GraphicsPipeline, PipelineCache, PipelineError, PipelineKey, ProgramCode, ProgramInterface,
-};
+use super::{GraphicsPipeline, PipelineCache, ProgramInterface};
 use crate::desc::{Difference, GraphicsKey, TargetDesc};
-use crate::{Error, Result};
+use crate::error::{Error, PipelineError, Result};
+use crate::key::{PipelineKey, ProgramCode};
 
 /// The log target on which misses are explained, at debug level.
 const MISS: &str = "kiln_vulkan::pipeline::miss";

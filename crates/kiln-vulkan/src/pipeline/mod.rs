@@ -19,7 +19,6 @@ mod target;
 mod build;
 mod fit;
 mod jobs;
-mod key;
 mod prepare;
 
 // Each draw.
@@ -30,7 +29,6 @@ mod disk;
 mod reload;
 
 // Seeing what happened.
-mod error;
 mod inspect;
 mod stats;
 
@@ -42,11 +40,9 @@ pub use self::cache::PipelineCache;
 pub use self::compute::ComputePipeline;
 pub use self::disk::{Manifest, SkippedPipeline, WarmUp, WarmUpReport};
 pub use self::draw::{DrawNeeds, PipelineBinder, Policy, VertexBufferNeed};
-pub use self::error::PipelineError;
 pub use self::graphics::GraphicsPipeline;
 pub use self::inspect::{CachedPipeline, PipelineStatus};
 pub use self::jobs::Priority;
-pub use self::key::{PipelineKey, ProgramCode};
 pub use self::options::PipelineCacheOptions;
 pub use self::prepare::PipelineRequest;
 pub use self::program::{Program, ProgramInterface};

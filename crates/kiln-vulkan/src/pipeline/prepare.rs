@@ -8,8 +8,8 @@ use std::task::{Context, Poll};
 use super::build::Build;
 use super::graphics::Revision;
 use super::{ComputePipeline, GraphicsPipeline, PipelineCache, Priority};
-use crate::Result;
 use crate::desc::TargetDesc;
+use crate::error::Result;
 
 /// A pipeline on its way. Poll it, wait for it, or await it: it needs no async runtime.
 ///

@@ -6,8 +6,9 @@ use ahash::AHashMap;
 
 use super::compute::{ComputeRevision, RegisteredCompute};
 use super::graphics::{RegisteredGraphics, Revision};
-use super::{PipelineCache, PipelineRequest, Priority, Program, ProgramCode, ProgramInterface};
-use crate::Result;
+use super::{PipelineCache, PipelineRequest, Priority, Program, ProgramInterface};
+use crate::error::Result;
+use crate::key::ProgramCode;
 use crate::shader::ShaderProgram;
 
 /// What became of one program whose files changed.

@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::cache::CacheId;
 use super::{PipelineCache, fit};
-use crate::Result;
 use crate::desc::TargetDesc;
+use crate::error::Result;
 
 /// A [`TargetDesc`] that the device can draw to, from [`PipelineCache::target`].
 #[derive(Clone, Debug)]

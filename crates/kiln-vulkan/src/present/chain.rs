@@ -11,15 +11,18 @@ use parking_lot::Mutex;
 
 use super::handles::Handles;
 use super::surface::{Plan, Surface};
-use crate::command::Presentation;
+use crate::access::TextureUsage;
 use crate::context::Context;
 use crate::device::Epoch;
-use crate::submit::Semaphores;
-use crate::{Error, Result, Texture, TextureDesc, TextureUsage};
+use crate::error::{Error, Result};
+use crate::image::TextureDesc;
+use crate::queue::Semaphores;
+use crate::record::Presentation;
+use crate::resource::Texture;
 
 /// What the window system last said about a chain. It only ever gets worse.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Health {
+pub(super) enum ChainStatus {
     #[default]
     Good,
     /// It has been suboptimal from the start, so another of the same size would be too.
@@ -52,7 +55,7 @@ struct Acquired {
 
 #[derive(Default)]
 struct State {
-    health: Health,
+    status: ChainStatus,
     was_optimal: bool,
     /// Semaphores to acquire with, each from the epoch at which its last wait is over.
     spare_semaphores: VecDeque<(Epoch, vk::Semaphore)>,
@@ -103,8 +106,8 @@ impl Chain {
         })
     }
 
-    pub(super) fn health(&self) -> Health {
-        self.state.lock().health
+    pub(super) fn status(&self) -> ChainStatus {
+        self.state.lock().status
     }
 
     pub(super) fn has_cycled(&self) -> bool {
@@ -182,7 +185,7 @@ impl Chain {
             }
             Err(code) => {
                 // The image was not taken, and its semaphore is still signalled.
-                state.health = state.health.max(Health::OutOfDate);
+                state.status = state.status.max(ChainStatus::OutOfDate);
                 queue.watch(Err(Error::from_vk("vkQueuePresentKHR", code)))
             }
         }
@@ -208,11 +211,11 @@ impl Drop for Chain {
 impl State {
     /// `result` says whether an acquire or present was suboptimal.
     fn note(&mut self, result: VkResult<bool>) {
-        self.health = self.health.max(match result {
-            Ok(true) if !self.was_optimal => Health::NeverOptimal,
-            Ok(true) | Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => Health::OutOfDate,
-            Err(vk::Result::ERROR_SURFACE_LOST_KHR) => Health::SurfaceLost,
-            _ => Health::Good,
+        self.status = self.status.max(match result {
+            Ok(true) if !self.was_optimal => ChainStatus::NeverOptimal,
+            Ok(true) | Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => ChainStatus::OutOfDate,
+            Err(vk::Result::ERROR_SURFACE_LOST_KHR) => ChainStatus::SurfaceLost,
+            _ => ChainStatus::Good,
         });
     }
 }

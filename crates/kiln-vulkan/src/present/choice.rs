@@ -3,7 +3,7 @@
 use ash::vk;
 
 use crate::desc::Format;
-use crate::device::ToVk;
+use crate::raw::ToVk;
 
 /// Each pair has the same bytes, so one can be copied to the other.
 const UNORM_AND_SRGB: [[Format; 2]; 2] =

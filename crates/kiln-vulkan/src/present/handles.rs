@@ -7,9 +7,8 @@ use parking_lot::Mutex;
 
 use super::choice;
 use super::surface::{Plan, Surface};
-use crate::Result;
-use crate::device::ToVk;
-use crate::error::VkResultExt;
+use crate::error::{Result, VkResultExt};
+use crate::raw::ToVk;
 
 /// The swapchain's textures share this, so it lasts until the GPU has finished with all of them.
 pub(super) struct Handles {

@@ -5,13 +5,11 @@
 
 mod chain;
 mod choice;
-mod error;
 mod handles;
 mod options;
 mod surface;
 mod swapchain;
 mod xcb;
 
-pub use self::error::PresentError;
 pub use self::options::SwapchainOptions;
 pub use self::swapchain::Swapchain;

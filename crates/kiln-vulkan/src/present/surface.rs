@@ -7,9 +7,11 @@ use ash::{khr, vk};
 use raw_window_handle::{HandleError, HasDisplayHandle, HasWindowHandle};
 
 use super::choice::{self, Formats};
-use super::{PresentError, SwapchainOptions, xcb};
-use crate::error::VkResultExt;
-use crate::{Capability, Device, Result};
+use super::options::SwapchainOptions;
+use super::xcb;
+use crate::capability::Capability;
+use crate::device::Device;
+use crate::error::{PresentError, Result, VkResultExt};
 
 pub(super) trait Window: HasWindowHandle + HasDisplayHandle + Send + Sync {}
 impl<W: HasWindowHandle + HasDisplayHandle + Send + Sync> Window for W {}

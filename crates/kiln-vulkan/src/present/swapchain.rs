@@ -6,12 +6,15 @@ use std::sync::{Arc, Weak};
 use ash::vk;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
-use super::SwapchainOptions;
-use super::chain::{Chain, Health};
+use super::chain::{Chain, ChainStatus};
+use super::options::SwapchainOptions;
 use super::surface::{Surface, Window};
 use crate::context::Context;
 use crate::desc::Format;
-use crate::{Error, Gpu, Recorder, Result, Texture};
+use crate::error::{Error, Result};
+use crate::gpu::Gpu;
+use crate::record::Recorder;
+use crate::resource::Texture;
 
 /// A window that is resized at every frame never shows that its old chains are idle. Beyond this
 /// many, the device is waited for instead.
@@ -114,10 +117,10 @@ impl Swapchain {
 
     /// Makes the current chain fit the window. Returns false if the window has no area.
     fn follow_window(&mut self, size: [u32; 2]) -> Result<bool> {
-        let health = self.current.as_ref().map_or(Health::OutOfDate, |chain| chain.health());
-        match health {
-            Health::Good if size == self.size => return Ok(true),
-            Health::SurfaceLost => self.abandon_surface(),
+        let status = self.current.as_ref().map_or(ChainStatus::OutOfDate, |chain| chain.status());
+        match status {
+            ChainStatus::Good if size == self.size => return Ok(true),
+            ChainStatus::SurfaceLost => self.abandon_surface(),
             _ => {}
         }
         let context = &self.context;
@@ -131,7 +134,7 @@ impl Swapchain {
             return Ok(false);
         }
         (self.size, self.format) = (size, plan.formats.drawn);
-        let fits = |chain: &Arc<Chain>| health < Health::OutOfDate && chain.size == plan.size;
+        let fits = |chain: &Arc<Chain>| status < ChainStatus::OutOfDate && chain.size == plan.size;
         if self.current.as_ref().is_some_and(fits) {
             return Ok(true);
         }

@@ -6,26 +6,13 @@ use std::sync::Arc;
 
 use bytemuck::NoUninit;
 
-use super::ResourceError;
 use super::orphaning::{BufferState, Edit};
 use super::owned::{Named, Owned};
-use super::storage::Storage;
-use super::{Pinned, Published};
 use crate::context::Context;
-use crate::{Readback, Result, Ticket};
-
-/// Who writes a buffer, and how often. Any kind can hold vertices, indices, uniforms, storage
-/// data or indirect arguments.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum BufferKind {
-    /// Written seldom, by the host. It lives in device memory.
-    Static,
-    /// Written often, by the host. It lives in host-visible memory, so a write is one copy.
-    Stream,
-    /// Written by shaders and copies too, which Kiln orders with barriers.
-    Storage,
-}
+use crate::device::{Pinned, Published};
+use crate::error::{ResourceError, Result};
+use crate::memory::{BufferKind, Storage};
+use crate::transfer::{Readback, Ticket};
 
 /// A buffer to be made.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -135,16 +122,16 @@ impl Buffer {
     pub fn read(&self) -> Result<Readback> {
         let context = &self.0.context;
         self.0.state.with_current(|storage| {
-            if storage.placement.is_some() {
+            if storage.heap_slice.is_some() {
                 let fix = "it lives in a heap, so use a recorder's `read_buffer`";
                 return Err(ResourceError::wrong_use(self.name(), "read", fix));
             }
-            let lease = context.staging.readback(storage.span().size)?;
+            let staged = context.staging.readback(storage.span().size)?;
             let ticket = context.upload_ticket(|encoder| {
                 storage.use_until(encoder.list.pin.end());
-                encoder.read_buffer(storage, storage.span(), &lease)
+                encoder.read_buffer(storage, storage.span(), &staged)
             })?;
-            Ok(Readback::new(ticket, lease))
+            Ok(Readback::new(ticket, staged))
         })
     }
 

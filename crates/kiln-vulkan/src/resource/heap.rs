@@ -1,19 +1,18 @@
 //! Memory that short-lived textures and buffers take turns in.
 
 use std::fmt;
-use std::ops::Range;
 use std::sync::Arc;
 
 use ash::vk;
 use gpu_allocator::MemoryLocation;
 
-use super::block::{Block, RawBuffer};
-use super::image::{Backing, Image};
-use super::memory::Allocation;
-use super::storage::Storage;
-use super::{Buffer, BufferDesc, BufferKind, ResourceError, Texture, TextureDesc};
+use super::buffer::{Buffer, BufferDesc};
+use super::texture::Texture;
 use crate::context::Context;
-use crate::{Device, Result};
+use crate::device::Device;
+use crate::error::{ResourceError, Result};
+use crate::image::{Backing, Image, TextureDesc};
+use crate::memory::{Allocation, Block, BufferKind, HeapSlice, RawBuffer, Storage};
 
 /// The memory that a resource, or a heap of them, needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -56,12 +55,6 @@ impl MemoryRequirements {
             needs.memory_type_bits,
         )
     }
-}
-
-/// Where in a heap a resource is.
-pub(crate) struct Placement {
-    pub(crate) heap: Arc<Allocation>,
-    pub(crate) range: Range<u64>,
 }
 
 /// Device memory in which resources may overlap.
@@ -110,9 +103,9 @@ impl Heap {
     /// Makes a texture at `offset`. It keeps the heap's memory alive.
     pub fn texture(&self, offset: u64, desc: &TextureDesc) -> Result<Texture> {
         let image = Image::new(&self.context.device, desc)?;
-        let placement = self.place(desc.label(), offset, MemoryRequirements::of_image(&image))?;
+        let heap_slice = self.place(desc.label(), offset, MemoryRequirements::of_image(&image))?;
         // SAFETY: the image is new, and `place` checked its requirements.
-        Texture::whole(&self.context, unsafe { image.bind(Backing::Heap(placement)) }?)
+        Texture::whole(&self.context, unsafe { image.bind(Backing::Heap(heap_slice)) }?)
     }
 
     /// Makes a [`BufferKind::Storage`] buffer at `offset`. It keeps the heap's memory alive.
@@ -126,7 +119,7 @@ impl Heap {
             ));
         }
         let raw = RawBuffer::new(device, desc.size)?;
-        let placement =
+        let heap_slice =
             self.place(&name, offset, MemoryRequirements::of_raw_buffer(device, &raw))?;
         // SAFETY: `place` checked the buffer's requirements.
         let raw = unsafe { raw.bind(Arc::clone(&self.memory), offset) }?;
@@ -134,11 +127,11 @@ impl Heap {
         // SAFETY: no other thread has seen the buffer.
         unsafe { device.set_name(block.span.buffer, &name) };
         let mut storage = Storage::new(name, desc.kind, block, desc.size);
-        storage.placement = Some(placement);
+        storage.heap_slice = Some(heap_slice);
         Ok(Buffer::around(&self.context, storage))
     }
 
-    fn place(&self, name: &str, offset: u64, needs: MemoryRequirements) -> Result<Placement> {
+    fn place(&self, name: &str, offset: u64, needs: MemoryRequirements) -> Result<HeapSlice> {
         let range = offset..offset.saturating_add(needs.size);
         ResourceError::check_alignment(name, "its offset in the heap", offset, needs.alignment)?;
         ResourceError::check_range("heap", "bytes", range.clone(), self.size())?;
@@ -147,7 +140,7 @@ impl Heap {
             let fix = "give the heap the alignment and memory types that its resources require";
             return Err(ResourceError::wrong_use(name, "put in this heap", fix));
         }
-        Ok(Placement { heap: Arc::clone(&self.memory), range })
+        Ok(HeapSlice { heap: Arc::clone(&self.memory), range })
     }
 }
 

@@ -5,12 +5,11 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use smallvec::SmallVec;
 
-use super::arena::{Arena, ArenaBox};
-use super::pool::size_class;
-use super::{BufferKind, Named, Pinned, Published, ResourceError, Storage};
-use crate::Result;
+use super::owned::Named;
 use crate::context::Context;
-use crate::device::Epoch;
+use crate::device::{Epoch, Pinned, Published};
+use crate::error::{ResourceError, Result};
+use crate::memory::{Arena, ArenaBox, BufferKind, Storage, size_class};
 
 /// Enough for a buffer rewritten every frame to cycle through storage of its own.
 const MAX_SPARES: usize = 4;
@@ -107,7 +106,7 @@ impl BufferState {
         context.queue.check_alive()?;
         let mut versions = self.versions.lock();
         let old = &versions.current;
-        if old.is_tracked() && old.placement.is_some() {
+        if old.is_tracked() && old.heap_slice.is_some() {
             let fix = "it lives in a heap, so use a recorder's `write_buffer`";
             return Err(ResourceError::wrong_use(&self.name, "written", fix));
         }

@@ -4,7 +4,8 @@ use std::ptr;
 use std::sync::Arc;
 
 use crate::context::Context;
-use crate::{Device, Error, Result};
+use crate::device::Device;
+use crate::error::{Error, Result};
 
 /// Something with a name for error messages.
 pub(crate) trait Named: Send + Sync + 'static {
@@ -14,14 +15,14 @@ pub(crate) trait Named: Send + Sync + 'static {
 /// What a public handle wraps. When the last clone goes, the object is retired.
 pub(crate) struct Owned<T: Named> {
     pub(crate) state: Arc<T>,
-    retirer: Arc<Retirer<T>>,
+    retire_on_drop: Arc<RetireOnDrop<T>>,
     pub(crate) context: Arc<Context>,
 }
 
 /// Counts as a handle, but does not hold the context, so that retired objects can hold one.
 pub(crate) type KeepAlive = Arc<dyn Send + Sync>;
 
-struct Retirer<T: Named> {
+struct RetireOnDrop<T: Named> {
     device: Device,
     state: Option<Arc<T>>,
 }
@@ -29,12 +30,13 @@ struct Retirer<T: Named> {
 impl<T: Named> Owned<T> {
     pub(crate) fn new(context: &Arc<Context>, state: T) -> Self {
         let state = Arc::new(state);
-        let retirer = Retirer { device: context.device.clone(), state: Some(Arc::clone(&state)) };
-        Self { state, retirer: Arc::new(retirer), context: Arc::clone(context) }
+        let retire_on_drop =
+            RetireOnDrop { device: context.device.clone(), state: Some(Arc::clone(&state)) };
+        Self { state, retire_on_drop: Arc::new(retire_on_drop), context: Arc::clone(context) }
     }
 
     pub(crate) fn keep_alive(&self) -> KeepAlive {
-        Arc::clone(&self.retirer) as KeepAlive
+        Arc::clone(&self.retire_on_drop) as KeepAlive
     }
 
     /// The object, provided that it belongs to `context`.
@@ -53,13 +55,13 @@ impl<T: Named> Clone for Owned<T> {
     fn clone(&self) -> Self {
         Self {
             state: Arc::clone(&self.state),
-            retirer: Arc::clone(&self.retirer),
+            retire_on_drop: Arc::clone(&self.retire_on_drop),
             context: Arc::clone(&self.context),
         }
     }
 }
 
-impl<T: Named> Drop for Retirer<T> {
+impl<T: Named> Drop for RetireOnDrop<T> {
     fn drop(&mut self) {
         self.device.retire(self.state.take());
     }

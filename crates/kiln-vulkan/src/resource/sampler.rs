@@ -7,12 +7,12 @@ use ahash::AHashMap;
 use ash::vk;
 use parking_lot::Mutex;
 
-use super::ResourceError;
+use crate::capability::Capability;
 use crate::context::Context;
 use crate::desc::{Filter, MipMode, SamplerDesc, Wrap};
-use crate::device::ToVk;
-use crate::error::VkResultExt;
-use crate::{Capability, Device, Error, Result};
+use crate::device::Device;
+use crate::error::{Error, ResourceError, Result, VkResultExt};
+use crate::raw::ToVk;
 
 /// Clamping the level of detail here reads only mip 0, yet still tells magnifying from minifying.
 const FIRST_MIP_ONLY: f32 = 0.25;

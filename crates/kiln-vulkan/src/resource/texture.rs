@@ -9,14 +9,13 @@ use ash::vk;
 use bytemuck::NoUninit;
 use gpu_allocator::MemoryLocation;
 
-use super::image::{Backing, Image};
 use super::owned::Owned;
-use super::region::Footprint;
-use super::view::{Subresources, View};
-use super::{Region, ResourceError, TextureDesc, TextureUsage};
+use crate::access::{ImplicitUsage, SubresourceRange, TextureUsage};
 use crate::context::Context;
 use crate::desc::{Format, Samples, TextureDimension};
-use crate::{Readback, Result, Ticket};
+use crate::error::{ResourceError, Result};
+use crate::image::{Backing, Footprint, Image, Region, TextureDesc, View};
+use crate::transfer::{Readback, Ticket};
 
 /// A texture, or some of the mips and layers of one. Clones are the same texture.
 ///
@@ -28,7 +27,8 @@ pub struct Texture(pub(crate) Owned<View>);
 impl Texture {
     pub(crate) fn new(context: &Arc<Context>, desc: &TextureDesc) -> Result<Self> {
         context.queue.check_alive()?;
-        let image = Image::new(&context.device, desc)?;
+        let image =
+            Image::new(&context.device, &desc.clone().implicit_usage(ImplicitUsage::all()))?;
         let needs = image.requirements();
         let memory = context.memory.allocate(needs, MemoryLocation::GpuOnly, false)?;
         // SAFETY: the memory was allocated for this new image.
@@ -95,13 +95,19 @@ impl Texture {
     /// Which mips of the whole texture it covers.
     #[inline]
     pub fn mip_range(&self) -> Range<u32> {
-        self.view().range.mips.clone()
+        self.view().range.mips()
     }
 
     /// Which layers of the whole texture it covers.
     #[inline]
     pub fn layer_range(&self) -> Range<u32> {
-        self.view().range.layers.clone()
+        self.view().range.layers()
+    }
+
+    /// Which mips and layers of the whole texture it covers.
+    #[inline]
+    pub fn subresources(&self) -> SubresourceRange {
+        self.view().range
     }
 
     /// Samples per texel.
@@ -128,7 +134,7 @@ impl Texture {
     /// A view of some mips, counted from this view's first.
     pub fn mips(&self, mips: Range<u32>) -> Result<Self> {
         let mips = self.narrow("mips", self.mip_range(), mips)?;
-        self.with_view(Subresources { mips, layers: self.layer_range() }, self.dimension())
+        self.with_view(SubresourceRange::new(mips, self.layer_range()), self.dimension())
     }
 
     /// A 2D view of one layer or cube face, counted from this view's first.
@@ -148,7 +154,7 @@ impl Texture {
             _ if self.format().is_ycbcr() => TextureDimension::D2,
             _ => flat,
         };
-        self.with_view(Subresources { mips: self.mip_range(), layers }, dimension)
+        self.with_view(SubresourceRange::new(self.mip_range(), layers), dimension)
     }
 
     fn narrow(&self, unit: &'static str, all: Range<u32>, part: Range<u32>) -> Result<Range<u32>> {
@@ -159,7 +165,7 @@ impl Texture {
         Ok(all.start + part.start..all.start + part.end)
     }
 
-    fn with_view(&self, range: Subresources, dimension: TextureDimension) -> Result<Self> {
+    fn with_view(&self, range: SubresourceRange, dimension: TextureDimension) -> Result<Self> {
         let view = View::new(Arc::clone(&self.view().image), range, dimension)?;
         Ok(Self(Owned::new(&self.0.context, view)))
     }
@@ -175,12 +181,12 @@ impl Texture {
         let footprint = Footprint::new(view, region)?;
         let pixels = footprint.stored(view, bytemuck::cast_slice(pixels))?;
         let staged = context.staging.upload(&pixels)?;
-        let fate = context.upload(footprint.size, |encoder| {
+        let submission = context.upload(footprint.size, |encoder| {
             encoder.copy_to_image(None, staged.span(), view, &footprint)?;
             encoder.list.keep(staged);
             Ok(())
         })?;
-        Ok(Ticket::new(context, fate))
+        Ok(Ticket::new(context, submission))
     }
 
     /// Fills each smaller mip from the one before it.
@@ -197,10 +203,10 @@ impl Texture {
     pub fn read(&self) -> Result<Readback> {
         let (view, context) = (self.resident("read")?, &self.0.context);
         let footprint = Footprint::new(view, Region::whole(view))?;
-        let lease = context.staging.readback(footprint.size)?;
+        let staged = context.staging.readback(footprint.size)?;
         let ticket =
-            context.upload_ticket(|encoder| encoder.read_image(view, &footprint, &lease))?;
-        Ok(Readback::new(ticket, lease).without_alpha(footprint.is_widened))
+            context.upload_ticket(|encoder| encoder.read_image(view, &footprint, &staged))?;
+        Ok(Readback::new(ticket, staged).without_alpha(footprint.is_widened))
     }
 
     /// The view, if it has contents between command lists.

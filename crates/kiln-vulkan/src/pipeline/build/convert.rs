@@ -2,11 +2,11 @@
 
 use ash::vk;
 
-use crate::ToVk;
 use crate::desc::{
     Blend, BlendFactor, BlendOp, ColorMask, ColorState, Cull, FrontFace, StencilOp, StepRate,
     Topology, VertexFormat,
 };
+use crate::raw::ToVk;
 
 macro_rules! enums {
     ($($ours:ident => $theirs:ident { $($variant:ident => $value:ident,)* $(.. => $other:ident,)? })*) => {$(

@@ -6,10 +6,12 @@ use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Which};
 
 use super::{Compiler, Parts, polygon_mode};
 use crate::desc::{ComputeKey, Constant, Format, Topology, VertexLayout};
-use crate::error::VkResultExt;
-use crate::pipeline::{ProgramCode, draw};
+use crate::device::Device;
+use crate::error::{Result, VkResultExt};
+use crate::key::ProgramCode;
+use crate::pipeline::draw;
+use crate::raw::ToVk;
 use crate::shader::Module;
-use crate::{Device, Result, ToVk};
 
 #[derive(Clone, Copy)]
 pub(super) enum Linking {

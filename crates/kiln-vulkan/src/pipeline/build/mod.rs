@@ -17,9 +17,11 @@ pub(super) use self::table::Builds;
 use super::disk::DriverCache;
 use super::jobs::{Job, Workers};
 use super::stats::Counters;
-use super::{PipelineError, PipelineKey, Priority, draw};
+use super::{Priority, draw};
 use crate::desc::DynamicStates;
-use crate::{Device, Result};
+use crate::device::Device;
+use crate::error::{PipelineError, Result};
+use crate::key::PipelineKey;
 
 /// What every build on one device shares.
 pub(super) struct Compiler {

@@ -5,7 +5,7 @@
 use ash::vk::GraphicsPipelineLibraryFlagsEXT as Which;
 
 use crate::desc::{Constant, GraphicsKey, RenderState, TargetDesc, Topology, VertexLayout};
-use crate::pipeline::ProgramCode;
+use crate::key::ProgramCode;
 
 /// Some or all of a graphics pipeline.
 #[derive(Default, PartialEq, Eq, Hash)]

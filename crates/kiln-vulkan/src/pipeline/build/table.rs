@@ -6,10 +6,11 @@ use ash::vk;
 use parking_lot::Mutex;
 
 use super::{Build, Compiler, Parts, Recipe};
-use crate::Capability;
+use crate::capability::Capability;
 use crate::desc::{ConstantRef, GraphicsPipelineDesc, RenderState, ShaderStage};
+use crate::key::{PipelineKey, ProgramCode};
+use crate::pipeline::ProgramInterface;
 use crate::pipeline::weak_map::WeakMap;
-use crate::pipeline::{PipelineKey, ProgramCode, ProgramInterface};
 use crate::shader::Requirement;
 
 type Table = WeakMap<Arc<Recipe>, Build>;

@@ -2,8 +2,8 @@
 
 use ash::vk;
 
-use crate::error::VkResultExt;
-use crate::{Device, Result};
+use crate::device::Device;
+use crate::error::{Result, VkResultExt};
 
 pub(in crate::pipeline) struct DriverCache {
     pub(in crate::pipeline) raw: vk::PipelineCache,

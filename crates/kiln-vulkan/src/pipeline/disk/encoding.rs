@@ -7,10 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use super::Manifest;
 use crate::desc::{ComputeKey, GraphicsKey, ShaderStage, YcbcrConversion};
-use crate::pipeline::{PipelineError, PipelineKey, ProgramCode};
+use crate::error::{Error, PipelineError, Result};
+use crate::key::{PipelineKey, ProgramCode};
 use crate::shader::store::FileFormat;
 use crate::shader::{Module, ShaderProgram};
-use crate::{Error, Result, Slot};
+use crate::slot::Slot;
 
 pub(super) const FORMAT: FileFormat = FileFormat::new("manifest", 1, Manifest::MAX_BYTES);
 

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use parking_lot::Mutex;
 
 use super::{Manifest, driver_cache};
+use crate::device::Device;
+use crate::error::{Error, PipelineError, Result};
 use crate::pipeline::cache::Shared;
-use crate::pipeline::{PipelineCache, PipelineCacheOptions, PipelineError};
+use crate::pipeline::{PipelineCache, PipelineCacheOptions};
 use crate::shader::store::{FileFormat, Store};
-use crate::{Device, Error, Result};
 
 const MAX_BLOB_BYTES: u64 = 1 << 30;
 const DRIVER_BLOB: FileFormat = FileFormat::new("driver-cache", 1, MAX_BLOB_BYTES);

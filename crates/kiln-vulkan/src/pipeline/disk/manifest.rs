@@ -5,8 +5,9 @@ use std::path::Path;
 use indexmap::IndexSet;
 
 use super::encoding::{self, FORMAT};
-use crate::Result;
-use crate::pipeline::{PipelineCache, PipelineError, PipelineKey, ProgramCode};
+use crate::error::{PipelineError, Result};
+use crate::key::{PipelineKey, ProgramCode};
+use crate::pipeline::PipelineCache;
 
 /// Pipelines to build ahead of time, on any device.
 ///

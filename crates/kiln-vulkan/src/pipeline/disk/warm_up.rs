@@ -8,13 +8,15 @@ use std::task::{Context, Poll, ready};
 use ahash::AHashMap;
 
 use super::Manifest;
+use crate::access::TextureUsage;
 use crate::desc::{Format, TargetDesc, TargetKinds};
+use crate::device::{Device, stored_format};
+use crate::error::{Error, Result};
+use crate::key::PipelineKey;
 use crate::pipeline::build::Build;
 use crate::pipeline::compute::ComputeRevision;
 use crate::pipeline::graphics::Revision;
-use crate::pipeline::{PipelineCache, PipelineKey, PipelineRequest, Priority, ProgramInterface};
-use crate::resource::stored_format;
-use crate::{Device, Error, Result, TextureUsage};
+use crate::pipeline::{PipelineCache, PipelineRequest, Priority, ProgramInterface};
 
 /// A manifest being built in the background. Poll it, wait for it or await it.
 ///

@@ -6,15 +6,14 @@ use ash::vk;
 
 use super::policy::{Outcome, Selection, finish};
 use super::{DrawNeeds, Policy, dynamic};
-use crate::device::Pinned;
+use crate::device::{Device, Pinned};
+use crate::error::{PipelineError, Result};
 use crate::pipeline::cache::CacheId;
 use crate::pipeline::compute::ComputeRevision;
 use crate::pipeline::graphics::{Selector, Variant};
 use crate::pipeline::{
-    ComputePipeline, GraphicsPipeline, PipelineCache, PipelineError, PipelineTarget,
-    ProgramInterface,
+    ComputePipeline, GraphicsPipeline, PipelineCache, PipelineTarget, ProgramInterface,
 };
-use crate::{Device, Result};
 
 /// Binds pipelines and sets their dynamic state on one command buffer at a time.
 ///

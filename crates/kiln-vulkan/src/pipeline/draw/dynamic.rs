@@ -8,8 +8,9 @@ use crate::desc::{
     Depth, DepthBias, DynamicBlock, DynamicStates as Ours, MAX_COLOR_ATTACHMENTS, Stencil,
     StencilFace,
 };
+use crate::device::Device;
 use crate::pipeline::build::polygon_mode;
-use crate::{Device, ToVk};
+use crate::raw::ToVk;
 
 /// What Vulkan 1.3 makes dynamic, and each bit of dynamic state 3 that `device` has enabled.
 pub(in crate::pipeline) fn dynamic_states(device: &Device) -> Ours {

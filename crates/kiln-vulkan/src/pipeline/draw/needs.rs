@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::PipelineLayout;
 use crate::desc::{RenderState, StepRate, VertexLayout};
+use crate::layout::PipelineLayout;
 use crate::pipeline::ProgramInterface;
 
 /// What the pipeline that was really bound, which may be a fallback, reads and writes.

@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use crate::Result;
 use crate::device::Pinned;
+use crate::error::Result;
 use crate::pipeline::build::Build;
 use crate::pipeline::graphics::{Revision, Variant};
 use crate::pipeline::{PipelineCache, PipelineTarget, Priority};

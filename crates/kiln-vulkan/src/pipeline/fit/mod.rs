@@ -11,8 +11,7 @@ use ash::vk;
 
 pub(super) use self::shaders::{compute, program};
 pub(super) use self::state::{graphics, target, variant};
-use super::PipelineError;
-use crate::Result;
+use crate::error::{PipelineError, Result};
 
 /// The object being checked, by name.
 #[derive(Clone, Copy)]

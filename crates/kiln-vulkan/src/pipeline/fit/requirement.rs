@@ -3,8 +3,9 @@
 use ash::vk::{self, SubgroupFeatureFlags as Subgroup};
 
 use crate::desc::ShaderStages;
+use crate::physical::DeviceFeatures;
+use crate::raw::ToVk;
 use crate::shader::Requirement::{self, *};
-use crate::{DeviceFeatures, ToVk};
 
 /// Whether shaders in `stages` may rely on `requirement`.
 pub(super) fn is_met(

@@ -3,12 +3,14 @@
 use ash::vk;
 
 use super::{Subject, requirement};
+use crate::capability::Capability;
 use crate::desc::{
     BindingCount, BindingKind, ComputeKey, DescError, ShaderStage, ShaderStages, Topology,
 };
-use crate::pipeline::{PipelineError, ProgramCode};
+use crate::device::Device;
+use crate::error::{PipelineError, Result};
+use crate::key::ProgramCode;
 use crate::shader::{Module, Requirement, ShaderProgram, StageVariable};
-use crate::{Capability, Device, Result};
 
 pub(in crate::pipeline) fn program(device: &Device, shader: &ShaderProgram) -> Result<()> {
     let (capabilities, name) = (device.capabilities(), shader.name());

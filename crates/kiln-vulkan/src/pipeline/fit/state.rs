@@ -6,8 +6,10 @@ use super::Subject;
 use crate::desc::{
     GraphicsPipelineDesc, RenderState, ScalarKind, ShaderStages, TargetDesc, Topology, VertexLayout,
 };
-use crate::pipeline::{PipelineError, ProgramCode};
-use crate::{Device, Result, ToVk};
+use crate::device::Device;
+use crate::error::{PipelineError, Result};
+use crate::key::ProgramCode;
+use crate::raw::ToVk;
 
 pub(in crate::pipeline) fn target(device: &Device, target: &TargetDesc) -> Result<()> {
     target.validate().map_err(|problem| PipelineError::desc(&target.to_string())(problem))?;

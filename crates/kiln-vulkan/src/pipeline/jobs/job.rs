@@ -8,7 +8,7 @@ use std::task::{Context, Poll, Waker};
 use parking_lot::{Condvar, Mutex};
 
 use super::Priority;
-use crate::{PipelineError, Result};
+use crate::error::{PipelineError, Result};
 
 /// How far a job has got.
 #[derive(Clone, Debug, Default)]

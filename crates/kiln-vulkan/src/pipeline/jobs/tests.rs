@@ -5,7 +5,7 @@ use std::thread;
 use parking_lot::Mutex;
 
 use super::*;
-use crate::{Error, PipelineError};
+use crate::error::{Error, PipelineError};
 
 /// The names of the jobs that ran, in order.
 #[derive(Clone, Default)]

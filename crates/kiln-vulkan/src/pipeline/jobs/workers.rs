@@ -8,7 +8,7 @@ use std::thread::{self, JoinHandle};
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
 use super::{Job, Priority};
-use crate::Result;
+use crate::error::Result;
 
 /// Drivers' compilers recurse deeply, and expect a main thread's stack.
 const STACK_BYTES: usize = 8 << 20;

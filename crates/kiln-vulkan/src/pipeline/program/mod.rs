@@ -11,11 +11,13 @@ use parking_lot::Mutex;
 
 pub use self::interface::ProgramInterface;
 use self::interface::find_slot;
+use super::PipelineCache;
 use super::cache::Shared;
-use super::{PipelineCache, ProgramCode};
 use crate::desc::{TargetKinds, YcbcrConversion};
+use crate::error::{Error, Result};
+use crate::key::ProgramCode;
 use crate::shader::{ProgramGenerator, ProgramId, ShaderProgram};
-use crate::{Error, Result, Slot};
+use crate::slot::Slot;
 
 /// The shaders of a pipeline. Clones share them, and follow hot reloads.
 #[derive(Clone)]

@@ -1,0 +1,208 @@
+//! Long-lived sets.
+//!
+//! A Vulkan set is never updated once it is written. A change to the members, or a buffer that has
+//! swapped its storage, makes the next draw write a new one, and the old one is retired.
+
+use std::sync::Arc;
+use std::{fmt, ptr};
+
+use ahash::AHashMap;
+use ash::vk;
+use parking_lot::Mutex;
+use smallvec::SmallVec;
+
+use super::bound::{Bound, BoundSlice, Resource, Slots};
+use super::pools::OwnedSet;
+use super::resolve::{Dependencies, Resolver};
+use crate::context::Context;
+use crate::device::{Epoch, Published};
+use crate::error::Result;
+use crate::layout::GroupLayout;
+use crate::memory::{Arena, ArenaBox};
+use crate::resource::{BufferSlice, KeepAlive, Named, Owned, Sampler, Texture};
+use crate::slot::Slot;
+use crate::track::ResourceUse;
+
+/// Resources that many draws share, such as a frame's globals or a material. Clones are the same set.
+///
+/// It keeps its members alive, fits any program that declares some of them, and may be changed at
+/// any time. A member's slot is a binding number or a [`Slot`], whose group is ignored.
+#[derive(Clone)]
+pub struct BindSet(pub(crate) Owned<SetState>);
+
+pub(crate) struct SetState {
+    written: Published<AllWritten>,
+    contents: Mutex<Contents>,
+    name: String,
+}
+
+#[derive(Default)]
+struct Contents {
+    slots: Slots,
+    members: AHashMap<(u32, u32), KeepAlive>,
+    written: Option<ArenaBox<AllWritten>>,
+}
+
+/// One for each group layout that the set has been used with. The first is inline, since every
+/// pointer that a draw follows is likely to miss the cache.
+type AllWritten = SmallVec<[Written; 1]>;
+
+/// Where a GPU's sets keep what draws read.
+#[derive(Default)]
+pub(crate) struct SetArena(Arc<Arena<AllWritten>>);
+
+#[derive(Clone)]
+struct Written {
+    /// The address of the [`GroupLayout`], which lives as long as the device.
+    group: usize,
+    raw: vk::DescriptorSet,
+    /// `None` if no member can change or needs barriers.
+    dependencies: Option<Arc<Dependencies>>,
+    _owner: Arc<OwnedSet>,
+}
+
+impl BindSet {
+    pub(crate) fn new(context: &Arc<Context>, name: String) -> Self {
+        let state = SetState { written: Published::new(None), contents: Mutex::default(), name };
+        Self(Owned::new(context, state))
+    }
+
+    /// Sets a uniform or storage buffer. The set follows it if it is rewritten or resized.
+    pub fn buffer<'a>(
+        &self,
+        slot: impl Into<Slot>,
+        buffer: impl Into<BufferSlice<'a>>,
+    ) -> Result<()> {
+        let slice = buffer.into();
+        // SAFETY: the set keeps the buffer alive until it lets go of this.
+        let resource = Resource::Buffer(unsafe { BoundSlice::new(&self.0.context, slice) }?);
+        self.edit(slot.into(), Some(slice.buffer.0.keep_alive()), |bound| bound.resource = resource)
+    }
+
+    /// Sets a texture and its sampler, for a slot that combines them.
+    pub fn texture(
+        &self,
+        slot: impl Into<Slot>,
+        texture: &Texture,
+        sampler: &Sampler,
+    ) -> Result<()> {
+        let (resource, sampler) = (self.pin(texture)?, Some(sampler.on(&self.0.context)?));
+        self.edit(slot.into(), Some(texture.0.keep_alive()), |bound| {
+            *bound = Bound { resource, sampler }
+        })
+    }
+
+    /// Sets a texture or storage image alone. A combined slot keeps its sampler.
+    pub fn image(&self, slot: impl Into<Slot>, texture: &Texture) -> Result<()> {
+        let resource = self.pin(texture)?;
+        self.edit(slot.into(), Some(texture.0.keep_alive()), |bound| bound.resource = resource)
+    }
+
+    /// Sets a sampler alone. A combined slot keeps its texture.
+    pub fn sampler(&self, slot: impl Into<Slot>, sampler: &Sampler) -> Result<()> {
+        let sampler = Some(sampler.on(&self.0.context)?);
+        self.edit(slot.into(), None, |bound| bound.sampler = sampler)
+    }
+
+    fn pin(&self, texture: &Texture) -> Result<Resource> {
+        // SAFETY: the set keeps the texture alive until it lets go of this.
+        unsafe { Resource::texture(&self.0.context, texture) }
+    }
+
+    fn edit(
+        &self,
+        slot: Slot,
+        member: Option<KeepAlive>,
+        edit: impl FnOnce(&mut Bound),
+    ) -> Result<()> {
+        let (state, context) = (&self.0.state, &self.0.context);
+        let mut contents = state.contents.lock();
+        if contents.slots.edit(slot, edit)? {
+            // The old member goes only after recorders can no longer find it.
+            state.replace_written(context, &mut contents, None);
+            contents.members.extend(member.map(|member| ((slot.binding, slot.element), member)));
+            context.changes.announce();
+        }
+        Ok(())
+    }
+}
+
+impl SetState {
+    pub(super) fn with_slots<R>(&self, look: impl FnOnce(&Slots) -> R) -> R {
+        look(&self.contents.lock().slots)
+    }
+
+    /// The Vulkan set for the [`GroupLayout`] at address `group`, if one holds the members as they
+    /// are now. Those that need barriers join `uses`. The pin that ends at `pin_end` is held.
+    #[inline]
+    pub(super) fn find(
+        &self,
+        group: usize,
+        pin_end: Epoch,
+        uses: &mut Vec<ResourceUse>,
+    ) -> Option<vk::DescriptorSet> {
+        // SAFETY: the pin is held, and replaced versions are retired.
+        let all = unsafe { self.written.load() }?;
+        let written = all.iter().find(|written| written.group == group)?;
+        match &written.dependencies {
+            None => Some(written.raw),
+            Some(dependencies) => dependencies.are_current(pin_end).then(|| {
+                uses.extend_from_slice(&dependencies.uses);
+                written.raw
+            }),
+        }
+    }
+
+    /// Writes the set that [`find`](Self::find) did not find.
+    #[cold]
+    pub(super) fn write(
+        &self,
+        resolver: &Resolver<'_>,
+        group: &GroupLayout,
+        uses: &mut Vec<ResourceUse>,
+    ) -> Result<vk::DescriptorSet> {
+        let (device, mut contents) = (&resolver.context.device, self.contents.lock());
+        let (mut descriptors, mut dependencies) = Default::default();
+        resolver.group(group, &contents.slots, &mut descriptors, &mut dependencies)?;
+        let set = OwnedSet::new(device, &group.set)?;
+        // SAFETY: nothing has bound the set, and there is a checked descriptor for each demand.
+        unsafe { group.set.write(device, set.raw, &descriptors) };
+
+        uses.extend_from_slice(&dependencies.uses);
+        let (group, raw) = (ptr::from_ref(group).addr(), set.raw);
+        let dependencies = (!dependencies.is_empty()).then(|| Arc::new(dependencies));
+        let mut written = contents.written.as_deref().cloned().unwrap_or_default();
+        written.retain(|old| old.group != group);
+        written.push(Written { group, raw, dependencies, _owner: Arc::new(set) });
+        self.replace_written(
+            resolver.context,
+            &mut contents,
+            Some(resolver.context.sets.0.add(written)),
+        );
+        Ok(raw)
+    }
+
+    fn replace_written(
+        &self,
+        context: &Context,
+        contents: &mut Contents,
+        new: Option<ArenaBox<AllWritten>>,
+    ) {
+        self.written.publish(new.as_deref());
+        if let Some(old) = std::mem::replace(&mut contents.written, new) {
+            context.device.retire(old);
+        }
+    }
+}
+
+impl Named for SetState {
+    fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+impl fmt::Debug for BindSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("BindSet").field(&self.0.state.name).finish()
+    }
+}

@@ -1,0 +1,98 @@
+//! What a device can do beyond Vulkan 1.3.
+
+use std::fmt;
+use std::str::FromStr;
+
+macro_rules! capabilities {
+    ($($(#[$doc:meta])* $variant:ident = $name:literal,)*) => {
+        /// Something optional that Kiln uses where the device has it.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[non_exhaustive]
+        pub enum Capability {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Capability {
+            /// Every capability.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The name used on command lines and in reports.
+            pub const fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+capabilities! {
+    /// At least one bit of extended dynamic state 3. Each missing bit is baked into variants.
+    DynamicState3 = "eds3",
+    /// Graphics pipeline libraries that link fast. Without them, each variant is a full compile.
+    PipelineLibrary = "pipeline-library",
+    /// Push descriptors. Without them, per-draw bindings come from pools.
+    PushDescriptors = "push-descriptors",
+    /// Tables of textures, samplers and buffers that shaders index.
+    Bindless = "bindless",
+    /// Sampling three-plane 4:2:0 video.
+    Ycbcr = "ycbcr",
+    /// Tessellation shaders.
+    Tessellation = "tessellation",
+    /// Geometry shaders.
+    Geometry = "geometry",
+    /// Drawing polygons as lines or points.
+    Wireframe = "wireframe",
+    /// Anisotropic filtering. Without it, samplers filter isotropically.
+    Anisotropy = "anisotropy",
+    /// The BC1 to BC7 texture formats.
+    BcTextures = "bc-textures",
+    /// Many indirect draws in one command. Without it, each is its own command.
+    MultiDrawIndirect = "multi-draw-indirect",
+    /// GPU timestamps.
+    Timestamps = "timestamps",
+    /// Swapchains.
+    Present = "present",
+}
+
+impl fmt::Display for Capability {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A name that no [`Capability`] has.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("`{0}` is not a capability; choose from {all}", all = all_names())]
+pub struct UnknownCapability(String);
+
+fn all_names() -> String {
+    Capability::ALL.iter().map(|capability| capability.name()).collect::<Vec<_>>().join(", ")
+}
+
+impl FromStr for Capability {
+    type Err = UnknownCapability;
+
+    fn from_str(name: &str) -> Result<Self, UnknownCapability> {
+        let named = |capability: &Self| capability.name().eq_ignore_ascii_case(name.trim());
+        Self::ALL.iter().copied().find(named).ok_or_else(|| UnknownCapability(name.to_owned()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_parse_back() {
+        for &capability in Capability::ALL {
+            assert_eq!(capability.name().parse::<Capability>().unwrap(), capability);
+        }
+    }
+
+    #[test]
+    fn an_unknown_name_lists_the_choices() {
+        let message = "eds4".parse::<Capability>().unwrap_err().to_string();
+        assert!(message.contains("`eds4`") && message.contains("pipeline-library"), "{message}");
+    }
+}

@@ -1,0 +1,248 @@
+//! The logical device: choosing it, what it can do, and when its objects may be destroyed.
+
+use std::fmt;
+use std::sync::Arc;
+
+use ash::{ext, khr, vk};
+
+use super::epoch::{Epoch, Epochs};
+use crate::capability::Capability;
+use crate::desc::Format;
+use crate::error::{Result, VkResultExt};
+use crate::layout::Layouts;
+use crate::physical::{Capabilities, DeviceFeatures, DeviceOptions, Instance, select};
+use crate::raw::{Label, ToVk};
+
+/// A Vulkan 1.3 device, made by Kiln or adopted from an engine. Clones share it.
+#[derive(Clone)]
+pub struct Device(Arc<Shared>);
+
+struct Shared {
+    raw: ash::Device,
+    extensions: Extensions,
+    epochs: Epochs,
+    layouts: Layouts,
+    capabilities: Capabilities,
+    physical: vk::PhysicalDevice,
+    instance: ash::Instance,
+    /// `None` when the instance and the device are somebody else's.
+    owned_instance: Option<Instance>,
+}
+
+/// Function tables. Call one only where the device has its capability.
+pub(crate) struct Extensions {
+    pub(crate) dynamic_state3: ext::extended_dynamic_state3::Device,
+    pub(crate) push_descriptor: khr::push_descriptor::Device,
+    pub(crate) debug_utils: Option<ext::debug_utils::Device>,
+}
+
+impl Device {
+    /// Opens the best device that fits `options`.
+    pub fn new(options: &DeviceOptions) -> Result<Self> {
+        let _span = tracing::debug_span!("open device").entered();
+        let instance = Instance::new(options)?;
+        let (physical, capabilities) = select(&instance, options)?;
+        let mut features = capabilities.features.clone();
+
+        // A queue in every family, since only a surface can tell which of them presents.
+        let queues: Vec<_> = (0..features.properties.queue_families.len() as u32)
+            .map(|family| {
+                vk::DeviceQueueCreateInfo::default()
+                    .queue_family_index(family)
+                    .queue_priorities(&[1.0])
+            })
+            .collect();
+        let extensions: Vec<_> = features.extensions().iter().map(|name| name.as_ptr()).collect();
+        let mut chain = features.chain();
+        let info = vk::DeviceCreateInfo::default()
+            .queue_create_infos(&queues)
+            .enabled_extension_names(&extensions)
+            .push_next(&mut chain);
+        // SAFETY: the device reported every feature, extension and family in `info`.
+        let raw = unsafe { instance.raw.create_device(physical, &info, None) }
+            .or_fail("vkCreateDevice")?;
+        tracing::debug!(device = capabilities.name(), driver = capabilities.driver(), "opened");
+        Ok(Self::assemble(instance.raw.clone(), physical, raw, capabilities, Some(instance)))
+    }
+
+    /// Works with an engine's own device, and never destroys it or its instance.
+    ///
+    /// # Safety
+    /// `device` was created on `physical` with all that `features` lists. It and `instance`
+    /// outlive the result and everything made from it.
+    pub unsafe fn adopt(
+        instance: &ash::Instance,
+        physical: vk::PhysicalDevice,
+        device: &ash::Device,
+        features: DeviceFeatures,
+    ) -> Self {
+        Self::assemble(
+            instance.clone(),
+            physical,
+            device.clone(),
+            Capabilities::new(features),
+            None,
+        )
+    }
+
+    fn assemble(
+        instance: ash::Instance,
+        physical: vk::PhysicalDevice,
+        raw: ash::Device,
+        capabilities: Capabilities,
+        owned_instance: Option<Instance>,
+    ) -> Self {
+        let has_debug_utils =
+            owned_instance.as_ref().is_some_and(|i| i.has_extension(ext::debug_utils::NAME));
+        let extensions = Extensions {
+            dynamic_state3: ext::extended_dynamic_state3::Device::new(&instance, &raw),
+            push_descriptor: khr::push_descriptor::Device::new(&instance, &raw),
+            debug_utils: has_debug_utils.then(|| ext::debug_utils::Device::new(&instance, &raw)),
+        };
+        Self(Arc::new(Shared {
+            raw,
+            extensions,
+            epochs: Epochs::default(),
+            layouts: Layouts::default(),
+            capabilities,
+            physical,
+            instance,
+            owned_instance,
+        }))
+    }
+
+    /// What the device is and what it has enabled.
+    #[inline]
+    pub fn capabilities(&self) -> &Capabilities {
+        &self.0.capabilities
+    }
+
+    /// The ash device, for a call that Kiln does not wrap.
+    #[inline]
+    pub fn raw(&self) -> &ash::Device {
+        &self.0.raw
+    }
+
+    /// The ash instance.
+    pub fn raw_instance(&self) -> &ash::Instance {
+        &self.0.instance
+    }
+
+    /// The physical device.
+    pub fn raw_physical(&self) -> vk::PhysicalDevice {
+        self.0.physical
+    }
+
+    /// Keeps alive everything that is dropped from now until the pin is dropped.
+    ///
+    /// Recorders do this themselves. An engine that records its own command buffers takes a pin
+    /// before recording and drops it once the GPU has finished them.
+    pub fn pin(&self) -> DevicePin {
+        DevicePin { epoch: self.0.epochs.pin(), device: self.clone() }
+    }
+
+    /// Drops `object` once every command list now being recorded or executed has finished.
+    pub fn retire(&self, object: impl Send + 'static) {
+        self.0.epochs.retire(object);
+    }
+
+    /// The instance, unless the device was adopted.
+    pub(crate) fn owned_instance(&self) -> Option<&Instance> {
+        self.0.owned_instance.as_ref()
+    }
+
+    #[inline]
+    pub(crate) fn extensions(&self) -> &Extensions {
+        &self.0.extensions
+    }
+
+    #[inline]
+    pub(crate) fn epochs(&self) -> &Epochs {
+        &self.0.epochs
+    }
+
+    pub(crate) fn layouts(&self) -> &Layouts {
+        &self.0.layouts
+    }
+
+    /// What the device can do with `format`.
+    pub(crate) fn format_properties(&self, format: vk::Format) -> vk::FormatProperties {
+        // SAFETY: the physical device belongs to the instance.
+        unsafe { self.0.instance.get_physical_device_format_properties(self.0.physical, format) }
+    }
+
+    /// What optimally tiled images of `format` can do: nothing, if its capability is off.
+    pub(crate) fn format_features(&self, format: Format) -> vk::FormatFeatureFlags {
+        let lacks = |capability| !self.capabilities().has(capability);
+        if format.is_compressed() && lacks(Capability::BcTextures)
+            || format.is_ycbcr() && lacks(Capability::Ycbcr)
+        {
+            return vk::FormatFeatureFlags::empty();
+        }
+        self.format_properties(format.to_vk()).optimal_tiling_features
+    }
+
+    /// Names an object for debuggers and validation messages.
+    ///
+    /// # Safety
+    /// `handle` is a live object of this device that no other thread is using.
+    pub(crate) unsafe fn set_name(&self, handle: impl vk::Handle, name: &str) {
+        if let Some(debug_utils) = &self.0.extensions.debug_utils {
+            let label = Label::new(name);
+            let info = vk::DebugUtilsObjectNameInfoEXT::default()
+                .object_handle(handle)
+                .object_name(label.as_c_str());
+            // SAFETY: by the caller's promise. An object works as well without its name.
+            let _ = unsafe { debug_utils.set_debug_utils_object_name(&info) };
+        }
+    }
+}
+
+impl PartialEq for Device {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Device {}
+
+impl fmt::Debug for Device {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Device").field(&self.capabilities().name()).finish()
+    }
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        // SAFETY: every other object, and every pin, holds a `Device`, so all of them are gone.
+        unsafe {
+            self.layouts.destroy(&self.raw);
+            if self.owned_instance.is_some() {
+                self.raw.destroy_device(None);
+            }
+        }
+    }
+}
+
+/// Delays the destruction of dropped objects: see [`Device::pin`].
+#[derive(Debug)]
+#[must_use]
+pub struct DevicePin {
+    device: Device,
+    epoch: Epoch,
+}
+
+impl DevicePin {
+    /// The first epoch at which this pin is gone.
+    #[inline]
+    pub(crate) fn end(&self) -> Epoch {
+        Epoch(self.epoch.0 + 1)
+    }
+}
+
+impl Drop for DevicePin {
+    fn drop(&mut self) {
+        self.device.0.epochs.unpin(self.epoch);
+    }
+}

@@ -1,0 +1,65 @@
+//! Mistakes in binding resources.
+
+use crate::limits::{MAX_BINDINGS, MAX_GROUPS};
+use crate::slot::Slot;
+
+/// Why a resource could not be bound, or a draw could not use what was.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum BindingError {
+    /// No program can have this slot.
+    #[error("there is no {slot}; groups are below {MAX_GROUPS}, and bindings below {MAX_BINDINGS}")]
+    NoSuchSlot {
+        /// The slot.
+        slot: Slot,
+    },
+    /// Nothing is bound, and no dummy may stand in.
+    #[error("nothing is bound to `{name}` at {slot}, which needs {needs}")]
+    Unbound {
+        /// What the shader calls the slot.
+        name: String,
+        /// The slot.
+        slot: Slot,
+        /// What to bind.
+        needs: &'static str,
+    },
+    /// What is bound is not what the shader declares.
+    #[error("`{resource}` does not fit `{name}` at {slot}: {problem}")]
+    Mismatch {
+        /// What the shader calls the slot.
+        name: String,
+        /// The slot.
+        slot: Slot,
+        /// The name of what is bound.
+        resource: String,
+        /// How they differ.
+        problem: String,
+    },
+    /// In strict mode, a program was given too few push constants.
+    #[error("`{program}` reads {needed} bytes of push constants, and was given {given}")]
+    MissingConstants {
+        /// The program's name.
+        program: String,
+        /// Bytes that it reads.
+        needed: u32,
+        /// Bytes that were pushed.
+        given: u32,
+    },
+    /// A bindless handle was removed, or is of another device.
+    #[error("the handle to bindless slot {index} was removed, or is of another device")]
+    StaleHandle {
+        /// The slot that it once named.
+        index: u32,
+    },
+    /// A bindless table has no slot free.
+    #[error(
+        "all {capacity} bindless slots for {table} are taken or still in flight; remove some, or \
+         raise the capacity in `DeviceOptions`"
+    )]
+    TableFull {
+        /// What the table holds.
+        table: &'static str,
+        /// Its size.
+        capacity: u32,
+    },
+}

@@ -1,0 +1,13 @@
+//! Vulkan images, their views and samplers.
+
+mod raw_image;
+mod region;
+mod support;
+mod texture_desc;
+mod view;
+
+pub(crate) use self::raw_image::{Backing, Image};
+pub(crate) use self::region::Footprint;
+pub use self::region::Region;
+pub use self::texture_desc::{Mips, TextureDesc};
+pub(crate) use self::view::View;

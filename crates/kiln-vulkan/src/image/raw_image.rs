@@ -1,0 +1,205 @@
+//! The Vulkan image behind a texture.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use ash::vk::{self, ImageLayout, ImageUsageFlags as Usage};
+use parking_lot::Mutex;
+
+use super::support::describe;
+use super::texture_desc::TextureDesc;
+use super::view::ViewKey;
+use crate::access::{Access, ImplicitUsage, SubresourceRange};
+use crate::desc::Format;
+use crate::device::Device;
+use crate::error::{CommandError, Error, ResourceError, Result, VkResultExt};
+use crate::memory::{Allocation, HeapSlice};
+
+/// Whose memory an image is in.
+pub(crate) enum Backing {
+    /// Its own; `None` until it is bound.
+    Own(Option<Arc<Allocation>>),
+    /// A heap's, shared with other resources.
+    Heap(HeapSlice),
+    /// A swapchain's, which is kept alive here and destroys the image.
+    Swapchain { _owner: Arc<dyn Any + Send + Sync> },
+}
+
+pub(crate) struct Image {
+    pub(crate) raw: vk::Image,
+    /// Its `format` is the one that data is given in.
+    pub(crate) desc: TextureDesc,
+    /// The format really stored.
+    pub(crate) format: Format,
+    pub(crate) features: vk::FormatFeatureFlags,
+    pub(crate) usage: vk::ImageUsageFlags,
+    pub(crate) backing: Backing,
+    pub(crate) views: Mutex<Vec<(ViewKey, vk::ImageView)>>,
+    pub(crate) device: Device,
+}
+
+impl Image {
+    /// An image with no memory yet.
+    pub(crate) fn new(device: &Device, desc: &TextureDesc) -> Result<Self> {
+        let (format, info) = describe(device, desc)?;
+        // SAFETY: `describe` checked all of `info` against the device.
+        let raw = unsafe { device.raw().create_image(&info, None) }.or_fail("vkCreateImage")?;
+        // SAFETY: no other thread has seen the image.
+        unsafe { device.set_name(raw, desc.label()) };
+        Ok(Self::wrap(device, raw, desc, format, info.usage, Backing::Own(None)))
+    }
+
+    /// Takes on `raw`, which stores `format` and was created to `desc` with `usage`.
+    pub(crate) fn wrap(
+        device: &Device,
+        raw: vk::Image,
+        desc: &TextureDesc,
+        format: Format,
+        usage: vk::ImageUsageFlags,
+        backing: Backing,
+    ) -> Self {
+        Self {
+            raw,
+            desc: desc.clone().mips(desc.mip_count()),
+            format,
+            features: device.format_features(format),
+            usage,
+            backing,
+            views: Mutex::default(),
+            device: device.clone(),
+        }
+    }
+
+    pub(crate) fn requirements(&self) -> vk::MemoryRequirements {
+        // SAFETY: the image is alive and its planes are not disjoint.
+        unsafe { self.device.raw().get_image_memory_requirements(self.raw) }
+    }
+
+    /// # Safety
+    /// The image has no memory yet, and `backing` holds memory that meets its requirements.
+    pub(crate) unsafe fn bind(mut self, backing: Backing) -> Result<Self> {
+        self.backing = backing;
+        let (memory, offset) = match &self.backing {
+            Backing::Own(Some(memory)) => (memory, 0),
+            Backing::Heap(heap_slice) => (&heap_slice.heap, heap_slice.range.start),
+            Backing::Own(None) | Backing::Swapchain { .. } => return Ok(self),
+        };
+        let (raw, start) = memory.raw();
+        // SAFETY: by the caller's promise.
+        unsafe { self.device.raw().bind_image_memory(self.raw, raw, start + offset) }
+            .or_fail("vkBindImageMemory")?;
+        Ok(self)
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.desc.label()
+    }
+
+    pub(crate) fn subresources(&self) -> SubresourceRange {
+        SubresourceRange::new(0..self.desc.mip_count(), 0..self.desc.layers)
+    }
+
+    /// Whether it has contents between command lists.
+    pub(crate) fn is_resident(&self) -> bool {
+        matches!(self.backing, Backing::Own(_))
+    }
+
+    /// Whether recorded commands may write it, so that its uses need barriers.
+    pub(crate) fn is_tracked(&self) -> bool {
+        !self.desc.usage.is_empty() || !self.is_resident()
+    }
+
+    pub(crate) fn heap_slice(&self) -> Option<&HeapSlice> {
+        match &self.backing {
+            Backing::Heap(heap_slice) => Some(heap_slice),
+            Backing::Own(_) | Backing::Swapchain { .. } => None,
+        }
+    }
+
+    /// Whether it stores RGBA where its user sees RGB.
+    pub(crate) fn is_widened(&self) -> bool {
+        self.format.block_size() != self.desc.format.block_size()
+    }
+
+    pub(crate) fn is_attachable(&self) -> bool {
+        self.usage.intersects(Usage::COLOR_ATTACHMENT | Usage::DEPTH_STENCIL_ATTACHMENT)
+    }
+
+    /// Checks that it was made with a usage that allows `access`.
+    #[inline]
+    pub(crate) fn check_access(&self, access: Access) -> Result<()> {
+        let (usage, action) = match access.layout {
+            _ if access == Access::DEPTH_READ_ONLY => {
+                (Usage::DEPTH_STENCIL_ATTACHMENT, "a depth attachment")
+            }
+            ImageLayout::READ_ONLY_OPTIMAL => (Usage::SAMPLED, "sampled"),
+            ImageLayout::TRANSFER_SRC_OPTIMAL => (Usage::TRANSFER_SRC, "copied from"),
+            ImageLayout::TRANSFER_DST_OPTIMAL => (Usage::TRANSFER_DST, "copied to"),
+            ImageLayout::GENERAL => (Usage::STORAGE, "used as a storage image"),
+            ImageLayout::COLOR_ATTACHMENT_OPTIMAL => {
+                (Usage::COLOR_ATTACHMENT, "a colour attachment")
+            }
+            ImageLayout::UNDEFINED => (Usage::empty(), "used as a buffer"),
+            _ => (Usage::DEPTH_STENCIL_ATTACHMENT, "a depth attachment"),
+        };
+        if self.usage.intersects(usage) { Ok(()) } else { Err(self.lacks(usage, action)) }
+    }
+
+    #[cold]
+    fn lacks(&self, usage: Usage, action: &'static str) -> Error {
+        let implicit = match usage {
+            Usage::SAMPLED => ImplicitUsage::SAMPLED,
+            Usage::TRANSFER_SRC => ImplicitUsage::COPY_SOURCE,
+            Usage::TRANSFER_DST => ImplicitUsage::COPY_TARGET,
+            _ => ImplicitUsage::empty(),
+        };
+        if self.desc.implicit_usage.contains(implicit) {
+            ResourceError::wrong_use(self.name(), action, "its usage or format does not allow it")
+        } else {
+            CommandError::UsageLeftOut { texture: self.name().into(), usage: implicit }.into()
+        }
+    }
+
+    pub(crate) fn aspects(&self) -> vk::ImageAspectFlags {
+        match (self.format.has_depth(), self.format.has_stencil()) {
+            (true, true) => vk::ImageAspectFlags::DEPTH | vk::ImageAspectFlags::STENCIL,
+            (true, false) => vk::ImageAspectFlags::DEPTH,
+            (false, _) => vk::ImageAspectFlags::COLOR,
+        }
+    }
+
+    /// The aspect that shaders and readbacks see: never stencil.
+    pub(crate) fn main_aspect(&self) -> vk::ImageAspectFlags {
+        self.aspects() & !vk::ImageAspectFlags::STENCIL
+    }
+
+    /// Narrows the generic read-only layout to the one for this format.
+    pub(crate) fn layout(&self, layout: ImageLayout) -> ImageLayout {
+        match layout {
+            ImageLayout::READ_ONLY_OPTIMAL if self.format.has_depth() && self.is_attachable() => {
+                ImageLayout::DEPTH_STENCIL_READ_ONLY_OPTIMAL
+            }
+            ImageLayout::READ_ONLY_OPTIMAL => ImageLayout::SHADER_READ_ONLY_OPTIMAL,
+            other => other,
+        }
+    }
+
+    pub(crate) fn unsupported(&self, purpose: &'static str) -> Error {
+        ResourceError::UnsupportedFormat { name: self.name().into(), format: self.format, purpose }
+            .into()
+    }
+}
+
+impl Drop for Image {
+    fn drop(&mut self) {
+        // SAFETY: textures are retired, so the GPU has finished with the image and its views.
+        unsafe {
+            for &(_, view) in self.views.get_mut().iter() {
+                self.device.raw().destroy_image_view(view, None);
+            }
+            if !matches!(self.backing, Backing::Swapchain { .. }) {
+                self.device.raw().destroy_image(self.raw, None);
+            }
+        }
+    }
+}

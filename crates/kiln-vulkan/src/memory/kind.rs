@@ -1,0 +1,14 @@
+//! The kinds of buffer.
+
+/// Who writes a buffer, and how often. Any kind can hold vertices, indices, uniforms, storage
+/// data or indirect arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum BufferKind {
+    /// Written seldom, by the host. It lives in device memory.
+    Static,
+    /// Written often, by the host. It lives in host-visible memory, so a write is one copy.
+    Stream,
+    /// Written by shaders and copies too, which Kiln orders with barriers.
+    Storage,
+}

@@ -1,0 +1,85 @@
+//! What a device is, and what it has enabled.
+
+use std::fmt;
+
+use ash::vk;
+
+use super::features::DeviceFeatures;
+use super::properties::Properties;
+use crate::capability::Capability;
+use crate::error::{Error, Result};
+use crate::limits::MAX_PUSH_CONSTANT_SIZE;
+
+/// What a device is and what it has enabled. `Display` gives a report.
+#[derive(Clone, Debug)]
+pub struct Capabilities {
+    name: String,
+    driver: String,
+    enabled: Vec<Capability>,
+    pub(crate) features: DeviceFeatures,
+}
+
+impl Capabilities {
+    pub(crate) fn new(features: DeviceFeatures) -> Self {
+        let Properties { vulkan12, .. } = &features.properties;
+        let driver = [vulkan12.driver_name_as_c_str(), vulkan12.driver_info_as_c_str()]
+            .map(|text| text.unwrap_or_default().to_string_lossy());
+        Self {
+            name: features.properties.name(),
+            driver: driver.join(" ").trim().to_owned(),
+            enabled: Capability::ALL.iter().copied().filter(|&c| features.has(c)).collect(),
+            features,
+        }
+    }
+
+    /// The device's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The driver's name and version.
+    pub fn driver(&self) -> &str {
+        &self.driver
+    }
+
+    /// Whether the device has `capability` and it was not disabled.
+    pub fn has(&self, capability: Capability) -> bool {
+        self.enabled.contains(&capability)
+    }
+
+    /// Fails with one error that lists each of `needed` that is missing.
+    pub fn require(&self, needed: &[Capability]) -> Result<()> {
+        let missing: Vec<_> = needed.iter().copied().filter(|&c| !self.has(c)).collect();
+        if missing.is_empty() {
+            return Ok(());
+        }
+        Err(Error::MissingCapabilities { device: self.name.clone(), missing })
+    }
+
+    /// The device's Vulkan limits.
+    pub fn limits(&self) -> &vk::PhysicalDeviceLimits {
+        &self.properties().core.limits
+    }
+
+    /// The most bytes of push constants that a program may declare.
+    pub fn push_constant_size(&self) -> u32 {
+        self.limits().max_push_constants_size.min(MAX_PUSH_CONSTANT_SIZE)
+    }
+
+    pub(crate) fn properties(&self) -> &Properties {
+        &self.features.properties
+    }
+}
+
+impl fmt::Display for Capabilities {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let version = self.properties().core.api_version;
+        let (major, minor) = (vk::api_version_major(version), vk::api_version_minor(version));
+        writeln!(f, "{} ({}, Vulkan {major}.{minor})", self.name, self.driver)?;
+        for &capability in Capability::ALL {
+            writeln!(f, "  {capability:<20} {}", if self.has(capability) { "yes" } else { "no" })?;
+        }
+        writeln!(f, "  {:<20} {} bytes", "push constants", self.push_constant_size())?;
+        write!(f, "  {:<20} {}", "largest 2D texture", self.limits().max_image_dimension2_d)
+    }
+}

@@ -1,0 +1,116 @@
+//! The Vulkan instance and its validation messenger.
+
+use std::ffi::CStr;
+
+use ash::{ext, khr, vk};
+
+use super::debug::{MessageHandler, messenger_info};
+use super::options::DeviceOptions;
+use crate::error::{Error, Result, VkResultExt};
+
+const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
+
+/// Each is enabled where the loader offers it.
+const WANTED_EXTENSIONS: &[&CStr] = &[
+    ext::debug_utils::NAME,
+    khr::portability_enumeration::NAME,
+    khr::surface::NAME,
+    khr::android_surface::NAME,
+    khr::wayland_surface::NAME,
+    khr::win32_surface::NAME,
+    khr::xcb_surface::NAME,
+    khr::xlib_surface::NAME,
+    ext::metal_surface::NAME,
+];
+
+/// An instance that Kiln made and destroys.
+pub(crate) struct Instance {
+    pub(crate) entry: ash::Entry,
+    pub(crate) raw: ash::Instance,
+    extensions: Vec<&'static CStr>,
+    messenger: Option<(ext::debug_utils::Instance, vk::DebugUtilsMessengerEXT)>,
+    /// Boxed because the messenger points at it.
+    handler: Box<Option<MessageHandler>>,
+}
+
+impl Instance {
+    pub(crate) fn new(options: &DeviceOptions) -> Result<Self> {
+        // SAFETY: the system's Vulkan loader is trusted to be one; `entry` keeps it loaded.
+        let entry = unsafe { ash::Entry::load() }
+            .map_err(|error| Error::NoLoader { reason: error.to_string() })?;
+        let extensions = offered_extensions(&entry)?;
+        let raw = create(&entry, &extensions, options.validation)?;
+        let handler = Box::new(options.on_message.clone());
+        let mut instance = Self { entry, raw, extensions, messenger: None, handler };
+
+        let listens = options.validation || options.on_message.is_some();
+        if listens && instance.has_extension(ext::debug_utils::NAME) {
+            let debug_utils = ext::debug_utils::Instance::new(&instance.entry, &instance.raw);
+            let info = messenger_info(&instance.handler);
+            // SAFETY: the extension is enabled, and `drop` destroys the messenger before `handler`.
+            let messenger = unsafe { debug_utils.create_debug_utils_messenger(&info, None) }
+                .or_fail("vkCreateDebugUtilsMessengerEXT")?;
+            instance.messenger = Some((debug_utils, messenger));
+        }
+        Ok(instance)
+    }
+
+    pub(crate) fn has_extension(&self, name: &CStr) -> bool {
+        self.extensions.contains(&name)
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        // SAFETY: the device that owns this instance is destroyed first, and with it all children.
+        unsafe {
+            if let Some((debug_utils, messenger)) = &self.messenger {
+                debug_utils.destroy_debug_utils_messenger(*messenger, None);
+            }
+            self.raw.destroy_instance(None);
+        }
+    }
+}
+
+fn offered_extensions(entry: &ash::Entry) -> Result<Vec<&'static CStr>> {
+    // SAFETY: enumeration has no preconditions.
+    let offered = unsafe { entry.enumerate_instance_extension_properties(None) }
+        .or_fail("vkEnumerateInstanceExtensionProperties")?;
+    let is_offered = |name: &&CStr| offered.iter().any(|e| e.extension_name_as_c_str() == Ok(name));
+    Ok(WANTED_EXTENSIONS.iter().copied().filter(is_offered).collect())
+}
+
+fn create(entry: &ash::Entry, extensions: &[&CStr], validation: bool) -> Result<ash::Instance> {
+    let application =
+        vk::ApplicationInfo::default().engine_name(c"Kiln").api_version(vk::API_VERSION_1_3);
+    let names: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
+    let mut info = vk::InstanceCreateInfo::default()
+        .application_info(&application)
+        .enabled_extension_names(&names);
+    if extensions.contains(&khr::portability_enumeration::NAME) {
+        info = info.flags(vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR);
+    }
+
+    let layers = [VALIDATION_LAYER.as_ptr()];
+    let on = vk::TRUE.to_ne_bytes();
+    // `values` counts bytes, where Vulkan counts values.
+    let validate_sync = [vk::LayerSettingEXT {
+        value_count: 1,
+        ..vk::LayerSettingEXT::default()
+            .layer_name(VALIDATION_LAYER)
+            .setting_name(c"validate_sync")
+            .ty(vk::LayerSettingTypeEXT::BOOL32)
+            .values(&on)
+    }];
+    let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(&validate_sync);
+    if validation {
+        info = info.enabled_layer_names(&layers).push_next(&mut settings);
+    }
+
+    // SAFETY: `info` and all it points to outlive the call.
+    unsafe { entry.create_instance(&info, None) }.map_err(|code| match code {
+        vk::Result::ERROR_LAYER_NOT_PRESENT if validation => Error::NoValidationLayer,
+        vk::Result::ERROR_INCOMPATIBLE_DRIVER => Error::NoDevice { rejected: Vec::new() },
+        code => Error::from_vk("vkCreateInstance", code),
+    })
+}

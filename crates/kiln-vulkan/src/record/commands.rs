@@ -1,0 +1,258 @@
+//! The state of one command list, and the commands that concern the whole of it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::geometry::Geometry;
+use super::recorder::Duties;
+use super::scope::Scope;
+use super::split::bindings_per_buffer;
+use super::timestamp::Queries;
+use super::uniforms::{PushConstants, UniformRing};
+use super::viewport::ViewportState;
+use crate::bind::{BindPoint, Bindings};
+use crate::context::Context;
+use crate::device::{Epoch, Pinned};
+use crate::error::Result;
+use crate::memory::{RawSpan, Storage};
+use crate::pipeline::{PipelineBinder, PipelineCache, PipelineTarget};
+use crate::queue::CommandList;
+use crate::raw::Label;
+use crate::resource::{BufferSlice, Transition};
+use crate::track::{RecordedBarrier, ResourceUse, Timing, Touch};
+use crate::transfer::{Encoder, Ticket};
+
+/// Every command but a draw. Reach it through a [`Recorder`](super::Recorder) or a
+/// [`Pass`](super::Pass).
+///
+/// Kiln adds the barriers between commands. In a pass, a dispatch or copy suspends rendering, and
+/// the next draw resumes it. Resources may be changed or dropped as soon as a call returns.
+pub struct Commands {
+    /// Whether the next draw needs nothing emitted, provided that no resource has changed.
+    pub(super) is_ready: bool,
+    /// Whether the next draw's resources must go through the tracker.
+    pub(super) must_track: bool,
+    /// [`Changes::count`](crate::context::Changes::count) at the last draw.
+    pub(super) seen_changes: u64,
+    pub(super) pin_end: Epoch,
+    pub(super) bindings_per_buffer: u64,
+    pub(super) context: Arc<Context>,
+    pub(super) binder: PipelineBinder,
+    pub(super) bindings: Bindings,
+    pub(super) geometry: Geometry,
+    pub(super) constants: PushConstants,
+    pub(super) uniforms: UniformRing,
+    pub(super) viewport: ViewportState,
+    pub(super) scope: Scope,
+    pub(super) target: Option<PipelineTarget>,
+    /// Whose program names are looked up in.
+    pub(super) last_bound: BindPoint,
+    pub(super) stats: CommandStats,
+    pub(super) queries: Queries,
+    open_labels: u32,
+    pub(super) duties: Duties,
+    pub(super) pipelines: PipelineCache,
+    /// Last, since its pin keeps alive all that the other fields point to.
+    pub(super) encoder: Encoder,
+}
+
+/// What a recorder holds so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CommandStats {
+    /// Draws, not counting those that were skipped.
+    pub draws: u64,
+    /// Dispatches, not counting those that were skipped.
+    pub dispatches: u64,
+    /// Times that rendering began or resumed.
+    pub scopes: u64,
+    /// Image, buffer and memory barriers. One Vulkan call may hold many.
+    pub barriers: u64,
+}
+
+impl Commands {
+    pub(super) fn new(
+        context: &Arc<Context>,
+        pipelines: &PipelineCache,
+        list: CommandList,
+        duties: Duties,
+    ) -> Self {
+        Self {
+            is_ready: false,
+            must_track: true,
+            // Read at once, which `Changes` relies on.
+            seen_changes: context.changes.count(),
+            pin_end: list.pin.end(),
+            bindings_per_buffer: bindings_per_buffer(context.device.capabilities()),
+            context: Arc::clone(context),
+            binder: PipelineBinder::new(pipelines),
+            bindings: Bindings::default(),
+            geometry: Geometry::default(),
+            constants: PushConstants::new(context),
+            uniforms: UniformRing::new(context),
+            viewport: ViewportState::default(),
+            scope: Scope::default(),
+            target: None,
+            last_bound: BindPoint::Graphics,
+            stats: CommandStats::default(),
+            queries: Queries::default(),
+            open_labels: 0,
+            duties,
+            pipelines: pipelines.clone(),
+            encoder: Encoder::new(&context.device, list),
+        }
+    }
+
+    /// What has been recorded so far.
+    pub fn stats(&self) -> CommandStats {
+        let (scopes, barriers) = (self.scope.count, self.encoder.tracker.barrier_count());
+        CommandStats { scopes, barriers, ..self.stats }
+    }
+
+    /// Prepares resources for later commands with one barrier call, so that those need none.
+    ///
+    /// This is never required. It lets a caller that knows what is coming, such as a render graph,
+    /// gather barriers and keep them out of a pass.
+    pub fn transition(&mut self, transitions: &[Transition<'_>]) -> Result<()> {
+        if !self.scope.is_settled() {
+            self.suspend()?;
+        }
+        self.must_track_again();
+        for transition in transitions {
+            // SAFETY: the list's pin is held, and outlives the tracker.
+            match unsafe { transition.pinned(&self.context, self.pin_end) } {
+                // What commands cannot write needs no barrier, and must stay at rest.
+                Ok(wanted) if !wanted.is_tracked() => {}
+                Ok(wanted) => self.encoder.tracker.want(&wanted)?,
+                Err(error) => {
+                    self.encoder.tracker.cancel();
+                    return Err(error);
+                }
+            }
+        }
+        if self.scope.is_open() && self.encoder.tracker.needs_barrier() {
+            self.suspend()?;
+        }
+        self.encoder.commit(Timing::Later);
+        Ok(())
+    }
+
+    /// Visits what commands have bound, copied or cleared since the last call, so that a render
+    /// graph can check it against what was declared.
+    ///
+    /// Attachments, bindless tables and resources that no command can write may be left out.
+    pub fn take_touches(&mut self, visit: impl FnMut(Touch)) {
+        self.must_track_again();
+        self.encoder.tracker.take_touches(visit);
+    }
+
+    /// Sets the list that every barrier from now on is added to, and returns the one before.
+    pub fn replace_barrier_log(
+        &mut self,
+        log: Option<Vec<RecordedBarrier>>,
+    ) -> Option<Vec<RecordedBarrier>> {
+        std::mem::replace(&mut self.encoder.tracker.batch.log, log)
+    }
+
+    /// The barriers in the [current log](Self::replace_barrier_log), oldest first.
+    pub fn barrier_log(&self) -> &[RecordedBarrier] {
+        self.encoder.tracker.batch.log.as_deref().unwrap_or_default()
+    }
+
+    /// Ends rendering now, and carries out a requested clear. In a pass, the next draw resumes it.
+    ///
+    /// Commands that need this do it themselves.
+    pub fn suspend(&mut self) -> Result<()> {
+        self.must_track_again();
+        self.scope.suspend(&mut self.encoder)
+    }
+
+    #[inline]
+    pub(super) fn must_track_again(&mut self) {
+        (self.is_ready, self.must_track) = (false, true);
+    }
+
+    /// Opens a named region for debuggers such as RenderDoc. Regions nest.
+    pub fn begin_label(&mut self, name: &str) {
+        if let Some(debug_utils) = &self.context.device.extensions().debug_utils {
+            let name = Label::new(name);
+            let label = vk::DebugUtilsLabelEXT::default().label_name(name.as_c_str());
+            // SAFETY: the list is recording.
+            unsafe { debug_utils.cmd_begin_debug_utils_label(self.encoder.list.raw, &label) };
+            self.open_labels += 1;
+        }
+    }
+
+    /// Closes the innermost region, if one is open.
+    pub fn end_label(&mut self) {
+        if let Some(debug_utils) = &self.context.device.extensions().debug_utils
+            && self.open_labels > 0
+        {
+            // SAFETY: the list is recording, and has a region open.
+            unsafe { debug_utils.cmd_end_debug_utils_label(self.encoder.list.raw) };
+            self.open_labels -= 1;
+        }
+    }
+
+    /// Lends the command buffer, outside any rendering scope, for calls that Kiln does not wrap.
+    ///
+    /// `uses` says what those calls do to Kiln's resources, which are then in the right layouts.
+    /// The calls must leave those layouts, and may change any bound state.
+    pub fn record_raw(
+        &mut self,
+        uses: &[Transition<'_>],
+        record: impl FnOnce(&ash::Device, vk::CommandBuffer),
+    ) -> Result<()> {
+        // SAFETY: the list's pin is held, and outlives the tracker.
+        let pin =
+            |used: &Transition<'_>| unsafe { used.pinned(&self.context, self.pin_end) }.map(Some);
+        let uses: Vec<Option<ResourceUse>> = uses.iter().map(pin).collect::<Result<_>>()?;
+        self.suspend()?;
+        self.forget_emitted();
+        self.encoder.command(&uses, record)
+    }
+
+    /// Where a buffer's bytes are now. They stay there until this recorder's work is finished.
+    pub fn raw_buffer<'a>(&mut self, slice: impl Into<BufferSlice<'a>>) -> Result<RawSpan> {
+        self.resolve(slice.into()).map(|(_, span)| span)
+    }
+
+    #[inline]
+    pub(super) fn resolve(&self, slice: BufferSlice<'_>) -> Result<(Pinned<Storage>, RawSpan)> {
+        // SAFETY: the list's pin is held, and outlives every field.
+        let storage = unsafe { slice.buffer.0.on(&self.context)?.use_until(self.pin_end) };
+        Ok((storage, storage.slice(slice.range())?))
+    }
+
+    /// After foreign calls, the next draw or dispatch emits everything again.
+    pub(super) fn forget_emitted(&mut self) {
+        self.binder.invalidate();
+        self.bindings.invalidate();
+        self.geometry.invalidate();
+        self.constants.reset();
+        self.viewport.invalidate();
+        self.must_track_again();
+    }
+
+    /// The ticket that submitting will return.
+    pub fn ticket(&self) -> Ticket {
+        Ticket::new(&self.context, Arc::clone(&self.encoder.list.submission))
+    }
+
+    /// Ends the list, and hands it all that must last until the GPU has run it.
+    pub(super) fn end(&mut self) -> Result<()> {
+        self.suspend()?;
+        (0..self.open_labels).for_each(|_| self.end_label());
+        self.binder.reset();
+        self.encoder.list.keep((self.uniforms.take_blocks(), self.bindings.take_sets()));
+        self.encoder.end()
+    }
+}
+
+impl fmt::Debug for Commands {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Commands").field(&self.stats()).finish()
+    }
+}

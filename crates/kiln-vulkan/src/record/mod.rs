@@ -1,0 +1,30 @@
+//! Recording: a [`Recorder`] lends a [`Pass`] for draws, and both offer every other [`Commands`].
+//!
+//! Setting state only notes it. A draw or dispatch then emits what differs from what the command
+//! buffer holds, with the barriers that its resources need.
+
+mod attachments;
+mod bind;
+mod commands;
+mod compute;
+mod draw;
+mod geometry;
+mod pass;
+mod recorder;
+mod scope;
+mod split;
+mod target;
+mod timestamp;
+mod transfer;
+mod uniforms;
+mod viewport;
+
+pub use self::bind::{BindGroup, ToSlot};
+pub use self::commands::{CommandStats, Commands};
+pub use self::pass::Pass;
+#[cfg(feature = "window")]
+pub(crate) use self::recorder::Presentation;
+pub use self::recorder::Recorder;
+pub use self::target::{BLACK, Load, RenderTarget, Store, TRANSPARENT};
+pub use self::timestamp::Timestamp;
+pub use self::viewport::Viewport;

@@ -1,0 +1,104 @@
+//! The render-target state machine.
+//!
+//! ```text
+//!        request           first draw          barrier, dispatch or copy
+//! Idle ----------> Requested ------> Open <-------------------------------> Suspended
+//!                                                     next draw
+//! ```
+
+use super::attachments::Attachments;
+use crate::error::{CommandError, Result};
+use crate::track::Timing;
+use crate::transfer::Encoder;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Phase {
+    #[default]
+    Idle,
+    /// Nothing is recorded yet, so the first draw's barriers can still go in front.
+    Requested,
+    Open,
+    Suspended,
+}
+
+/// The current target, and whether Vulkan is rendering to it.
+#[derive(Default)]
+pub(super) struct Scope {
+    pub(super) attachments: Attachments,
+    phase: Phase,
+    /// How often rendering has begun.
+    pub(super) count: u64,
+}
+
+impl Scope {
+    #[inline]
+    pub(super) fn is_open(&self) -> bool {
+        self.phase == Phase::Open
+    }
+
+    /// Whether a command can be recorded without first [suspending](Self::suspend) for a clear.
+    pub(super) fn is_settled(&self) -> bool {
+        self.phase != Phase::Requested || !self.attachments.has_effect()
+    }
+
+    pub(super) fn request(&mut self, encoder: &mut Encoder, next: Attachments) -> Result<()> {
+        let is_live = self.is_open() || !self.is_settled();
+        if !(is_live && self.attachments.is_continued_by(&next)) {
+            self.suspend(encoder)?;
+            (self.attachments, self.phase) = (next, Phase::Requested);
+        }
+        Ok(())
+    }
+
+    /// Leaves the scope, so that anything but a draw can be recorded. A requested clear happens.
+    pub(super) fn suspend(&mut self, encoder: &mut Encoder) -> Result<()> {
+        if !self.is_settled() {
+            let begun = self.want_attachments(encoder).and_then(|()| self.open(encoder));
+            // A target that cannot begin must not fail every later command too.
+            begun.inspect_err(|_| self.phase = Phase::Idle)?;
+        }
+        if self.is_open() {
+            // SAFETY: the list is inside a scope.
+            unsafe { encoder.device.raw().cmd_end_rendering(encoder.list.raw) };
+            self.phase = Phase::Suspended;
+        }
+        Ok(())
+    }
+
+    /// Ends rendering, and lets the next draw begin it again even if the target discards. Only for
+    /// a driver that stores every attachment anyway.
+    pub(super) fn restart(&mut self, encoder: &Encoder) {
+        if self.is_open() {
+            // SAFETY: the list is inside a scope.
+            unsafe { encoder.device.raw().cmd_end_rendering(encoder.list.raw) };
+            self.phase = Phase::Requested;
+        }
+    }
+
+    pub(super) fn want_attachments(&self, encoder: &mut Encoder) -> Result<()> {
+        self.attachments.for_each_use(|wanted| encoder.tracker.want(wanted))
+    }
+
+    /// Commits the wanted uses, attachments among them, and leaves the scope open.
+    pub(super) fn open(&mut self, encoder: &mut Encoder) -> Result<()> {
+        if self.is_open() && !encoder.tracker.needs_barrier() {
+            encoder.commit(Timing::InScope);
+            return Ok(());
+        }
+        let can_begin = match self.phase {
+            Phase::Idle => Err(CommandError::NoAttachment.into()),
+            Phase::Requested => Ok(()),
+            Phase::Open | Phase::Suspended => self.attachments.check_resumable(),
+        };
+        can_begin.inspect_err(|_| encoder.tracker.cancel())?;
+        if self.is_open() {
+            self.suspend(encoder)?;
+        }
+        encoder.commit(Timing::Now);
+        // SAFETY: no scope is open, and the attachments' uses were just committed.
+        unsafe { self.attachments.begin(&encoder.device, encoder.list.raw) };
+        self.attachments.keep_contents();
+        (self.phase, self.count) = (Phase::Open, self.count + 1);
+        Ok(())
+    }
+}

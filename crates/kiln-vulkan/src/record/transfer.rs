@@ -1,0 +1,215 @@
+//! Copies, clears and readbacks, in order with a recorder's other commands.
+
+use bytemuck::NoUninit;
+
+use super::commands::Commands;
+use crate::desc::{Filter, Samples, TextureDimension};
+use crate::device::Pinned;
+use crate::error::{CommandError, ResourceError, Result};
+use crate::image::{Footprint, Region, View};
+use crate::memory::{BufferKind, RawSpan, Storage};
+use crate::resource::{Buffer, BufferSlice, Texture};
+use crate::transfer::Readback;
+
+impl Commands {
+    /// Overwrites a [storage](crate::BufferKind::Storage) buffer from `offset` on.
+    pub fn write_buffer<T: NoUninit>(
+        &mut self,
+        buffer: &Buffer,
+        offset: u64,
+        data: &[T],
+    ) -> Result<()> {
+        let bytes: &[u8] = bytemuck::cast_slice(data);
+        let end = offset.saturating_add(bytes.len() as u64).min(u64::MAX - 1);
+        let (storage, span) = self.writable_buffer(buffer.slice(offset..end))?;
+        let staged = self.context.staging.upload(bytes)?;
+        self.suspend()?;
+        self.encoder.copy_buffer(None, staged.span(), &storage, span)?;
+        self.encoder.list.keep(staged);
+        Ok(())
+    }
+
+    /// Sets every `u32` of a storage buffer, or of a slice of one.
+    pub fn fill_buffer<'a>(
+        &mut self,
+        buffer: impl Into<BufferSlice<'a>>,
+        value: u32,
+    ) -> Result<()> {
+        let (storage, span) = self.writable_buffer(buffer.into())?;
+        ResourceError::check_alignment(&storage.name, "the offset to fill from", span.offset, 4)?;
+        ResourceError::check_alignment(&storage.name, "the size to fill", span.size, 4)?;
+        self.suspend()?;
+        self.encoder.fill_buffer(&storage, span, value)
+    }
+
+    /// Copies all of `from` to the start of `to`, which is a storage buffer.
+    pub fn copy_buffer<'a>(
+        &mut self,
+        from: impl Into<BufferSlice<'a>>,
+        to: impl Into<BufferSlice<'a>>,
+    ) -> Result<()> {
+        let ((source, from), (target, to)) =
+            (self.resolve(from.into())?, self.writable_buffer(to.into())?);
+        let refuse = |problem| Err(CommandError::bad_copy(&source.name, &target.name, problem));
+        if to.size < from.size {
+            return refuse("the destination is smaller");
+        } else if source == target && from.offset.abs_diff(to.offset) < from.size {
+            return refuse("the two ranges overlap");
+        }
+        self.suspend()?;
+        self.encoder.copy_buffer(Some(&source), from, &target, to.part(0, from.size))
+    }
+
+    /// Reads a buffer as the commands so far leave it.
+    pub fn read_buffer<'a>(&mut self, buffer: impl Into<BufferSlice<'a>>) -> Result<Readback> {
+        let (storage, span) = self.resolve(buffer.into())?;
+        let staged = self.context.staging.readback(span.size)?;
+        self.suspend()?;
+        self.encoder.read_buffer(&storage, span, &staged)?;
+        Ok(Readback::new(self.ticket(), staged))
+    }
+
+    /// Fills part of a texture's largest mip, as [`Texture::write_region`] does.
+    pub fn write_texture<T: NoUninit>(
+        &mut self,
+        texture: &Texture,
+        region: Region,
+        pixels: &[T],
+    ) -> Result<()> {
+        let view = self.writable_texture(texture)?;
+        let footprint = Footprint::new(view, region)?;
+        let staged =
+            self.context.staging.upload(&footprint.stored(view, bytemuck::cast_slice(pixels))?)?;
+        self.suspend()?;
+        self.encoder.copy_to_image(None, staged.span(), view, &footprint)?;
+        self.encoder.list.keep(staged);
+        Ok(())
+    }
+
+    /// Sets every texel to a linear colour. Depth takes the first channel, and stencil is zeroed.
+    pub fn clear_texture(&mut self, texture: &Texture, color: [f32; 4]) -> Result<()> {
+        let view = self.writable_texture(texture)?;
+        if texture.format().is_compressed() {
+            return Err(view.image.unsupported("clearing"));
+        }
+        self.suspend()?;
+        self.encoder.clear_image(view, color)
+    }
+
+    /// Copies the largest mip of `from` to that of `to`, which has the same format and size.
+    pub fn copy_texture(&mut self, from: &Texture, to: &Texture) -> Result<()> {
+        let (source, target) = self.texture_pair(from, to)?;
+        if (from.format(), from.extent(), from.samples())
+            != (to.format(), to.extent(), to.samples())
+        {
+            let problem = "their formats, sizes or samples differ; use `blit_texture` or a resolve";
+            return Err(CommandError::bad_copy(from.name(), to.name(), problem));
+        }
+        self.suspend()?;
+        self.encoder.copy_image(source, target)
+    }
+
+    /// Scales the largest mip of `from` onto that of `to`, converting between colour formats.
+    ///
+    /// Where the device cannot filter the format, it picks the nearest texel.
+    pub fn blit_texture(&mut self, from: &Texture, to: &Texture, filter: Filter) -> Result<()> {
+        let (source, target) = self.texture_pair(from, to)?;
+        let refuse = |problem| Err(CommandError::bad_copy(from.name(), to.name(), problem));
+        let class =
+            |t: &Texture| (t.format().sample_kind(), t.format().has_depth().then(|| t.format()));
+        if from.samples() != Samples::X1 || to.samples() != Samples::X1 {
+            return refuse("multisampled textures cannot be scaled; resolve first");
+        } else if class(from) != class(to) {
+            return refuse("a blit cannot convert between floats, integers and depth formats");
+        }
+        self.suspend()?;
+        self.encoder.blit(
+            (source, source.range.mips().start),
+            (target, target.range.mips().start),
+            filter,
+        )
+    }
+
+    /// Fills each smaller mip from the one before it, as [`Texture::generate_mips`] does.
+    pub fn generate_mips(&mut self, texture: &Texture) -> Result<()> {
+        let view = self.writable_texture(texture)?;
+        self.suspend()?;
+        self.encoder.generate_mips(view)
+    }
+
+    /// Reads a texture's largest mip as the commands so far leave it, packed as [`Texture::read`] does.
+    pub fn read_texture(&mut self, texture: &Texture) -> Result<Readback> {
+        let view = texture.0.on(&self.context)?;
+        let footprint = Footprint::new(view, Region::whole(view))?;
+        let staged = self.context.staging.readback(footprint.size)?;
+        self.suspend()?;
+        self.encoder.read_image(view, &footprint, &staged)?;
+        Ok(Readback::new(self.ticket(), staged).without_alpha(footprint.is_widened))
+    }
+
+    /// Fills a colour texture's largest mip from tightly packed texels in its [stored format](Texture::format).
+    pub fn copy_buffer_to_texture<'a>(
+        &mut self,
+        from: impl Into<BufferSlice<'a>>,
+        to: &Texture,
+    ) -> Result<()> {
+        let ((storage, span), view) = (self.resolve(from.into())?, self.writable_texture(to)?);
+        Footprint::check_fillable(view)?;
+        let footprint = packed(view, &storage, span)?;
+        self.suspend()?;
+        self.encoder.copy_to_image(Some(&storage), span, view, &footprint)
+    }
+
+    /// Packs a texture's largest mip, in its [stored format](Texture::format), into a storage buffer.
+    pub fn copy_texture_to_buffer<'a>(
+        &mut self,
+        from: &Texture,
+        to: impl Into<BufferSlice<'a>>,
+    ) -> Result<()> {
+        let (view, (storage, span)) = (from.0.on(&self.context)?, self.writable_buffer(to.into())?);
+        let footprint = packed(view, &storage, span)?;
+        self.suspend()?;
+        self.encoder.copy_from_image(view, &footprint, Some(&storage), span)
+    }
+
+    fn writable_buffer(&self, slice: BufferSlice<'_>) -> Result<(Pinned<Storage>, RawSpan)> {
+        let (storage, span) = self.resolve(slice)?;
+        storage.check_writable()?;
+        Ok((storage, span))
+    }
+
+    fn writable_texture<'a>(&self, texture: &'a Texture) -> Result<&'a View> {
+        let view = texture.0.on(&self.context)?;
+        if !view.is_tracked || texture.format().is_ycbcr() {
+            let fix = "make it with `TextureUsage::COPY_TARGET`, or use its own methods";
+            return Err(ResourceError::wrong_use(texture.name(), "written by a recorder", fix));
+        }
+        Ok(view)
+    }
+
+    fn texture_pair<'a>(&self, from: &'a Texture, to: &'a Texture) -> Result<(&'a View, &'a View)> {
+        let views = (from.0.on(&self.context)?, self.writable_texture(to)?);
+        let shape = |texture: &Texture| {
+            let is = |dimension| texture.dimension() == dimension;
+            (is(TextureDimension::D1), is(TextureDimension::D3), texture.layer_range().len())
+        };
+        if shape(from) != shape(to) {
+            let problem = "their dimensions or numbers of layers differ";
+            return Err(CommandError::bad_copy(from.name(), to.name(), problem));
+        }
+        Ok(views)
+    }
+}
+
+/// The layout of a view's largest mip in `span`, provided that it fits there.
+fn packed(view: &View, storage: &Storage, span: RawSpan) -> Result<Footprint> {
+    let (footprint, format) = (Footprint::new(view, Region::whole(view))?, view.image.format);
+    let alignment = if format.has_depth() { 4 } else { format.block_size().into() };
+    if alignment == 3 && storage.kind == BufferKind::Stream {
+        let fix = "streamed storage is not aligned to three bytes, so use `BufferKind::Static`";
+        return Err(ResourceError::wrong_use(&storage.name, "copied to an RGB texture", fix));
+    }
+    ResourceError::check_alignment(&storage.name, "the texels' offset", span.offset, alignment)?;
+    ResourceError::check_range(&storage.name, "bytes", 0..footprint.size, span.size)?;
+    Ok(footprint)
+}
