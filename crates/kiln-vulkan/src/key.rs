@@ -4,9 +4,8 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use crate::desc::{ComputeKey, DeclaredConstant, GraphicsKey, YcbcrConversion};
+use crate::desc::{ComputeKey, DeclaredConstant, GraphicsKey, Slot, YcbcrConversion};
 use crate::shader::ShaderProgram;
-use crate::slot::Slot;
 
 /// A program by content: its SPIR-V and its YCbCr conversions. Its name plays no part.
 #[derive(Clone)]

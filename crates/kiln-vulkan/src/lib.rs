@@ -11,9 +11,6 @@ mod limits;
 // The names of optional features.
 mod capability;
 
-// Where a resource is bound.
-mod slot;
-
 // What identifies a pipeline.
 mod key;
 
@@ -73,8 +70,9 @@ mod gpu;
 mod present;
 
 pub use ash;
-pub use kiln_shader as shader;
-pub use kiln_shader::desc;
+pub use kiln_cache as cache;
+pub use kiln_cache::desc::Slot;
+pub use kiln_cache::{desc, shader};
 
 pub use self::access::*;
 pub use self::bind::*;
@@ -93,7 +91,6 @@ pub use self::present::*;
 pub use self::raw::*;
 pub use self::record::*;
 pub use self::resource::*;
-pub use self::slot::*;
 pub use self::track::*;
 pub use self::transfer::*;
 

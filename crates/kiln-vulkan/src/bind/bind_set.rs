@@ -14,13 +14,13 @@ use smallvec::SmallVec;
 use super::bound::{Bound, BoundSlice, Resource, Slots};
 use super::pools::OwnedSet;
 use super::resolve::{Dependencies, Resolver};
+use crate::cache::epoch::{Epoch, Published};
 use crate::context::Context;
-use crate::device::{Epoch, Published};
+use crate::desc::Slot;
 use crate::error::Result;
 use crate::layout::GroupLayout;
 use crate::memory::{Arena, ArenaBox};
 use crate::resource::{BufferSlice, KeepAlive, Named, Owned, Sampler, Texture};
-use crate::slot::Slot;
 use crate::track::ResourceUse;
 
 /// Resources that many draws share, such as a frame's globals or a material. Clones are the same set.
@@ -120,7 +120,9 @@ impl BindSet {
         if contents.slots.edit(slot, edit)? {
             // The old member goes only after recorders can no longer find it.
             state.replace_written(context, &mut contents, None);
-            contents.members.extend(member.map(|member| ((slot.binding, slot.element), member)));
+            contents
+                .members
+                .extend(member.map(|member| ((slot.binding(), slot.element_index()), member)));
             context.changes.announce();
         }
         Ok(())

@@ -10,12 +10,12 @@ use super::bindless::Tables;
 use super::bound::{Bound, Slots};
 use super::pools::SetPools;
 use super::resolve::{Dependencies, Resolver};
+use crate::cache::epoch::{Epoch, Pinned};
 use crate::context::Context;
-use crate::device::{Epoch, Pinned};
+use crate::desc::Slot;
 use crate::error::{BindingError, Error, Result};
 use crate::layout::{Descriptor, DynamicOffsets, GroupKind, PipelineLayout};
 use crate::limits::MAX_GROUPS;
-use crate::slot::Slot;
 use crate::track::{ResourceUse, UseOrigin};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,7 +85,7 @@ impl Bindings {
     /// Returns whether `edit` changed anything.
     #[inline]
     pub(crate) fn edit(&mut self, slot: Slot, edit: impl FnOnce(&mut Bound)) -> Result<bool> {
-        let group = slot.group as usize;
+        let group = slot.group() as usize;
         let slots = self.slots.get_mut(group).ok_or_else(|| no_such_slot(slot))?;
         let is_new = slots.edit(slot, edit)? || !matches!(self.sources[group], Source::Slots);
         self.sources[group] = Source::Slots;

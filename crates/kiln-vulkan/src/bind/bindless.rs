@@ -11,8 +11,9 @@ use parking_lot::Mutex;
 
 use super::pools::OwnedSet;
 use super::table::{Key, Table};
+use crate::cache::epoch::{Epoch, Pinned};
 use crate::context::Context;
-use crate::device::{Device, Epoch, Pinned};
+use crate::device::Device;
 use crate::error::{ResourceError, Result};
 use crate::image::View;
 use crate::layout::{GroupKind, GroupLayout, SetLayout, ViewFeatures};
@@ -204,7 +205,7 @@ impl Tables {
         let access = group.demands.iter().fold(first, |all, demand| all.union(demand.access));
         if group.set.shape.kind == GroupKind::TextureTable {
             if self.has_tracked_textures.load(Ordering::Acquire)
-                && group.demands[0].slot.binding == 0
+                && group.demands[0].slot.binding() == 0
             {
                 let sample = |view: &Arc<View>| {
                     // SAFETY: members are retired when they leave the table.

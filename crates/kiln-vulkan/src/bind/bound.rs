@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
+use crate::cache::epoch::{Epoch, Pinned, Published};
 use crate::context::Context;
-use crate::device::{Epoch, Pinned, Published};
+use crate::desc::Slot;
 use crate::error::{BindingError, Result};
 use crate::image::View;
 use crate::limits::MAX_BINDINGS;
 use crate::memory::{RawSpan, Storage};
-use crate::resource::{BufferSlice, BufferState, Named, SamplerState, Texture};
-use crate::slot::Slot;
+use crate::resource::{BufferSlice, BufferState, Named, SamplerState, Texture, use_published};
 
 /// A range of a buffer, whichever storage it has at the time of a draw.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,7 +35,7 @@ impl BoundSlice {
     #[inline]
     pub(crate) fn storage(self, pin_end: Epoch) -> Pinned<Storage> {
         // SAFETY: by the promise made to `new`.
-        unsafe { self.current.use_until(pin_end) }
+        unsafe { use_published(&self.current, pin_end) }
     }
 
     #[inline]
@@ -98,8 +98,8 @@ impl Slots {
 
     #[inline]
     pub(super) fn get(&self, slot: Slot) -> &Bound {
-        let found = match slot.element {
-            0 => self.bindings.get(slot.binding as usize),
+        let found = match slot.element_index() {
+            0 => self.bindings.get(slot.binding() as usize),
             _ => self.element(slot).ok().map(|index| &self.elements[index].1),
         };
         found.unwrap_or(&Self::NOTHING)
@@ -108,8 +108,8 @@ impl Slots {
     /// Returns whether `edit` changed anything.
     #[inline]
     pub(super) fn edit(&mut self, slot: Slot, edit: impl FnOnce(&mut Bound)) -> Result<bool> {
-        let bound = match self.bindings.get_mut(slot.binding as usize) {
-            Some(bound) if slot.element == 0 => bound,
+        let bound = match self.bindings.get_mut(slot.binding() as usize) {
+            Some(bound) if slot.element_index() == 0 => bound,
             _ => self.make_room(slot)?,
         };
         let old = *bound;
@@ -118,22 +118,22 @@ impl Slots {
     }
 
     fn make_room(&mut self, slot: Slot) -> Result<&mut Bound> {
-        let binding = slot.binding as usize;
+        let binding = slot.binding() as usize;
         if binding >= MAX_BINDINGS {
             return Err(BindingError::NoSuchSlot { slot }.into());
         }
-        if slot.element == 0 {
+        if slot.element_index() == 0 {
             self.bindings.resize(binding + 1, Self::NOTHING);
             return Ok(&mut self.bindings[binding]);
         }
         let index = self.element(slot).unwrap_or_else(|index| {
-            self.elements.insert(index, ((slot.binding, slot.element), Self::NOTHING));
+            self.elements.insert(index, ((slot.binding(), slot.element_index()), Self::NOTHING));
             index
         });
         Ok(&mut self.elements[index].1)
     }
 
     fn element(&self, slot: Slot) -> Result<usize, usize> {
-        self.elements.binary_search_by_key(&(slot.binding, slot.element), |(key, _)| *key)
+        self.elements.binary_search_by_key(&(slot.binding(), slot.element_index()), |(key, _)| *key)
     }
 }

@@ -3,9 +3,9 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::access::TextureUsage;
+use crate::cache::epoch::{Epoch, Pinned};
 use crate::context::Context;
 use crate::desc::{BindingKind, Format, SampleKind, SamplerDesc, Samples, TextureDimension};
-use crate::device::{Epoch, Pinned};
 use crate::error::Result;
 use crate::image::{TextureDesc, View};
 use crate::memory::{BufferKind, Storage};

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::bound::{Bound, Resource, Slots};
+use crate::cache::epoch::{Epoch, Pinned};
 use crate::context::Context;
 use crate::desc::{BindingKind, Compare, SamplerDesc};
-use crate::device::{Epoch, Pinned};
 use crate::error::{BindingError, Error, Result};
 use crate::image::View;
 use crate::layout::{Demand, Descriptor, GroupLayout, PipelineLayout, ViewFeatures};

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::device::Epoch;
+use crate::cache::epoch::Epoch;
 use crate::error::BindingError;
 
 /// Names one tenancy of one slot.

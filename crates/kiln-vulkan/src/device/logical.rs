@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ash::{ext, khr, vk};
 
-use super::epoch::{Epoch, Epochs};
+use crate::cache::epoch::{Epoch, Epochs};
 use crate::capability::Capability;
 use crate::desc::Format;
 use crate::error::{Result, VkResultExt};
@@ -102,7 +102,7 @@ impl Device {
         Self(Arc::new(Shared {
             raw,
             extensions,
-            epochs: Epochs::default(),
+            epochs: Epochs::new(),
             layouts: Layouts::default(),
             capabilities,
             physical,

@@ -1,7 +1,7 @@
 //! Mistakes in binding resources.
 
+use crate::desc::Slot;
 use crate::limits::{MAX_BINDINGS, MAX_GROUPS};
-use crate::slot::Slot;
 
 /// Why a resource could not be bound, or a draw could not use what was.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

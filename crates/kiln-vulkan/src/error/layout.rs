@@ -1,7 +1,7 @@
 //! Bindings that no layout can hold.
 
+use crate::desc::Slot;
 use crate::limits::{MAX_BINDINGS, MAX_GROUPS};
-use crate::slot::Slot;
 
 /// Why a program's bindings have no layout.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -4,8 +4,9 @@ use ash::vk;
 
 use super::plan::{SetEntry, length_of, slot_of};
 use crate::access::Access;
-use crate::desc::{Binding, BindingKind, Format, SampleKind, TextureDimension, YcbcrConversion};
-use crate::slot::Slot;
+use crate::desc::{
+    Binding, BindingKind, Format, SampleKind, Slot, TextureDimension, YcbcrConversion,
+};
 
 bitflags::bitflags! {
     /// Facts about a texture. It fits a binding if it has all the traits demanded.

@@ -12,11 +12,10 @@ use super::plan::{GroupKind, SetShape, plan, slot_of};
 use super::set_layout::SetLayout;
 use super::ycbcr::YcbcrSampler;
 use crate::capability::Capability;
-use crate::desc::{Binding, BindingCount, ShaderStages, YcbcrConversion};
+use crate::desc::{Binding, BindingCount, ShaderStages, Slot, YcbcrConversion};
 use crate::device::Device;
 use crate::error::{Result, VkResultExt};
 use crate::raw::ToVk;
-use crate::slot::Slot;
 
 /// What one program demands of one group. Equal ones are the same object.
 pub(crate) struct GroupLayout {

@@ -3,12 +3,11 @@
 use ash::vk::{self, DescriptorType as Type};
 
 use crate::capability::Capability;
-use crate::desc::{Binding, BindingCount, BindingKind, ShaderStages, YcbcrConversion};
+use crate::desc::{Binding, BindingCount, BindingKind, ShaderStages, Slot, YcbcrConversion};
 use crate::error::LayoutError;
 use crate::limits::{MAX_BINDINGS, MAX_GROUPS};
 use crate::physical::Capabilities;
 use crate::raw::ToVk;
-use crate::slot::Slot;
 
 /// The number of dynamic uniform buffers that every Vulkan device allows a layout.
 pub(crate) const MAX_DYNAMIC_UNIFORMS: usize = 8;

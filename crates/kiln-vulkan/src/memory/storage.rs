@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::allocator::HeapSlice;
 use super::block::{Block, RawSpan};
 use super::kind::BufferKind;
+use crate::cache::epoch::Epoch;
 use crate::context::Context;
-use crate::device::Epoch;
 use crate::error::{ResourceError, Result};
 
 /// One version of a buffer's contents. All that a draw reads is in its first cache line.

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use crate::device::{Device, Pinned, Published};
+use crate::cache::epoch::{Pinned, Published};
+use crate::device::Device;
 
 /// Owns the current value. One that is replaced or dropped is retired, not freed.
 pub(super) struct Current<T: Send + Sync + 'static> {

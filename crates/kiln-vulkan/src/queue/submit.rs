@@ -10,7 +10,8 @@ use smallvec::SmallVec;
 
 use super::list::{CommandList, IdlePools};
 use super::timeline::Timeline;
-use crate::device::{Device, Epoch};
+use crate::cache::epoch::Epoch;
+use crate::device::Device;
 use crate::error::{Error, Result, VkResultExt};
 
 /// Binary semaphores that a submission waits for and signals, for swapchains.

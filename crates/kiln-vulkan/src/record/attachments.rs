@@ -7,9 +7,10 @@ use smallvec::SmallVec;
 
 use super::target::{Load, RenderTarget, Store};
 use crate::access::{Access, AttachmentInfo, AttachmentMismatch, check_attachments};
+use crate::cache::epoch::Pinned;
 use crate::context::Context;
 use crate::desc::{MAX_COLOR_ATTACHMENTS, ScalarKind};
-use crate::device::{Device, Pinned};
+use crate::device::Device;
 use crate::error::{CommandError, Error, Result};
 use crate::image::View;
 use crate::pipeline::DrawNeeds;

@@ -4,10 +4,10 @@ use bytemuck::NoUninit;
 
 use super::commands::Commands;
 use crate::bind::{BindPoint, BindSet, Bindless, BoundSlice, Resource, Source};
-use crate::device::Pinned;
+use crate::cache::epoch::Pinned;
+use crate::desc::Slot;
 use crate::error::{CommandError, PipelineError, Result};
 use crate::resource::{BufferSlice, Sampler, Texture};
-use crate::slot::Slot;
 
 mod sealed {
     pub trait Sealed {}

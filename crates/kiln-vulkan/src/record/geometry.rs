@@ -6,8 +6,8 @@ use ash::vk;
 
 use crate::access::Access;
 use crate::bind::{BoundSlice, OpenList};
+use crate::cache::epoch::{Epoch, Pinned};
 use crate::desc::{IndexFormat, StepRate};
-use crate::device::{Epoch, Pinned};
 use crate::error::{CommandError, Error, ResourceError, Result};
 use crate::memory::{RawSpan, Storage};
 use crate::pipeline::{DrawNeeds, VertexBufferNeed};

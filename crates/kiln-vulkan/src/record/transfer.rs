@@ -3,8 +3,8 @@
 use bytemuck::NoUninit;
 
 use super::commands::Commands;
+use crate::cache::epoch::Pinned;
 use crate::desc::{Filter, Samples, TextureDimension};
-use crate::device::Pinned;
 use crate::error::{CommandError, ResourceError, Result};
 use crate::image::{Footprint, Region, View};
 use crate::memory::{BufferKind, RawSpan, Storage};

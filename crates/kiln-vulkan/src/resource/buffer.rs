@@ -8,8 +8,8 @@ use bytemuck::NoUninit;
 
 use super::orphaning::{BufferState, Edit};
 use super::owned::{Named, Owned};
+use crate::cache::epoch::{Pinned, Published};
 use crate::context::Context;
-use crate::device::{Pinned, Published};
 use crate::error::{ResourceError, Result};
 use crate::memory::{BufferKind, Storage};
 use crate::transfer::{Readback, Ticket};

@@ -10,7 +10,7 @@ mod transition;
 
 pub use self::buffer::{Buffer, BufferDesc, BufferSlice};
 pub use self::heap::{Heap, MemoryRequirements};
-pub(crate) use self::orphaning::{BufferArenas, BufferState};
+pub(crate) use self::orphaning::{BufferArenas, BufferState, use_published};
 pub(crate) use self::owned::{KeepAlive, Named, Owned};
 pub use self::sampler::Sampler;
 pub(crate) use self::sampler::{SamplerState, Samplers};

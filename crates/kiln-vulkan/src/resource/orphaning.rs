@@ -6,8 +6,8 @@ use parking_lot::Mutex;
 use smallvec::SmallVec;
 
 use super::owned::Named;
+use crate::cache::epoch::{Epoch, Pinned, Published};
 use crate::context::Context;
-use crate::device::{Epoch, Pinned, Published};
 use crate::error::{ResourceError, Result};
 use crate::memory::{Arena, ArenaBox, BufferKind, Storage, size_class};
 
@@ -54,16 +54,17 @@ impl Named for BufferState {
     }
 }
 
-impl Published<Storage> {
-    /// # Safety
-    /// As for [`BufferState::use_until`], and this is a buffer's.
-    #[inline]
-    pub(crate) unsafe fn use_until(&self, pin_end: Epoch) -> Pinned<Storage> {
-        // SAFETY: by the caller's promise; and a buffer always publishes a storage.
-        let storage = unsafe { self.load().unwrap_unchecked() };
-        storage.use_until(pin_end);
-        storage
-    }
+/// # Safety
+/// As for [`BufferState::use_until`], and `current` is a buffer's.
+#[inline]
+pub(crate) unsafe fn use_published(
+    current: &Published<Storage>,
+    pin_end: Epoch,
+) -> Pinned<Storage> {
+    // SAFETY: by the caller's promise; and a buffer always publishes a storage.
+    let storage = unsafe { current.load().unwrap_unchecked() };
+    storage.use_until(pin_end);
+    storage
 }
 
 impl BufferState {
@@ -83,7 +84,7 @@ impl BufferState {
     #[inline]
     pub(crate) unsafe fn use_until(&self, pin_end: Epoch) -> Pinned<Storage> {
         // SAFETY: by the caller's promise.
-        unsafe { self.current.use_until(pin_end) }
+        unsafe { use_published(&self.current, pin_end) }
     }
 
     /// Looks at the current storage while nothing can write or swap it.

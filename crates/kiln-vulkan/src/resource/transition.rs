@@ -3,8 +3,8 @@
 use super::buffer::Buffer;
 use super::texture::Texture;
 use crate::access::Access;
+use crate::cache::epoch::{Epoch, Pinned};
 use crate::context::Context;
-use crate::device::{Epoch, Pinned};
 use crate::error::Result;
 use crate::track::ResourceUse;
 

@@ -1,7 +1,7 @@
 //! One use of one resource, as a recorder tracks it.
 
 use crate::access::{Access, SubresourceRange};
-use crate::device::Pinned;
+use crate::cache::epoch::Pinned;
 use crate::image::{Image, View};
 use crate::memory::{HeapSlice, Storage};
 

@@ -6,8 +6,9 @@ use ash::vk::{self, FormatFeatureFlags as Features};
 
 use super::staging::StagingRange;
 use crate::access::Access;
+use crate::cache::epoch::Pinned;
 use crate::desc::{Filter, Format, ScalarKind};
-use crate::device::{Device, Pinned};
+use crate::device::Device;
 use crate::error::{Result, VkResultExt};
 use crate::image::{Footprint, View};
 use crate::memory::{RawSpan, Storage};

@@ -6,12 +6,11 @@ use ahash::AHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Manifest;
-use crate::desc::{ComputeKey, GraphicsKey, ShaderStage, YcbcrConversion};
+use crate::desc::{ComputeKey, GraphicsKey, ShaderStage, Slot, YcbcrConversion};
 use crate::error::{Error, PipelineError, Result};
 use crate::key::{PipelineKey, ProgramCode};
 use crate::shader::store::FileFormat;
 use crate::shader::{Module, ShaderProgram};
-use crate::slot::Slot;
 
 pub(super) const FORMAT: FileFormat = FileFormat::new("manifest", 1, Manifest::MAX_BYTES);
 

@@ -3,10 +3,9 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::Manifest;
 use super::encoding::{self, Record};
-use crate::desc::*;
+use crate::desc::{Slot, *};
 use crate::key::{PipelineKey, ProgramCode};
 use crate::shader::{ContentHash, Module, ShaderProgram};
-use crate::slot::Slot;
 
 /// An empty `main` for execution model 0 (vertex) or 5 (compute), written out so that no change to
 /// a compiler can alter the bytes that these tests pin.

@@ -6,7 +6,8 @@ use ash::vk;
 
 use super::policy::{Outcome, Selection, finish};
 use super::{DrawNeeds, Policy, dynamic};
-use crate::device::{Device, Pinned};
+use crate::cache::epoch::Pinned;
+use crate::device::Device;
 use crate::error::{PipelineError, Result};
 use crate::pipeline::cache::CacheId;
 use crate::pipeline::compute::ComputeRevision;

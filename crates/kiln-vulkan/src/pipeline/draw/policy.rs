@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use crate::device::Pinned;
+use crate::cache::epoch::Pinned;
 use crate::error::Result;
 use crate::pipeline::build::Build;
 use crate::pipeline::graphics::{Revision, Variant};

@@ -3,14 +3,13 @@
 use std::sync::{Arc, OnceLock};
 
 use super::solid;
-use crate::desc::{Constant, ConstantRef, ProgramSignature, ShaderStage, TargetKinds};
+use crate::desc::{Constant, ConstantRef, ProgramSignature, ShaderStage, Slot, TargetKinds};
 use crate::error::{PipelineError, Result};
 use crate::key::ProgramCode;
 use crate::layout::PipelineLayout;
 use crate::pipeline::cache::CacheId;
 use crate::pipeline::{PipelineCache, fit};
 use crate::shader::{Module, ShaderProgram};
-use crate::slot::Slot;
 
 /// What a program needs bound, and the layout to bind it with.
 #[derive(Debug)]

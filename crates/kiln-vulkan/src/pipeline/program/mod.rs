@@ -13,11 +13,10 @@ pub use self::interface::ProgramInterface;
 use self::interface::find_slot;
 use super::PipelineCache;
 use super::cache::Shared;
-use crate::desc::{TargetKinds, YcbcrConversion};
+use crate::desc::{Slot, TargetKinds, YcbcrConversion};
 use crate::error::{Error, Result};
 use crate::key::ProgramCode;
 use crate::shader::{ProgramGenerator, ProgramId, ShaderProgram};
-use crate::slot::Slot;
 
 /// The shaders of a pipeline. Clones share them, and follow hot reloads.
 #[derive(Clone)]
