@@ -1,8 +1,6 @@
 //! What a shader may not exceed. Each limit is far above real use, and is checked before memory
 //! is spent.
 
-use crate::{Error, Language, Result};
-
 /// Bytes in one source file, and in a shader once its imports and defines are expanded.
 pub const MAX_SOURCE_BYTES: usize = 8 << 20;
 
@@ -26,15 +24,3 @@ pub const MAX_ENTRY_POINTS: usize = 256;
 
 /// Input, or output, locations of one stage.
 pub const MAX_LOCATIONS: usize = 256;
-
-pub(crate) fn max_bytes(language: Option<Language>) -> usize {
-    if language == Some(Language::Spirv) { MAX_SPIRV_BYTES } else { MAX_SOURCE_BYTES }
-}
-
-pub(crate) fn check_size(file: &str, language: Option<Language>, bytes: usize) -> Result<()> {
-    let limit = max_bytes(language);
-    if bytes > limit {
-        return Err(Error::Limit { file: file.to_owned(), what: "bytes", limit });
-    }
-    Ok(())
-}

@@ -9,9 +9,12 @@ use std::{
 use kiln_desc::ShaderStage;
 
 use crate::{
-    ContentHash, Language, Reflection, Result,
-    limits::check_size,
-    reflect::{binary, reflect},
+    binary::{self, Declarations},
+    error::{Error, Result},
+    hash::ContentHash,
+    reflect::{ReflectError, Reflection, reflect},
+    rewrite::{clean, may_need_cleaning},
+    source::{Language, check_size},
 };
 
 /// What errors call SPIR-V that came from no file.
@@ -44,14 +47,13 @@ impl Module {
 
     pub(crate) fn parse_bytes(file: &str, bytes: &[u8]) -> Result<Vec<Self>> {
         check_size(file, Some(Language::Spirv), bytes.len())?;
-        Self::parse(file, &binary::words(bytes).map_err(|problem| problem.in_file(file))?)
+        Self::parse(file, &binary::words(bytes).map_err(|problem| Error::spirv(file, problem))?)
     }
 
     pub(crate) fn parse(file: &str, words: &[u32]) -> Result<Vec<Self>> {
         check_size(file, Some(Language::Spirv), size_of_val(words))?;
-        let reflections = reflect(file, words)?;
-        let spirv = Arc::<[u32]>::from(words);
-        let code = ContentHash::of(&little_endian(words));
+        let (spirv, reflections) = prepare(words).map_err(|problem| Error::spirv(file, problem))?;
+        let code = ContentHash::of(&little_endian(&spirv));
         let module = |reflection: Reflection| {
             let (name, stage) = (&reflection.entry_point, reflection.stage.to_string());
             let hash = ContentHash::of_all([code.as_bytes(), name.as_bytes(), stage.as_bytes()]);
@@ -90,9 +92,26 @@ impl Module {
         &self.0.reflection
     }
 
+    /// Whether `other` is the same entry point, perhaps in other code.
+    pub(crate) fn is_same_entry_point(&self, other: &Self) -> bool {
+        (self.stage(), self.entry_point()) == (other.stage(), other.entry_point())
+    }
+
     pub(crate) fn is_shared(&self) -> bool {
         Arc::strong_count(&self.0) > 1
     }
+}
+
+/// The words as a device takes them, and each entry point's reflection.
+fn prepare(words: &[u32]) -> Result<(Arc<[u32]>, Vec<Reflection>), ReflectError> {
+    let instructions = binary::instructions(words)?;
+    let module = Declarations::new(&instructions)?;
+    if !may_need_cleaning(&module) {
+        return Ok((words.into(), reflect(&module)?));
+    }
+    let words = clean(words)?;
+    let reflections = reflect(&Declarations::new(&binary::instructions(&words)?)?)?;
+    Ok((words.into(), reflections))
 }
 
 fn little_endian(words: &[u32]) -> Vec<u8> {

@@ -1,6 +1,7 @@
 //! The resources a shader declares.
 
-use crate::{Format, SampleKind, ShaderStages};
+use super::stage::ShaderStages;
+use crate::format::{Format, SampleKind, ScalarKind};
 
 /// The shape of a texture as a shader sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -79,6 +80,19 @@ pub enum BindingCount {
     Unsized,
 }
 
+/// How a shader uses a storage image whose format it does not declare.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct FormatlessImage {
+    /// The type of number that the image's format must hold.
+    pub kind: ScalarKind,
+    /// Whether the shader reads texels, which a device allows for some formats only.
+    pub is_read: bool,
+    /// Whether the shader writes texels, which a device allows for some formats only.
+    pub is_written: bool,
+}
+
 /// One resource that a program declares.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -98,6 +112,13 @@ pub struct Binding {
     pub min_size: u64,
     /// What the shaders call it. A combined texture has its sampler's name too.
     pub names: Vec<String>,
+    /// Set for a storage image with no declared format.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub formatless: Option<FormatlessImage>,
+    /// What the shaders use an array as besides `kind`, such as a cube map or a shadow map. Each
+    /// has the element that it applies to, if that is known. See [`kinds_of`](Self::kinds_of).
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub other_kinds: Vec<(Option<u32>, BindingKind)>,
 }
 
 impl Binding {
@@ -111,6 +132,8 @@ impl Binding {
             stages,
             min_size: 0,
             names: Vec::new(),
+            formatless: None,
+            other_kinds: Vec::new(),
         }
     }
 
@@ -133,6 +156,21 @@ impl Binding {
     pub fn named(mut self, name: impl Into<String>) -> Self {
         self.names.push(name.into());
         self
+    }
+
+    /// Says how a storage image with no declared format is used.
+    #[must_use]
+    pub fn formatless(mut self, kind: ScalarKind, is_read: bool, is_written: bool) -> Self {
+        self.formatless = Some(FormatlessImage { kind, is_read, is_written });
+        self
+    }
+
+    /// What one element may be: a resource bound there must fit one of these. There is at least
+    /// one, and the first suits a dummy best.
+    pub fn kinds_of(&self, element: u32) -> impl Iterator<Item = BindingKind> {
+        let known = self.other_kinds.iter().map(|it| it.0).find(|&at| at == Some(element));
+        let others = self.other_kinds.iter().filter(move |it| it.0 == known.flatten());
+        known.is_none().then_some(self.kind).into_iter().chain(others.map(|it| it.1))
     }
 
     /// Its first name, or nothing if the shader was stripped of names.

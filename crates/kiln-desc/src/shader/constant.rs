@@ -15,22 +15,34 @@ pub enum ConstantKind {
     U32,
     /// A 32-bit float.
     F32,
+    /// A 64-bit signed integer.
+    I64,
+    /// A 64-bit unsigned integer.
+    U64,
+    /// A 64-bit float.
+    F64,
 }
 
-/// The value of a specialization constant, made from a `bool`, `i32`, `u32` or `f32`.
+/// The value of a specialization constant, made from a `bool`, an integer or a float.
 ///
+/// A constant of 8 or 16 bits takes a 32-bit value, and one of 64 bits takes either width.
 /// Values are equal when their types and bits are.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Constant {
     kind: ConstantKind,
-    bits: u32,
+    bits: u64,
 }
 
 impl Constant {
     /// The value that a shader stores as `bits`.
     pub const fn from_bits(kind: ConstantKind, bits: u32) -> Self {
-        Self { kind, bits }
+        Self { kind, bits: bits as u64 }
+    }
+
+    /// A 64-bit float. There is no `From<f64>`, so that a bare `0.5` stays an `f32`.
+    pub const fn from_f64(value: f64) -> Self {
+        Self { kind: ConstantKind::F64, bits: value.to_bits() }
     }
 
     /// Its type.
@@ -38,10 +50,15 @@ impl Constant {
         self.kind
     }
 
-    /// The value as a shader stores it.
+    /// The value as a shader stores it, or the low half of a 64-bit one.
     pub const fn bits(self) -> u32 {
+        self.bits64() as u32
+    }
+
+    /// The value as a shader stores it, padded with zeros.
+    pub const fn bits64(self) -> u64 {
         match self.kind {
-            ConstantKind::Bool => (self.bits != 0) as u32,
+            ConstantKind::Bool => (self.bits != 0) as u64,
             _ => self.bits,
         }
     }
@@ -71,13 +88,28 @@ impl From<f32> for Constant {
     }
 }
 
+impl From<i64> for Constant {
+    fn from(value: i64) -> Self {
+        Self { kind: ConstantKind::I64, bits: value.cast_unsigned() }
+    }
+}
+
+impl From<u64> for Constant {
+    fn from(value: u64) -> Self {
+        Self { kind: ConstantKind::U64, bits: value }
+    }
+}
+
 impl fmt::Debug for Constant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.kind {
             ConstantKind::Bool => (self.bits != 0).fmt(f),
-            ConstantKind::I32 => self.bits.cast_signed().fmt(f),
-            ConstantKind::U32 => self.bits.fmt(f),
-            ConstantKind::F32 => f32::from_bits(self.bits).fmt(f),
+            ConstantKind::I32 => self.bits().cast_signed().fmt(f),
+            ConstantKind::U32 => self.bits().fmt(f),
+            ConstantKind::F32 => f32::from_bits(self.bits()).fmt(f),
+            ConstantKind::I64 => self.bits.cast_signed().fmt(f),
+            ConstantKind::U64 => self.bits.fmt(f),
+            ConstantKind::F64 => f64::from_bits(self.bits).fmt(f),
         }
     }
 }

@@ -1,6 +1,10 @@
 //! The facts about a program that decide what fits it and what it ignores.
 
-use crate::{Constant, ConstantRef, ScalarKind, ShaderStages, TargetKinds, Topology};
+use super::constant::{Constant, ConstantRef};
+use super::stage::ShaderStages;
+use crate::format::ScalarKind;
+use crate::state::raster::Topology;
+use crate::target::TargetKinds;
 
 /// A vertex input or fragment output.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,8 +1,9 @@
 //! Compiled SPIR-V on disk: one file for each expanded text, holding all its entry points.
 
-use super::ShaderCacheOptions;
+use super::options::ShaderCacheOptions;
 use crate::{
-    ContentHash, Module,
+    hash::ContentHash,
+    module::Module,
     store::{FileFormat, Store, StoreError},
 };
 

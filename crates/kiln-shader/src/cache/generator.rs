@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use crate::ProgramSource;
+use crate::source::ProgramSource;
 
 /// Makes a program from a small key, such as a material's features.
 ///

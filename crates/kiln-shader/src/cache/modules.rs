@@ -5,12 +5,13 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-use parking_lot::Mutex;
-
-use super::{ShaderCacheOptions, ShaderStats, disk::Disk};
+use super::{disk::Disk, options::ShaderCacheOptions, stats::ShaderStats};
 use crate::{
-    ContentHash, Error, Module, Result,
     compile::{self, Failure},
+    error::{Error, Result},
+    hash::ContentHash,
+    lock::{Mutex, Rank},
+    module::Module,
     preprocess::{Expanded, Mistake},
 };
 
@@ -27,51 +28,52 @@ pub(super) struct ModuleCache {
 impl ModuleCache {
     pub(super) fn new(options: ShaderCacheOptions) -> Self {
         Self {
-            compilations: Mutex::default(),
-            modules: Mutex::default(),
+            compilations: Mutex::new(Rank::ShaderModules, HashMap::new()),
+            modules: Mutex::new(Rank::ShaderModules, HashSet::new()),
             disk: Disk::new(options),
-            stats: Mutex::default(),
+            stats: Mutex::new(Rank::ShaderStats, ShaderStats::default()),
         }
     }
 
-    /// The entry points of `source`, whose root is `file`.
-    pub(super) fn compile(
-        &self,
-        file: &str,
-        source: &Expanded,
-    ) -> Result<(Vec<Module>, Compilation)> {
+    /// The entry points of `source`.
+    pub(super) fn compile(&self, source: &Expanded) -> Result<(Vec<Module>, Compilation)> {
         let key = compile::key(source);
+        self.find(key, || self.run_compiler(key, source)).map_err(|failure| match failure {
+            Failure::Rejected(mistake) => source.error(&mistake),
+            Failure::Unavailable(reason) => {
+                Error::NoCompiler { file: source.file().to_owned(), reason }
+            }
+        })
+    }
+
+    /// What is in memory or on disk under `key`.
+    pub(super) fn load(&self, key: ContentHash) -> Option<(Vec<Module>, Compilation)> {
+        self.find(key, || Err(Failure::Unavailable("it was never stored".into()))).ok()
+    }
+
+    fn find(
+        &self,
+        key: ContentHash,
+        make: impl FnOnce() -> Result<Vec<Module>, Failure>,
+    ) -> Result<(Vec<Module>, Compilation), Failure> {
         let compilation = self.compilations.lock().entry(key).or_default().clone();
         let mut is_hit = true;
         let result = compilation.get_or_init(|| {
             is_hit = false;
-            self.load_or_compile(file, key, source).map(|modules| self.share(modules))
+            let stored = self.disk.load(key).inspect(|_| self.stats.lock().disk_hits += 1);
+            stored.map_or_else(make, Ok).map(|modules| self.share(modules))
         });
-        match result.clone() {
-            Ok(modules) => {
-                self.stats.lock().modules.reused += if is_hit { modules.len() as u64 } else { 0 };
-                Ok((modules, compilation))
-            }
-            Err(Failure::Rejected(mistake)) => Err(source.error(&mistake)),
-            Err(Failure::Unavailable(reason)) => {
-                // The compiler may be there next time.
-                self.compilations.lock().remove(&key);
-                Err(Error::NoCompiler { file: file.to_owned(), reason })
-            }
+        match result {
+            Ok(modules) if is_hit => self.stats.lock().modules.reused += modules.len() as u64,
+            // The compiler may be there next time.
+            Err(Failure::Unavailable(_)) => _ = self.compilations.lock().remove(&key),
+            _ => {}
         }
+        Ok((result.clone()?, compilation))
     }
 
-    fn load_or_compile(
-        &self,
-        file: &str,
-        key: ContentHash,
-        source: &Expanded,
-    ) -> Result<Vec<Module>, Failure> {
-        if let Some(modules) = self.disk.load(key) {
-            self.stats.lock().disk_hits += 1;
-            return Ok(modules);
-        }
-        let _span = tracing::debug_span!("compile shader", file).entered();
+    fn run_compiler(&self, key: ContentHash, source: &Expanded) -> Result<Vec<Module>, Failure> {
+        let _span = tracing::debug_span!("compile shader", file = source.file()).entered();
         let compiled = compile::compile(source);
         self.stats.lock().compiler_runs +=
             u64::from(!matches!(compiled, Err(Failure::Unavailable(_))));

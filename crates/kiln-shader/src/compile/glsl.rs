@@ -8,10 +8,10 @@ use std::{
     process::{Command, Output, Stdio},
 };
 
-use super::Failure;
+use super::failure::Failure;
 use crate::{
+    binary,
     preprocess::{Expanded, Mistake},
-    reflect::binary,
 };
 
 /// Names the program to run, in place of searching the path.

@@ -83,14 +83,14 @@ pub enum Rank {
     ShaderPrograms,
     /// One program's latest build.
     ShaderProgram,
+    /// A shader cache's programs that have constants built in.
+    SpecializedPrograms,
     /// A shader cache's modules, and what each text compiled to.
     ShaderModules,
     /// A shader cache's counters.
     ShaderStats,
     /// The bytes that a store may write before it measures its folder again.
     StoreAllowance,
-    /// What a watcher has seen since it was last asked.
-    WatcherEvents,
 
     // kiln-vulkan's locks that the pipeline cache takes through its backend.
     /// The queue to finish when an object is retired.

@@ -1,6 +1,6 @@
 //! Removing comments, so that they can neither hide a directive nor change a shader's hash.
 
-use crate::Language;
+use crate::source::Language;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Within {

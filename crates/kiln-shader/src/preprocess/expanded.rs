@@ -2,7 +2,12 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use crate::{ContentHash, Error, Language, Location, Result, limits::MAX_SOURCE_BYTES};
+use crate::{
+    error::{Error, Location, Result},
+    hash::ContentHash,
+    limits::MAX_SOURCE_BYTES,
+    source::Language,
+};
 
 /// How much of a line an error shows.
 const EXCERPT_CHARS: usize = 160;
@@ -42,11 +47,11 @@ impl Mistake {
 }
 
 /// All that a compiler is given.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Expanded {
     pub(crate) language: Language,
     pub(crate) text: String,
-    /// WGSL overrides that a define has given a value.
+    /// WGSL overrides that a define or a pipeline has given a value.
     pub(crate) fixed_overrides: BTreeMap<String, f64>,
     root: Arc<str>,
     origins: Vec<Origin>,
@@ -64,6 +69,11 @@ impl Expanded {
             origins: Vec::new(),
             deferred: BTreeMap::new(),
         }
+    }
+
+    /// What errors call the file that it started from.
+    pub(crate) fn file(&self) -> &str {
+        &self.root
     }
 
     /// Adds a line made of `pieces`.

@@ -10,7 +10,11 @@ use super::{
     imports::{Imports, SourceFile},
     tokens::directive,
 };
-use crate::{ContentHash, Error, Result, source::Defines};
+use crate::{
+    error::{Error, Result},
+    hash::ContentHash,
+    source::Defines,
+};
 
 pub(super) fn expand(imports: Imports, root: &SourceFile, defines: &Defines) -> Result<Expanded> {
     let output = Expanded::new(imports.language, root.path.clone());

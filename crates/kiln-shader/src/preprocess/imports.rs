@@ -4,9 +4,9 @@ use std::{collections::HashMap, rc::Rc, sync::Arc};
 
 use super::{comments::blank_comments, expanded::Origin};
 use crate::{
-    Error, Language, Result, Shaders,
+    error::{Error, Result},
     limits::{MAX_IMPORT_DEPTH, MAX_IMPORTED_BYTES, MAX_IMPORTS},
-    source::{FileName, decode},
+    source::{FileName, Language, Shaders, decode},
 };
 
 const ZERO_WIDTH_SPACE: char = '\u{200B}';

@@ -6,7 +6,10 @@ use super::{
     imports::{Imports, SourceFile},
     tokens::{directive, first_word},
 };
-use crate::{Language, Result, Shaders, source::FileName};
+use crate::{
+    error::Result,
+    source::{FileName, Language, Shaders},
+};
 
 impl Shaders {
     /// Whether `name` is WGSL with no entry point in any branch of it or of its imports. Such a

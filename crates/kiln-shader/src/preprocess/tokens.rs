@@ -17,11 +17,15 @@ pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
     })
 }
 
+/// The tokens that are not white space.
+pub(crate) fn code_tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    tokens(text).filter(|(_, token)| !token.trim().is_empty())
+}
+
 /// The name in each WGSL `override` declaration, with its offset.
 pub(crate) fn override_names(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut previous = "";
-    tokens(text)
-        .filter(|(_, token)| !token.trim().is_empty())
+    code_tokens(text)
         .filter(move |(_, token)| std::mem::replace(&mut previous, token) == "override")
 }
 

@@ -9,8 +9,8 @@ use super::{
     tokens::{directive, first_word, is_identifier, override_names, tokens},
 };
 use crate::{
-    DefineValue, Language, Result,
-    source::{Defines, FileName},
+    error::Result,
+    source::{DefineValue, Defines, FileName, Language},
 };
 
 /// The longest that a `#define` may grow by naming others.

@@ -1,26 +1,40 @@
 //! Checking stages against each other, and merging what they declare.
 
 use std::{
-    collections::{BTreeMap, BTreeSet},
+    collections::{BTreeMap, BTreeSet, HashSet},
     sync::Arc,
 };
 
-use kiln_desc::{Binding, DeclaredConstant, ShaderStage, ShaderStages, Topology};
+use kiln_desc::{Binding, ConstantRef, DeclaredConstant, ShaderStage, ShaderStages, Topology};
 
-use super::{LinkError, Linked, ProgramId, ShaderProgram};
-use crate::{ContentHash, Error, Module, Requirement, StageVariable, reflect::merge_binding};
+use super::{
+    linked::{Identity, Linked, ShaderProgram, stages},
+    sources::Sources,
+};
+use crate::{
+    error::{Error, LinkError, Result},
+    hash::ContentHash,
+    module::Module,
+    reflect::{Requirement, StageVariable, merge_binding},
+};
 
 impl ShaderProgram {
     /// Makes a program of modules, outside any cache.
-    pub fn link(name: &str, modules: Vec<Module>) -> crate::Result<Self> {
-        Self::link_as(ProgramId::unique(), name, modules)
+    pub fn link(name: &str, modules: Vec<Module>) -> Result<Self> {
+        Self::link_as(Identity::new(name), modules, Sources::default())
             .map_err(|problem| Error::Link { program: name.to_owned(), problem })
     }
 
+    /// Another build of this program.
+    pub(super) fn relink(&self, modules: Vec<Module>, sources: Sources) -> Result<Self> {
+        Self::link_as(self.identity(), modules, sources)
+            .map_err(|problem| Error::Link { program: self.name().to_owned(), problem })
+    }
+
     pub(crate) fn link_as(
-        id: ProgramId,
-        name: &str,
+        identity: Arc<Identity>,
         mut modules: Vec<Module>,
+        sources: Sources,
     ) -> Result<Self, LinkError> {
         modules.sort_by_key(Module::stage);
         check_stages(&modules)?;
@@ -30,20 +44,19 @@ impl ShaderProgram {
         for [previous, next] in modules.array_windows() {
             requirements.extend(check_interface(previous, next)?);
         }
+        let (bindings, constants) = (merge_bindings(&modules)?, merge_constants(&modules)?);
         Ok(Self(Arc::new(Linked {
-            id,
-            name: name.to_owned(),
+            identity,
             hash: ContentHash::of_all(modules.iter().map(|module| *module.hash().as_bytes())),
-            bindings: merge_bindings(&modules)?,
-            constants: merge_constants(&modules)?,
+            unused_bindings: unused_bindings(&modules, &sources, &bindings),
+            unused_constants: unused_constants(&sources, &constants),
+            bindings,
+            constants,
             requirements: requirements.into_iter().collect(),
             modules,
+            sources,
         })))
     }
-}
-
-pub(super) fn stages(modules: &[Module]) -> ShaderStages {
-    modules.iter().map(|module| ShaderStages::from(module.stage())).collect()
 }
 
 fn check_stages(sorted: &[Module]) -> Result<(), LinkError> {
@@ -132,4 +145,17 @@ fn merge_constants(modules: &[Module]) -> Result<Vec<DeclaredConstant>, LinkErro
         Some([constant, _]) => Err(LinkError::ConstantConflict { id: constant.id }),
         None => Ok(constants),
     }
+}
+
+fn unused_bindings(modules: &[Module], sources: &Sources, used: &[Binding]) -> Vec<String> {
+    let declared = modules.iter().flat_map(|module| &module.reflection().unused_bindings);
+    let declared = BTreeSet::from_iter(declared.chain(&sources.bindings));
+    let used = used.iter().flat_map(|binding| &binding.names).collect();
+    declared.difference(&used).map(|&name| name.clone()).collect()
+}
+
+fn unused_constants(sources: &Sources, used: &[DeclaredConstant]) -> Vec<ConstantRef> {
+    let used = used.iter().flat_map(|it| [it.id.into(), it.name.as_str().into()]);
+    let mut seen: HashSet<ConstantRef> = used.collect();
+    sources.constants.iter().filter(|&it| seen.insert(it.clone())).cloned().collect()
 }

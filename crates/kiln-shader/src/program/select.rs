@@ -2,11 +2,14 @@
 
 use kiln_desc::ShaderStage;
 
-use super::LinkError;
-use crate::{Module, source::Part};
+use crate::{error::LinkError, module::Module, source::Part};
 
-/// The modules that `parts` ask for, given what each part's file offers.
-pub(crate) fn select(parts: &[Part], offered: &[Vec<Module>]) -> Result<Vec<Module>, LinkError> {
+/// The modules that `parts` ask for, given what each part's file offers, with the index of each
+/// one's part.
+pub(crate) fn select(
+    parts: &[Part],
+    offered: &[Vec<Module>],
+) -> Result<Vec<(usize, Module)>, LinkError> {
     let all = || offered.iter().flatten();
     let mut wanted = parts.iter().flat_map(|part| &part.entry_points);
     if let Some(name) = wanted.find(|&name| all().all(|module| module.entry_point() != name)) {
@@ -16,7 +19,7 @@ pub(crate) fn select(parts: &[Part], offered: &[Vec<Module>]) -> Result<Vec<Modu
 
     let is_compute = |module: &Module| module.stage() == ShaderStage::Compute;
     let mut selected = Vec::new();
-    for (part, modules) in parts.iter().zip(offered) {
+    for (index, (part, modules)) in parts.iter().zip(offered).enumerate() {
         let is_picked = |module: &&Module| part.entry_points.contains(module.entry_point());
         let picked: Vec<_> = modules.iter().filter(is_picked).collect();
         let is_displaced = |module: &Module| {
@@ -25,7 +28,8 @@ pub(crate) fn select(parts: &[Part], offered: &[Vec<Module>]) -> Result<Vec<Modu
             })
         };
         let kept = modules.iter().filter(|module| is_picked(module) || !is_displaced(module));
-        selected.extend(kept.filter(|m| !part.left_out.contains(m.stage().into())).cloned());
+        let kept = kept.filter(|module| !part.left_out.contains(module.stage().into()));
+        selected.extend(kept.map(|module| (index, module.clone())));
     }
     Ok(selected)
 }

@@ -2,8 +2,8 @@
 
 use kiln_desc::{ProgramSignature, ShaderStage};
 
-use super::ShaderProgram;
-use crate::Module;
+use super::linked::ShaderProgram;
+use crate::module::Module;
 
 impl ShaderProgram {
     /// What [`kiln_desc`] needs to check a description of this program and to make its key.

@@ -2,14 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet, btree_map::Entry};
 
-use kiln_desc::{Binding, BindingCount, BindingKind, SampleKind, ScalarKind, TextureDimension};
-use spirv::{Decoration, Dim, Op, StorageClass};
+use kiln_desc::{Binding, BindingCount, BindingKind};
+use spirv::{Decoration, Op, StorageClass};
 
 use super::{
-    Context,
-    binary::{Instruction, Parsed, STORAGE_IMAGE, malformed},
-    storage_format::storage_format,
+    context::Context,
+    images::Supported,
+    merge::{combined, merge},
 };
+use crate::binary::{Parsed, malformed};
 
 /// The most dimensions that an array of descriptors may have.
 const MAX_DIMENSIONS: usize = 8;
@@ -33,12 +34,7 @@ pub(super) struct Resources {
     pub(super) bindings: Vec<Binding>,
     pub(super) unsupported: Vec<UnsupportedBinding>,
     pub(super) push_constant_size: u32,
-    /// The constants that give descriptor arrays their lengths.
-    pub(super) array_lengths: Vec<u32>,
 }
-
-/// A kind of binding, or a description of what Kiln lacks.
-type Supported<T> = Result<T, &'static str>;
 
 impl Context<'_> {
     pub(super) fn resources(&self, used: &BTreeSet<u32>) -> Parsed<Resources> {
@@ -59,18 +55,22 @@ impl Context<'_> {
                 ) => class,
                 _ => continue,
             };
-            let (ty, count) = self.unwrap_arrays(global.ty, &mut resources.array_lengths)?;
-            // A GLSL block may have no name but its type's.
-            let name = [id, ty].map(|id| self.module.name(id)).into_iter().find(|n| !n.is_empty());
-            let name = name.unwrap_or_default().to_owned();
+            let (ty, count) = self.unwrap_arrays(global.ty)?;
+            let name = self.resource_name(id, ty).to_owned();
             let place = [Decoration::DescriptorSet, Decoration::Binding];
             let [Some(group), Some(binding)] = place.map(|which| self.module.decoration(id, which))
             else {
                 return malformed(format!("resource `{name}` has no set and binding"));
             };
 
-            let added = self.kind(id, class, ty)?.and_then(|kind| {
-                let mut new = Binding::new(group, binding, kind, self.stage.into()).count(count);
+            let new = match self.kind(id, class, ty)? {
+                Ok(kind) => {
+                    let new = Binding::new(group, binding, kind, self.stage.into()).count(count);
+                    Ok(self.add_image_use(id, ty, new)?)
+                }
+                Err(what) => Err(what),
+            };
+            let added = new.and_then(|mut new| {
                 new.min_size = self.sizes.bytes(ty);
                 new.names.extend((!name.is_empty()).then(|| name.clone()));
                 match bindings.entry((group, binding)) {
@@ -90,7 +90,22 @@ impl Context<'_> {
         Ok(resources)
     }
 
-    fn unwrap_arrays(&self, mut ty: u32, lengths: &mut Vec<u32>) -> Parsed<(u32, BindingCount)> {
+    pub(super) fn unused_bindings(&self, used: &BTreeSet<u32>) -> Vec<String> {
+        let is_unused = |id: u32| !used.contains(&id) && self.module.has(id, Decoration::Binding);
+        let unused = self.module.globals.iter().filter(|(id, _)| is_unused(**id));
+        let names = unused.filter_map(|(&id, global)| {
+            let name = self.resource_name(id, self.unwrap_arrays(global.ty).ok()?.0);
+            (!name.is_empty()).then(|| name.to_owned())
+        });
+        Vec::from_iter(names.collect::<BTreeSet<_>>())
+    }
+
+    /// A GLSL block may have no name but its type's.
+    fn resource_name(&self, id: u32, ty: u32) -> &str {
+        Some(self.module.name(id)).filter(|name| !name.is_empty()).unwrap_or(self.module.name(ty))
+    }
+
+    fn unwrap_arrays(&self, mut ty: u32) -> Parsed<(u32, BindingCount)> {
         let mut count = BindingCount::One;
         for _ in 0..=MAX_DIMENSIONS {
             let array = self.module.definition(ty)?;
@@ -99,9 +114,8 @@ impl Context<'_> {
                     BindingCount::Unsized
                 }
                 (Op::TypeArray, _) => {
-                    lengths.push(array.get(2)?);
                     let outer = if let BindingCount::Array(outer) = count { outer } else { 1 };
-                    match self.sizes.value(array.get(2)?)?.checked_mul(outer) {
+                    match self.values.count(array.get(2)?)?.checked_mul(outer) {
                         Some(length @ 1..) => BindingCount::Array(length),
                         _ => return malformed("an array of descriptors has an impossible length"),
                     }
@@ -128,9 +142,7 @@ impl Context<'_> {
                 BindingKind::StorageBuffer { writable }
             }
             Op::TypeStruct => BindingKind::UniformBuffer,
-            Op::TypeSampler => {
-                BindingKind::Sampler { comparison: self.usage.compared.contains(&id) }
-            }
+            Op::TypeSampler => BindingKind::Sampler { comparison: false },
             Op::TypeImage => return self.image(id, definition),
             Op::TypeSampledImage => {
                 return Ok(self.image(id, module.definition(definition.get(1)?)?)?.map(combined));
@@ -139,92 +151,4 @@ impl Context<'_> {
             _ => return Ok(Err("an unknown type of resource")),
         }))
     }
-
-    fn image(&self, id: u32, image: Instruction) -> Parsed<Supported<BindingKind>> {
-        let &[_, texel, dim, depth, arrayed, multisampled, usage, format, ..] = image.operands
-        else {
-            return malformed("an image type has too few operands");
-        };
-        let (arrayed, multisampled) = (arrayed == 1, multisampled == 1);
-        let dimension = match (Dim::from_u32(dim), arrayed) {
-            (Some(Dim::Dim1D), false) => TextureDimension::D1,
-            (Some(Dim::Dim2D), false) => TextureDimension::D2,
-            (Some(Dim::Dim2D), true) => TextureDimension::D2Array,
-            (Some(Dim::Dim3D), false) => TextureDimension::D3,
-            (Some(Dim::DimCube), false) => TextureDimension::Cube,
-            (Some(Dim::DimCube), true) => TextureDimension::CubeArray,
-            (Some(Dim::Dim1D), true) => return Ok(Err("an array of 1D textures")),
-            (Some(Dim::DimBuffer), _) => return Ok(Err("a texel buffer")),
-            (Some(Dim::DimSubpassData), _) => return Ok(Err("an input attachment")),
-            _ => return Ok(Err("an unknown shape of texture")),
-        };
-        if usage == STORAGE_IMAGE {
-            let writable = !self.module.has(id, Decoration::NonWritable);
-            return Ok(match multisampled {
-                true => Err("a multisampled storage image"),
-                false => storage_format(format).map(|format| BindingKind::StorageImage {
-                    dimension,
-                    format,
-                    writable,
-                }),
-            });
-        }
-        // HLSL compilers do not mark depth textures, so the way that one is sampled counts too.
-        let is_depth = depth == 1 || self.usage.compared.contains(&id);
-        let sample = match self.numbers(self.module.definition(texel)?)?.0 {
-            ScalarKind::Float if is_depth => SampleKind::Depth,
-            ScalarKind::Float => SampleKind::Float,
-            ScalarKind::Sint => SampleKind::Sint,
-            ScalarKind::Uint => SampleKind::Uint,
-        };
-        Ok(Ok(BindingKind::Texture { dimension, sample, multisampled }))
-    }
-}
-
-fn combined(kind: BindingKind) -> BindingKind {
-    match kind {
-        BindingKind::Texture { dimension, sample, multisampled } => {
-            BindingKind::CombinedTexture { dimension, sample, multisampled }
-        }
-        other => other,
-    }
-}
-
-/// The one descriptor that serves two declarations at the same binding, if there is one.
-pub(crate) fn merge(a: &Binding, b: &Binding) -> Option<Binding> {
-    use BindingKind::{CombinedTexture, Sampler, StorageBuffer, StorageImage, Texture};
-    let kind = match (a.kind, b.kind) {
-        // The texture's name comes first.
-        (Sampler { .. }, Texture { .. } | CombinedTexture { .. }) => return merge(b, a),
-        (Texture { .. } | CombinedTexture { .. }, Sampler { .. }) => combined(a.kind),
-        (StorageBuffer { writable: x }, StorageBuffer { writable: y }) => {
-            StorageBuffer { writable: x || y }
-        }
-        (
-            StorageImage { dimension, format, writable: x },
-            StorageImage { dimension: other_dimension, format: other_format, writable: y },
-        ) if (dimension, format) == (other_dimension, other_format) => {
-            StorageImage { dimension, format, writable: x || y }
-        }
-        (Sampler { comparison: x }, Sampler { comparison: y }) => Sampler { comparison: x || y },
-        (x, y) if x == y => x,
-        (x, y) if combined(x) == combined(y) => combined(x),
-        _ => return None,
-    };
-    let count = match (a.count, b.count) {
-        (BindingCount::Array(x), BindingCount::Array(y)) => BindingCount::Array(x.max(y)),
-        (x, y) if x == y => x,
-        // HLSL often gives an array of textures one sampler, which is that of its first element.
-        (x, BindingCount::One)
-            if matches!((kind, b.kind), (CombinedTexture { .. }, Sampler { .. })) =>
-        {
-            x
-        }
-        _ => return None,
-    };
-    let mut merged = Binding::new(a.group, a.binding, kind, a.stages | b.stages).count(count);
-    merged.min_size = a.min_size.max(b.min_size);
-    let new_names = b.names.iter().filter(|name| !a.names.contains(name));
-    merged.names = a.names.iter().chain(new_names).cloned().collect();
-    Some(merged)
 }

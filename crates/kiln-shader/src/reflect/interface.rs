@@ -3,12 +3,11 @@
 use kiln_desc::{ScalarKind, ShaderStage};
 use spirv::{BuiltIn, Decoration, Op, StorageClass};
 
-use super::{
-    Context,
-    binary::{Instruction, Parsed, malformed},
-    declarations::Target,
+use super::context::Context;
+use crate::{
+    binary::{Instruction, Parsed, Target, malformed},
+    limits::MAX_LOCATIONS,
 };
-use crate::limits::MAX_LOCATIONS;
 
 /// Types may nest deeply without taking any location, so the walk itself is limited too.
 const MAX_STEPS: usize = 16 * MAX_LOCATIONS;
@@ -66,7 +65,7 @@ impl Context<'_> {
             let global = self.module.globals.get(&chain.get(2).ok()?)?;
             let block =
                 self.without_vertex_array(chain.get(2).ok()?, global.ty, global.class?).ok()?;
-            let member = self.sizes.value(*chain.operands.last()?).ok()?;
+            let member = self.values.count(*chain.operands.last()?).ok()?;
             Some(
                 global.class == Some(StorageClass::Output) && is_point_size((block, member).into()),
             )
@@ -128,7 +127,7 @@ impl Context<'_> {
             };
             match definition.op {
                 Op::TypeMatrix => stack.extend(repeated(definition.get(2)?)?),
-                Op::TypeArray => stack.extend(repeated(self.sizes.value(definition.get(2)?)?)?),
+                Op::TypeArray => stack.extend(repeated(self.values.count(definition.get(2)?)?)?),
                 Op::TypeStruct => {
                     stack.extend(definition.rest(1).iter().enumerate().rev().map(
                         |(index, &ty)| {

@@ -1,11 +1,8 @@
-//! The device features behind a module's capabilities, execution modes and habits.
+//! What a shader can require of a device.
 
 use std::fmt;
 
-use kiln_desc::{BindingKind, ShaderStage};
-use spirv::{Capability, ExecutionMode, Op};
-
-use super::{Context, Reflection};
+use spirv::Capability;
 
 macro_rules! requirements {
     ($($name:ident = $feature:literal [$($capability:ident),*];)*) => {
@@ -27,7 +24,7 @@ macro_rules! requirements {
                 }
             }
 
-            fn of_capability(capability: Capability) -> Self {
+            pub(super) fn of_capability(capability: Capability) -> Self {
                 match capability {
                     $($(Capability::$capability => Self::$name,)*)*
                     _ => Self::Unknown(format!("SPIR-V capability {capability:?}")),
@@ -98,95 +95,29 @@ requirements! {
     Maintenance4 = "maintenance4" [];
     TerminateInvocation = "shaderTerminateInvocation" [];
     ZeroInitializeWorkgroupMemory = "shaderZeroInitializeWorkgroupMemory" [];
+    DenormPreserveFloat16 = "shaderDenormPreserveFloat16" [];
+    DenormPreserveFloat32 = "shaderDenormPreserveFloat32" [];
+    DenormPreserveFloat64 = "shaderDenormPreserveFloat64" [];
+    DenormFlushToZeroFloat16 = "shaderDenormFlushToZeroFloat16" [];
+    DenormFlushToZeroFloat32 = "shaderDenormFlushToZeroFloat32" [];
+    DenormFlushToZeroFloat64 = "shaderDenormFlushToZeroFloat64" [];
+    SignedZeroInfNanPreserveFloat16 = "shaderSignedZeroInfNanPreserveFloat16" [];
+    SignedZeroInfNanPreserveFloat32 = "shaderSignedZeroInfNanPreserveFloat32" [];
+    SignedZeroInfNanPreserveFloat64 = "shaderSignedZeroInfNanPreserveFloat64" [];
+    RoundingModeRteFloat16 = "shaderRoundingModeRTEFloat16" [];
+    RoundingModeRteFloat32 = "shaderRoundingModeRTEFloat32" [];
+    RoundingModeRteFloat64 = "shaderRoundingModeRTEFloat64" [];
+    RoundingModeRtzFloat16 = "shaderRoundingModeRTZFloat16" [];
+    RoundingModeRtzFloat32 = "shaderRoundingModeRTZFloat32" [];
+    RoundingModeRtzFloat64 = "shaderRoundingModeRTZFloat64" [];
+    DenormIndependence32 = "denormBehaviorIndependence of 32_BIT_ONLY" [];
+    DenormIndependenceAll = "denormBehaviorIndependence of ALL" [];
+    RoundingIndependence32 = "roundingModeIndependence of 32_BIT_ONLY" [];
+    RoundingIndependenceAll = "roundingModeIndependence of ALL" [];
 }
-
-/// Every Vulkan 1.3 device has these. `ShaderNonUniform` always comes with one that says more.
-const CORE_CAPABILITIES: &[Capability] = &[
-    Capability::Matrix,
-    Capability::Shader,
-    Capability::InputAttachment,
-    Capability::Sampled1D,
-    Capability::Image1D,
-    Capability::SampledBuffer,
-    Capability::ImageBuffer,
-    Capability::ImageQuery,
-    Capability::DerivativeControl,
-    Capability::DeviceGroup,
-    Capability::ShaderNonUniform,
-    Capability::StorageImageExtendedFormats,
-    Capability::StorageImageReadWithoutFormat,
-    Capability::StorageImageWriteWithoutFormat,
-];
-
-/// Vulkan 1.3 accepts these without a device extension.
-const CORE_EXTENSIONS: &[&str] = &[
-    "SPV_EXT_demote_to_helper_invocation",
-    "SPV_EXT_descriptor_indexing",
-    "SPV_EXT_shader_viewport_index_layer",
-    "SPV_KHR_16bit_storage",
-    "SPV_KHR_8bit_storage",
-    "SPV_KHR_device_group",
-    "SPV_KHR_float_controls",
-    "SPV_KHR_integer_dot_product",
-    "SPV_KHR_multiview",
-    "SPV_KHR_non_semantic_info",
-    "SPV_KHR_physical_storage_buffer",
-    "SPV_KHR_shader_draw_parameters",
-    "SPV_KHR_storage_buffer_storage_class",
-    "SPV_KHR_terminate_invocation",
-    "SPV_KHR_variable_pointers",
-    "SPV_KHR_vulkan_memory_model",
-];
 
 impl fmt::Display for Requirement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.feature_name())
-    }
-}
-
-impl Context<'_> {
-    pub(super) fn requirements(&self, reflection: &Reflection) -> Vec<Requirement> {
-        let mut all = Vec::new();
-        for &number in &self.module.capabilities {
-            match Capability::from_u32(number) {
-                Some(core) if CORE_CAPABILITIES.contains(&core) => {}
-                // Vulkan 1.2 split this one in two.
-                Some(Capability::ShaderViewportIndexLayerEXT) => {
-                    all.extend([Requirement::OutputLayer, Requirement::OutputViewportIndex]);
-                }
-                Some(capability) => all.push(Requirement::of_capability(capability)),
-                None => all.push(Requirement::Unknown(format!("SPIR-V capability {number}"))),
-            }
-        }
-        let extensions = self.module.extensions.iter();
-        let extensions = extensions.filter(|name| !CORE_EXTENSIONS.contains(&name.as_str()));
-        all.extend(extensions.cloned().map(Requirement::Unknown));
-
-        let stores = reflection.bindings.iter().any(|binding| {
-            matches!(
-                binding.kind,
-                BindingKind::StorageBuffer { writable: true }
-                    | BindingKind::StorageImage { writable: true, .. }
-            )
-        });
-        let is_before_rasterizer = self.stage < ShaderStage::Fragment;
-        let habits = [
-            (Requirement::VertexStores, stores && is_before_rasterizer),
-            (Requirement::FragmentStores, stores && self.stage == ShaderStage::Fragment),
-            (Requirement::DualSourceBlend, reflection.outputs.iter().any(|o| o.blend_source > 0)),
-            (Requirement::Maintenance4, self.mode(ExecutionMode::LocalSizeId).is_some()),
-            (
-                Requirement::TerminateInvocation,
-                self.module.code().any(|it| it.op == Op::TerminateInvocation),
-            ),
-            (
-                Requirement::ZeroInitializeWorkgroupMemory,
-                self.module.globals.values().any(|global| global.is_initialized_workgroup()),
-            ),
-        ];
-        all.extend(habits.into_iter().filter_map(|(needed, when)| when.then_some(needed)));
-        all.sort();
-        all.dedup();
-        all
     }
 }

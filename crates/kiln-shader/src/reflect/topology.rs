@@ -3,7 +3,7 @@
 use kiln_desc::{ShaderStage, Topology};
 use spirv::ExecutionMode;
 
-use super::Context;
+use super::context::Context;
 
 const GEOMETRY_INPUTS: &[(ExecutionMode, Topology)] = &[
     (ExecutionMode::InputPoints, Topology::Points),

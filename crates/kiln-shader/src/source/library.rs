@@ -10,10 +10,14 @@ use std::{
     sync::Arc,
 };
 
-use super::{Content, FileName, Language, ProgramSource};
+use super::{
+    language::Language,
+    name::FileName,
+    size::{check_size, max_bytes},
+};
 use crate::{
-    ContentHash, Error, Result,
-    limits::{check_size, max_bytes},
+    error::{Error, Result},
+    hash::ContentHash,
 };
 
 /// A library of shader files, which may import each other. Cloning it is cheap.
@@ -64,26 +68,6 @@ impl Shaders {
         Self(Arc::new(Library { identity, files: Files::Embedded(files) }))
     }
 
-    /// A program made of the entry points in one file, whose extension gives its [`Language`].
-    pub fn load(&self, name: impl Into<String>) -> ProgramSource {
-        ProgramSource::new(name.into(), self.clone(), Content::File)
-    }
-
-    /// A program made of generated WGSL, which may import this library's files.
-    pub fn wgsl(&self, name: impl Into<String>, text: impl Into<String>) -> ProgramSource {
-        self.inline(name.into(), Language::Wgsl, text.into().into_bytes())
-    }
-
-    /// One stage made of generated GLSL, which may include this library's files.
-    pub fn glsl(
-        &self,
-        name: impl Into<String>,
-        stage: kiln_desc::ShaderStage,
-        text: impl Into<String>,
-    ) -> ProgramSource {
-        self.inline(name.into(), Language::Glsl(stage), text.into().into_bytes())
-    }
-
     /// The name of every file with a shader's extension, sorted. Hidden files are left out.
     pub fn files(&self) -> Result<Vec<String>> {
         let mut names = Vec::new();
@@ -106,10 +90,6 @@ impl Shaders {
 
     pub(super) fn empty() -> Self {
         Self::embedded([("", ""); 0])
-    }
-
-    pub(super) fn inline(&self, name: String, language: Language, bytes: Vec<u8>) -> ProgramSource {
-        ProgramSource::new(name, self.clone(), Content::Inline(language, bytes.into()))
     }
 
     /// What errors call a file: its path if it has one, so that an editor can open it.

@@ -6,6 +6,7 @@ mod language;
 mod library;
 mod name;
 mod program_source;
+mod size;
 
 pub(crate) use decode::decode;
 pub use define::DefineValue;
@@ -15,3 +16,4 @@ pub use library::Shaders;
 pub(crate) use name::FileName;
 pub use program_source::ProgramSource;
 pub(crate) use program_source::{Content, Part};
+pub(crate) use size::check_size;

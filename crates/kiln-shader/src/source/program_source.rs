@@ -4,7 +4,11 @@ use std::{collections::BTreeSet, sync::Arc};
 
 use kiln_desc::{ShaderStage, ShaderStages};
 
-use super::{DefineValue, Defines, Language, Shaders};
+use super::{
+    define::{DefineValue, Defines},
+    language::Language,
+    library::Shaders,
+};
 
 /// Says which files, entry points and defines make a program. Nothing is read until a
 /// [`ShaderCache`](crate::ShaderCache) is asked for it, so that is where mistakes are reported.
@@ -41,8 +45,34 @@ pub(crate) enum Content {
     Inline(Language, Arc<[u8]>),
 }
 
+impl Shaders {
+    /// A program made of the entry points in one file, whose extension gives its [`Language`].
+    pub fn load(&self, name: impl Into<String>) -> ProgramSource {
+        ProgramSource::new(name.into(), self.clone(), Content::File)
+    }
+
+    /// A program made of generated WGSL, which may import this library's files.
+    pub fn wgsl(&self, name: impl Into<String>, text: impl Into<String>) -> ProgramSource {
+        self.inline(name.into(), Language::Wgsl, text.into().into_bytes())
+    }
+
+    /// One stage made of generated GLSL, which may include this library's files.
+    pub fn glsl(
+        &self,
+        name: impl Into<String>,
+        stage: ShaderStage,
+        text: impl Into<String>,
+    ) -> ProgramSource {
+        self.inline(name.into(), Language::Glsl(stage), text.into().into_bytes())
+    }
+
+    fn inline(&self, name: String, language: Language, bytes: Vec<u8>) -> ProgramSource {
+        ProgramSource::new(name, self.clone(), Content::Inline(language, bytes.into()))
+    }
+}
+
 impl ProgramSource {
-    pub(super) fn new(name: String, library: Shaders, content: Content) -> Self {
+    fn new(name: String, library: Shaders, content: Content) -> Self {
         let part = Part {
             name: name.clone(),
             library,

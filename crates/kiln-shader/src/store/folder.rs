@@ -2,13 +2,14 @@
 
 use std::{fs::File, path::PathBuf, time::SystemTime};
 
-use parking_lot::Mutex;
-
 use super::{
     FileFormat, FormatError, StoreError, atomic,
     eviction::{CACHED, evict},
 };
-use crate::ContentHash;
+use crate::{
+    hash::ContentHash,
+    lock::{Mutex, Rank},
+};
 
 /// The folder is listed again each time this fraction of its cap has been written. Listing it on
 /// every save would make filling it quadratic.
@@ -31,14 +32,18 @@ impl Store {
 
     /// A store in `folder`, which the first save creates.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        Self { folder: folder.into(), max_bytes: Self::DEFAULT_MAX_BYTES, allowance: Mutex::new(0) }
+        Self {
+            folder: folder.into(),
+            max_bytes: Self::DEFAULT_MAX_BYTES,
+            allowance: Mutex::new(Rank::StoreAllowance, 0),
+        }
     }
 
     /// Caps the store's files, of every format together. The least recently used go first. Each
     /// further store that writes to the folder at the same time can overshoot by a sixteenth.
     #[must_use]
     pub fn max_bytes(self, max_bytes: u64) -> Self {
-        Self { max_bytes, allowance: Mutex::new(0), ..self }
+        Self { max_bytes, allowance: Mutex::new(Rank::StoreAllowance, 0), ..self }
     }
 
     /// Where the file for `key` is kept. The key is hashed, so it may hold any bytes.

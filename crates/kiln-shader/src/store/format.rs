@@ -3,7 +3,7 @@
 use std::{fs::File, io::Read, path::Path};
 
 use super::{FormatError, StoreError, atomic};
-use crate::ContentHash;
+use crate::hash::ContentHash;
 
 const MAGIC: &[u8; 4] = b"KILN";
 const NAME_BYTES: usize = 16;

@@ -150,3 +150,40 @@ fn releasing_forgets_only_what_nobody_holds() {
     cache.program(wgsl(compute("2"))).unwrap();
     assert_eq!((cache.stats().compiler_runs, cache.stats().modules.built), (3, 3));
 }
+
+#[test]
+fn a_key_may_use_the_cache_as_it_is_dropped() {
+    #[derive(Clone)]
+    struct Key(ShaderCache);
+    impl PartialEq for Key {
+        fn eq(&self, _: &Self) -> bool {
+            true
+        }
+    }
+    impl Eq for Key {}
+    impl std::hash::Hash for Key {
+        fn hash<H: std::hash::Hasher>(&self, _: &mut H) {}
+    }
+    impl Drop for Key {
+        fn drop(&mut self) {
+            self.0.program(wgsl(VERTEX)).unwrap();
+        }
+    }
+    impl ProgramGenerator for Key {
+        type Key = Self;
+
+        fn key(&self) -> Self {
+            self.clone()
+        }
+
+        fn generate(&self) -> ProgramSource {
+            wgsl(compute("1"))
+        }
+    }
+
+    let cache = ShaderCache::default();
+    let key = Key(cache.clone());
+    let ids = [(); 2].map(|()| cache.program(&key).unwrap().id());
+    cache.release_unused();
+    assert!(ids[0] == ids[1] && cache.latest(ids[0]).is_none());
+}

@@ -2,8 +2,12 @@
 
 #![cfg(feature = "wgsl")]
 
+#[cfg(feature = "glsl")]
+mod bindings;
 mod caching;
 mod child;
+#[cfg(feature = "glsl")]
+mod constants;
 mod defines;
 mod disk;
 mod fuzz;
@@ -12,6 +16,7 @@ mod glsl;
 mod imports;
 mod limits;
 mod linking;
+mod overrides;
 mod reload;
 mod saved_files;
 mod spirv;

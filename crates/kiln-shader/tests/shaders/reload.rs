@@ -118,6 +118,41 @@ fn spirv_reloads_too() {
     assert_eq!(width(&only(cache.reload()).result.unwrap()), 2);
 }
 
+#[test]
+fn the_latest_build_is_there_for_whoever_holds_an_older_one() {
+    let live = Live::new();
+    live.save("lib/w.wgsl", "const W = 2;").unwrap();
+    live.cache.release_unused();
+    assert_eq!(width(&live.cache.latest(live.first.id()).unwrap()), 2);
+    assert_eq!(width(&live.save("lib/w.wgsl", "const W = 3;").unwrap()), 3);
+}
+
+/// A named pipe stands for an import, so that the reload lasts until the test ends it.
+#[cfg(unix)]
+#[test]
+fn no_lookup_waits_for_a_reload() {
+    use std::{io::Write, process::Command, sync::mpsc, thread, time::Duration};
+
+    let live = Live::new();
+    let import = live.folder.dir.path().join("lib/w.wgsl");
+    fs::remove_file(&import).unwrap();
+    assert!(Command::new("mkfifo").arg(&import).status().unwrap().success());
+    thread::scope(|scope| {
+        let reload = scope.spawn(|| live.cache.reload());
+        let mut pipe = fs::File::create(&import).unwrap();
+        let (found, is_found) = mpsc::channel();
+        let live = &live;
+        scope.spawn(move || {
+            live.cache.release_unused();
+            found.send([live.current_width(), width(&live.cache.latest(live.first.id()).unwrap())])
+        });
+        assert_eq!(is_found.recv_timeout(Duration::from_secs(120)), Ok([1, 1]));
+        pipe.write_all(b"const W = 2;").unwrap();
+        drop(pipe);
+        assert_eq!(width(&only(reload.join().unwrap()).result.unwrap()), 2);
+    });
+}
+
 #[cfg(feature = "watch")]
 mod watching {
     use std::{thread, time::Duration};
@@ -146,6 +181,55 @@ mod watching {
             fs::rename(lib.join(".w.swp"), lib.join("w.wgsl")).unwrap();
             reloads_to(width);
         }
+    }
+
+    /// Waits for `change` to be reported, and then for any further report of it.
+    #[track_caller]
+    fn notices(watcher: &Watcher, change: impl FnOnce()) {
+        change();
+        wait_until(|| watcher.changed());
+        wait_until(|| {
+            thread::sleep(Duration::from_millis(300));
+            !watcher.changed()
+        });
+    }
+
+    #[test]
+    fn a_folder_that_is_made_again_is_still_watched() {
+        let outer = Folder::new(&[("game/shaders/a.wgsl", "")]);
+        let game = outer.dir.path().join("game");
+        let watcher = Watcher::new(&Shaders::folder(game.join("shaders"))).unwrap();
+        notices(&watcher, || fs::remove_dir_all(&game).unwrap());
+        notices(&watcher, || outer.write("game/shaders/lib/a.wgsl", "made"));
+        notices(&watcher, || outer.write("game/shaders/lib/a.wgsl", "edited"));
+
+        // The system says nothing when a folder above the watched one is moved.
+        notices(&watcher, || {
+            fs::rename(&game, outer.dir.path().join("old")).unwrap();
+            outer.write("game/shaders/a.wgsl", "made");
+        });
+        notices(&watcher, || outer.write("game/shaders/a.wgsl", "edited"));
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn links_are_followed() {
+        let outer = Folder::new(&[("one/a.wgsl", ""), ("two/a.wgsl", ""), ("lib/b.wgsl", "")]);
+        let link = |to: &str, from: &str| {
+            let [to, from] = [to, from].map(|name| outer.dir.path().join(name));
+            fs::remove_file(&from).ok();
+            std::os::unix::fs::symlink(to, from).unwrap();
+        };
+        link("one", "root");
+        link("file.wgsl", "one/linked.wgsl");
+        link("one", "one/loop");
+        let watcher = Watcher::new(&Shaders::folder(outer.dir.path().join("root"))).unwrap();
+        notices(&watcher, || outer.write("file.wgsl", "made"));
+        notices(&watcher, || outer.write("file.wgsl", "edited"));
+        notices(&watcher, || link("lib", "one/lib"));
+        notices(&watcher, || outer.write("lib/b.wgsl", "edited"));
+        notices(&watcher, || link("two", "root"));
+        notices(&watcher, || outer.write("two/a.wgsl", "edited"));
     }
 
     #[test]

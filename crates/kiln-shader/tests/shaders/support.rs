@@ -9,7 +9,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use kiln_shader::{Error, ProgramSource, ShaderCache, ShaderProgram, Shaders};
+use kiln_shader::{Error, ProgramSource, ShaderCache, ShaderProgram, Shaders, desc::Constant};
 use spirv::Op;
 use tempfile::TempDir;
 
@@ -26,6 +26,37 @@ pub(crate) fn fail(source: ProgramSource) -> Error {
 
 pub(crate) fn wgsl(text: impl Into<String>) -> ProgramSource {
     ProgramSource::wgsl("test.wgsl", text)
+}
+
+#[cfg(feature = "glsl")]
+pub(crate) fn glsl_compute(text: &str) -> ProgramSource {
+    let text = format!(
+        "#version 450
+        #extension GL_EXT_nonuniform_qualifier : enable
+        #extension GL_EXT_samplerless_texture_functions : enable
+        #extension GL_EXT_shader_explicit_arithmetic_types : enable
+        {text}"
+    );
+    ProgramSource::glsl("test.comp", kiln_shader::desc::ShaderStage::Compute, text)
+}
+
+/// SPIR-V from its text form.
+#[cfg(feature = "glsl")]
+pub(crate) fn assemble(text: &str) -> ProgramSource {
+    let folder = Folder::new(&[("a.spvasm", text)]);
+    let mut assembler = Command::new("spirv-as");
+    assembler.args(["--target-env", "vulkan1.1", "a.spvasm"]).current_dir(&folder.dir);
+    assert!(assembler.status().expect("spirv-as is on the path").success());
+    ProgramSource::spirv("a.spv", fs::read(folder.dir.path().join("out.spv")).unwrap())
+}
+
+/// A program with some constants set by name.
+pub(crate) fn at<T: Into<Constant> + Copy>(
+    program: &ShaderProgram,
+    values: &[(&str, T)],
+) -> Result<ShaderProgram, Error> {
+    let values = Vec::from_iter(values.iter().map(|&(name, value)| (name.into(), value.into())));
+    ShaderCache::default().specialize(program, &values)
 }
 
 /// A compute shader whose workgroup is `width` wide, which makes an expression easy to observe.
@@ -72,6 +103,7 @@ pub(crate) fn files_in(folder: &Path) -> Vec<PathBuf> {
 }
 
 /// Waits for something that another thread or process will do. The limit only ends a hang.
+#[track_caller]
 pub(crate) fn wait_until(mut is_done: impl FnMut() -> bool) {
     let start = Instant::now();
     while !is_done() {

@@ -120,13 +120,6 @@ fn a_define_fixes_an_override() {
 }
 
 #[test]
-fn an_override_that_sizes_something_needs_a_value() {
-    let error = fail(wgsl(format!("\noverride N: u32;\n{}", compute("N"))));
-    assert_eq!(place(&error), ("test.wgsl", 2));
-    assert!(error.to_string().contains("define_value"), "{error}");
-}
-
-#[test]
 fn storage_resources_say_whether_they_are_written() {
     let program = build(wgsl(TILED));
     let kinds: Vec<_> = program.bindings().iter().map(|it| it.kind).collect();

@@ -5,8 +5,7 @@ use std::collections::HashMap;
 
 use spirv::Op;
 
-use super::editor::Editor;
-use crate::reflect::binary::Parsed;
+use crate::binary::{Editor, Parsed};
 
 pub(super) fn pass_by_pointer(editor: &mut Editor) -> Parsed<()> {
     let mut loaded_from = HashMap::new();

@@ -5,11 +5,7 @@
 
 use spirv::{Capability, Decoration, Op, StorageClass};
 
-use super::editor::Editor;
-use crate::reflect::{
-    binary::{Parsed, STORAGE_IMAGE},
-    usage::Usage,
-};
+use crate::binary::{Editor, Parsed, STORAGE_IMAGE, Usage};
 
 const EXTENSION: &str = "SPV_EXT_descriptor_indexing";
 

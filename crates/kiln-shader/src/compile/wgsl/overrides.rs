@@ -3,17 +3,23 @@
 //! naga can only fold an override into the code. So each one that may vary is renamed, and a
 //! private variable that starts from it takes its name. In the SPIR-V, that variable's initializer
 //! then becomes a specialization constant, and the driver folds the variable away.
+//!
+//! That cannot work for an override that sizes something, or that another global's value depends
+//! on. Such a one is compiled in at its default, and the module gets a note of it. A pipeline that
+//! sets it has the text compiled again.
 
 use std::collections::{BTreeMap, HashSet};
 
-use naga::{ArraySize, Expression, Scalar, TypeInner, back::PipelineConstants};
+use kiln_desc::{Constant, DeclaredConstant};
+use naga::{ArraySize, Expression, Literal, TypeInner, back::PipelineConstants};
 use spirv::{Decoration, Op, StorageClass};
 
-use super::{editor::Editor, mistake};
+use super::mistakes::mistake;
 use crate::{
-    ContentHash,
+    binary::{Editor, NumberType, Parsed},
+    hash::ContentHash,
     preprocess::{Expanded, Mistake, override_names},
-    reflect::binary::Parsed,
+    reflect::CompiledOverride,
 };
 
 /// Ends the new name of an override that a variable stands in for.
@@ -22,42 +28,41 @@ const DEFAULT_SUFFIX: &str = "_kiln_default";
 /// Ids given by name start above those that people choose, and end where Metal's do.
 const AUTOMATIC_IDS: std::ops::Range<u32> = 1024..65_535;
 
+/// Tried in turn for an override that is compiled in and has no default. Any value that compiles
+/// will do, since no pipeline is made until it has a real one.
+const PLACEHOLDERS: [f64; 3] = [1.0, 16.0, 1024.0];
+
 pub(super) struct Overrides<'a> {
-    /// Those that a pipeline may set, by name, with their ids.
+    /// Those that become specialization constants, by name, with their ids.
     variable: BTreeMap<String, u32>,
+    /// Those that are compiled in, by name, with their ids and whether they have defaults.
+    compiled: BTreeMap<String, (u32, bool)>,
+    /// Those that a define or a pipeline has given a value.
     fixed: &'a BTreeMap<String, f64>,
 }
 
 impl<'a> Overrides<'a> {
-    pub(super) fn new(module: &naga::Module, source: &'a Expanded) -> Result<Self, Mistake> {
+    pub(super) fn new(module: &naga::Module, source: &'a Expanded) -> Self {
         let fixed = &source.fixed_overrides;
         let needed_now = needed_at_compile_time(module);
+        let free = module.overrides.iter().filter_map(|(handle, it)| {
+            let name = it.name.as_ref().filter(|name| !fixed.contains_key(*name))?;
+            Some((name, it, !needed_now.contains(&handle)))
+        });
+        let (variable, compiled): (Vec<_>, Vec<_>) = free.partition(|&(.., can_vary)| can_vary);
+
         let mut taken: HashSet<_> =
             module.overrides.iter().filter_map(|(_, it)| it.id.map(u32::from)).collect();
-        let mut variable = BTreeMap::new();
-        for (handle, it) in module.overrides.iter() {
-            let Some(name) = it.name.as_ref().filter(|name| !fixed.contains_key(*name)) else {
-                continue;
-            };
-            let can_vary = matches!(
-                module.types[it.ty].inner,
-                TypeInner::Scalar(Scalar::BOOL | Scalar::I32 | Scalar::U32 | Scalar::F32)
-            );
-            if can_vary && !needed_now.contains(&handle) {
-                let id = it.id.map_or_else(|| automatic_id(name, &mut taken), u32::from);
-                variable.insert(name.clone(), id);
-            } else if it.init.is_none() {
-                let message = format!(
-                    "`{name}` is needed at compile time: give it a default, or use `define_value`"
-                );
-                return Err(mistake(
-                    &source.text,
-                    Some(module.overrides.get_span(handle)),
-                    message,
-                ));
-            }
+        let mut id = |name, it: &naga::Override| {
+            it.id.map_or_else(|| automatic_id(name, &mut taken), u32::from)
+        };
+        Self {
+            variable: variable.iter().map(|&(name, it, _)| (name.clone(), id(name, it))).collect(),
+            compiled: (compiled.iter())
+                .map(|&(name, it, _)| (name.clone(), (id(name, it), it.init.is_some())))
+                .collect(),
+            fixed,
         }
-        Ok(Self { variable, fixed })
     }
 
     /// The text with a variable in place of each override that may vary, if there are any.
@@ -75,14 +80,47 @@ impl<'a> Overrides<'a> {
         Some(output)
     }
 
-    /// The values for naga to fold in: those that defines fixed, and zero for a missing default.
-    pub(super) fn values(&self, rewritten: &naga::Module) -> PipelineConstants {
+    /// Calls `fold` with the values for naga to fold into `rewritten`.
+    pub(super) fn resolve<T>(
+        &self,
+        rewritten: &naga::Module,
+        text: &str,
+        fold: impl Fn(&PipelineConstants) -> Result<T, Mistake>,
+    ) -> Result<T, Mistake> {
+        let lacking = rewritten.overrides.iter().find_map(|(handle, it)| {
+            let name = it.name.as_ref().filter(|name| self.compiled.contains_key(*name))?;
+            it.init.is_none().then_some((handle, name))
+        });
+        let Some((handle, name)) = lacking else { return fold(&self.values(rewritten, 0.0)) };
+        let folded = PLACEHOLDERS.iter().find_map(|&it| fold(&self.values(rewritten, it)).ok());
+        folded.ok_or_else(|| {
+            let message = format!(
+                "`{name}` is needed at compile time: give it a default, or use `define_value`"
+            );
+            mistake(text, Some(rewritten.overrides.get_span(handle)), message)
+        })
+    }
+
+    /// A specialization constant with no default gets zero.
+    fn values(&self, rewritten: &naga::Module, placeholder: f64) -> PipelineConstants {
         let value = |(_, it): (_, &naga::Override)| {
             let name = it.name.as_ref()?;
-            let value = self.fixed.get(name).copied().or(it.init.is_none().then_some(0.0))?;
+            let missing = if self.compiled.contains_key(name) { placeholder } else { 0.0 };
+            let value = self.fixed.get(name).copied().or(it.init.is_none().then_some(missing))?;
             Some((it.id.map_or_else(|| name.clone(), |id| id.to_string()), value))
         };
         rewritten.overrides.iter().filter_map(value).collect()
+    }
+
+    /// Notes each override that is compiled into `resolved`, which is one entry point's module
+    /// with a constant in place of each override that it uses.
+    pub(super) fn note_compiled(&self, resolved: &naga::Module, editor: &mut Editor) {
+        let notes = resolved.constants.iter().filter_map(|(_, it)| {
+            let (name, &(id, has_default)) = self.compiled.get_key_value(it.name.as_ref()?)?;
+            let constant = DeclaredConstant::new(name, id, value_of(resolved, it)?);
+            CompiledOverride { constant, has_default }.to_note()
+        });
+        notes.for_each(|note| editor.note(&note));
     }
 
     /// Gives each stand-in variable a specialization constant, which takes its name.
@@ -96,17 +134,17 @@ impl<'a> Overrides<'a> {
                 {
                     let Some(&spec_id) = self.variable.get(module.name(id)) else { continue };
                     let default = module.definition(initializer)?;
-                    let op = match default.op {
-                        Op::ConstantTrue => Op::SpecConstantTrue,
-                        Op::ConstantFalse => Op::SpecConstantFalse,
-                        _ => Op::SpecConstant,
+                    let ty = default.get(0)?;
+                    let (op, literal) = match (default.op, NumberType::of(module.definition(ty)?)) {
+                        (Op::ConstantTrue, _) => (Op::SpecConstantTrue, &[][..]),
+                        (_, Some(NumberType::Bool)) => (Op::SpecConstantFalse, &[][..]),
+                        (Op::ConstantNull, Some(number)) => {
+                            (Op::SpecConstant, &[0, 0][..number.bits().div_ceil(32) as usize])
+                        }
+                        _ => (Op::SpecConstant, default.rest(2)),
                     };
                     let constant = editor.new_id();
-                    editor.put(
-                        index,
-                        op,
-                        &[&[default.get(0)?, constant], default.rest(2)].concat(),
-                    );
+                    editor.put(index, op, &[&[ty, constant], literal].concat());
                     editor.put(index, Op::Variable, &[pointer, id, class, constant]);
                     editor.decorate(constant, Decoration::SpecId, &[spec_id]);
                     constants.insert(id, constant);
@@ -121,6 +159,28 @@ impl<'a> Overrides<'a> {
         }
         Ok(())
     }
+}
+
+fn value_of<'a>(module: &'a naga::Module, mut constant: &'a naga::Constant) -> Option<Constant> {
+    let literal = loop {
+        match (&module.global_expressions[constant.init], &module.types[constant.ty].inner) {
+            (&Expression::Literal(literal), _) => break literal,
+            (Expression::ZeroValue(_), &TypeInner::Scalar(scalar)) => break Literal::zero(scalar)?,
+            (&Expression::Constant(other), _) => constant = &module.constants[other],
+            _ => return None,
+        }
+    };
+    Some(match literal {
+        Literal::Bool(value) => value.into(),
+        Literal::I16(value) => i32::from(value).into(),
+        Literal::U16(value) => u32::from(value).into(),
+        Literal::I32(value) => value.into(),
+        Literal::U32(value) => value.into(),
+        Literal::F16(value) => value.to_f32().into(),
+        Literal::F32(value) => value.into(),
+        Literal::F64(value) => Constant::from_f64(value),
+        _ => return None,
+    })
 }
 
 /// The overrides that size an array or a workgroup, or that another global's value depends on.

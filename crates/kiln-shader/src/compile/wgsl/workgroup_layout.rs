@@ -7,8 +7,7 @@ use std::collections::HashMap;
 
 use spirv::{Op, StorageClass};
 
-use super::editor::Editor;
-use crate::reflect::binary::Parsed;
+use crate::binary::{Editor, Parsed};
 
 pub(super) fn remove(editor: &mut Editor) -> Parsed<()> {
     // From a type to its bare copy.

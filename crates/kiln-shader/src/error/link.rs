@@ -2,7 +2,7 @@
 
 use kiln_desc::{Binding, ShaderStage, Topology};
 
-use crate::{StageVariable, UnsupportedBinding};
+use crate::reflect::{StageVariable, UnsupportedBinding};
 
 /// What does not fit.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use spirv::{Decoration, Op, StorageClass};
 
-use super::binary::{Instruction, Malformed, Parsed, malformed};
+use super::instruction::{Instruction, Malformed, Parsed, malformed};
 use crate::limits::MAX_ENTRY_POINTS;
 
 /// What a name or a decoration applies to: an id, or one member of a struct.
@@ -27,10 +27,10 @@ impl From<(u32, u32)> for Target {
 }
 
 pub(crate) struct EntryPoint<'a> {
-    pub(super) model: u32,
-    pub(super) function: u32,
-    pub(super) name: String,
-    pub(super) interface: &'a [u32],
+    pub(crate) model: u32,
+    pub(crate) function: u32,
+    pub(crate) name: String,
+    pub(crate) interface: &'a [u32],
 }
 
 /// A variable outside any function.
@@ -44,24 +44,26 @@ pub(crate) struct Global {
 }
 
 impl Global {
-    pub(super) fn is_initialized_workgroup(&self) -> bool {
+    pub(crate) fn is_initialized_workgroup(&self) -> bool {
         self.class == Some(StorageClass::Workgroup) && self.initializer.is_some()
     }
 }
 
 #[derive(Default)]
 pub(crate) struct Declarations<'a> {
-    pub(super) capabilities: Vec<u32>,
+    pub(crate) capabilities: Vec<u32>,
     pub(crate) extensions: Vec<String>,
-    pub(super) entry_points: Vec<EntryPoint<'a>>,
-    pub(super) execution_modes: Vec<Instruction<'a>>,
+    pub(crate) entry_points: Vec<EntryPoint<'a>>,
+    pub(crate) execution_modes: Vec<Instruction<'a>>,
+    /// The text of each `OpModuleProcessed`.
+    pub(crate) notes: Vec<String>,
     /// Ids of types and constants, in order.
-    pub(super) order: Vec<u32>,
+    order: Vec<u32>,
     pub(crate) globals: HashMap<u32, Global>,
     /// Each function's instructions, from `OpFunction` on.
-    pub(super) functions: HashMap<u32, &'a [Instruction<'a>]>,
+    pub(crate) functions: HashMap<u32, &'a [Instruction<'a>]>,
     /// Ids of instruction sets that only describe the code.
-    pub(super) non_semantic_sets: HashSet<u32>,
+    non_semantic_sets: HashSet<u32>,
     definitions: HashMap<u32, Instruction<'a>>,
     names: HashMap<Target, String>,
     /// The first operand of each decoration, or zero if it has none.
@@ -106,6 +108,7 @@ impl<'a> Declarations<'a> {
                 self.entry_points.push(EntryPoint { model, function, name, interface });
             }
             Op::ExecutionMode | Op::ExecutionModeId => self.execution_modes.push(it),
+            Op::ModuleProcessed => self.notes.extend(it.string(0).ok().map(|(text, _)| text)),
             Op::Name => _ = self.names.insert(it.get(0)?.into(), it.string(1)?.0),
             Op::MemberName => {
                 self.names.insert((it.get(0)?, it.get(1)?).into(), it.string(2)?.0);
@@ -149,6 +152,45 @@ impl<'a> Declarations<'a> {
     pub(crate) fn definition(&self, id: u32) -> Parsed<Instruction<'a>> {
         let definition = self.definitions.get(&id).copied();
         definition.ok_or_else(|| Malformed(format!("id {id} is used but not defined")))
+    }
+
+    /// Every type and constant with its id, in order.
+    pub(crate) fn definitions(&self) -> impl Iterator<Item = (u32, Instruction<'a>)> {
+        self.order.iter().filter_map(|id| Some((*id, *self.definitions.get(id)?)))
+    }
+
+    /// The operands that may be pointers. Any other may be a literal that looks like an id.
+    pub(crate) fn pointer_operands(&self, it: &Instruction<'a>) -> &'a [u32] {
+        let range = |range| it.operands.get(range).unwrap_or_default();
+        let is_atomic = (Op::AtomicLoad as u32..=Op::AtomicXor as u32).contains(&(it.op as u32));
+        match it.op {
+            Op::AtomicStore | Op::ReturnValue | Op::CooperativeMatrixStoreKHR => range(0..1),
+            Op::Store | Op::CopyMemory | Op::CopyMemorySized => range(0..2),
+            Op::RayQueryInitializeKHR => range(0..2),
+            Op::Load
+            | Op::AccessChain
+            | Op::InBoundsAccessChain
+            | Op::PtrAccessChain
+            | Op::InBoundsPtrAccessChain
+            | Op::ArrayLength
+            | Op::ImageTexelPointer
+            | Op::CopyObject
+            | Op::AtomicFAddEXT
+            | Op::AtomicFMinEXT
+            | Op::AtomicFMaxEXT
+            | Op::CooperativeMatrixLoadKHR => range(2..3),
+            _ if is_atomic => range(2..3),
+            Op::FunctionCall
+            | Op::Select
+            | Op::Phi
+            | Op::PtrEqual
+            | Op::PtrNotEqual
+            | Op::PtrDiff => it.rest(2),
+            Op::ExtInst if it.get(2).is_ok_and(|set| !self.non_semantic_sets.contains(&set)) => {
+                it.rest(4)
+            }
+            _ => &[],
+        }
     }
 
     /// The instructions of every function, in no particular order.

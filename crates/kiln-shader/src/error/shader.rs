@@ -1,8 +1,9 @@
-//! What can go wrong between a file name and a linked program.
+//! The error of every shader operation.
 
 use std::{fmt, io, path::Path, sync::Arc};
 
-use crate::LinkError;
+use super::link::LinkError;
+use crate::reflect::ReflectError;
 
 /// The result of a shader operation.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -143,6 +144,14 @@ pub enum Error {
         /// What the system said.
         reason: String,
     },
+    /// A program is not valid at the values that a pipeline gives its constants.
+    #[error("program `{program}`: {problem}")]
+    Constants {
+        /// The program's name.
+        program: String,
+        /// The values, and what goes wrong at them.
+        problem: String,
+    },
 }
 
 impl Error {
@@ -153,6 +162,16 @@ impl Error {
             | Self::MissingImport { location, .. }
             | Self::ImportCycle { location, .. } => Some(location),
             _ => None,
+        }
+    }
+
+    pub(crate) fn spirv(file: &str, problem: impl Into<ReflectError>) -> Self {
+        let file = file.to_owned();
+        match problem.into() {
+            ReflectError::Malformed(problem) => Self::InvalidSpirv { file, problem: problem.0 },
+            ReflectError::UnsupportedStage { entry_point, stage } => {
+                Self::UnsupportedStage { file, entry_point, stage }
+            }
         }
     }
 

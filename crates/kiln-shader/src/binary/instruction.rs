@@ -2,9 +2,10 @@
 
 use spirv::{MAGIC_NUMBER, Op};
 
-use crate::Error;
+pub(super) const HEADER_WORDS: usize = 5;
 
-pub(crate) const HEADER_WORDS: usize = 5;
+/// The header word that is above every id.
+pub(super) const ID_BOUND: usize = 3;
 
 /// The "sampled" operand of an `OpTypeImage` that is used without a sampler.
 pub(crate) const STORAGE_IMAGE: u32 = 2;
@@ -18,13 +19,7 @@ pub(crate) struct Malformed(pub(crate) String);
 
 pub(crate) type Parsed<T> = Result<T, Malformed>;
 
-impl Malformed {
-    pub(crate) fn in_file(self, file: &str) -> Error {
-        Error::InvalidSpirv { file: file.to_owned(), problem: self.0 }
-    }
-}
-
-pub(super) fn malformed<T>(problem: impl Into<String>) -> Parsed<T> {
+pub(crate) fn malformed<T>(problem: impl Into<String>) -> Parsed<T> {
     Err(Malformed(problem.into()))
 }
 
