@@ -3,7 +3,7 @@
 use ash::vk;
 use serde::{Deserialize, Serialize};
 
-use crate::Call;
+use crate::call::Call;
 
 /// An error that a driver may return.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,7 +29,11 @@ impl Failure {
     pub fn can_strike(self, call: Call) -> bool {
         use Call::*;
         match call {
-            vkFreeDescriptorSets | vkResetDescriptorPool => false,
+            vkFreeDescriptorSets
+            | vkResetDescriptorPool
+            | vkResetQueryPool
+            | vkGetDescriptorSetLayoutSupport
+            | vkGetPhysicalDeviceSurfaceCapabilitiesKHR => false,
             vkResetFences | vkResetCommandPool | vkResetCommandBuffer => {
                 self == Self::OutOfDeviceMemory
             }

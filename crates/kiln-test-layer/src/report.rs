@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use ash::vk;
 use serde::{Deserialize, Serialize};
 
-use crate::{Call, Object};
+use crate::call::{Call, Object};
 
 /// What the layer has seen in one process, on all of its devices.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -17,6 +18,19 @@ pub struct Report {
     pub memory_bytes: u64,
     /// The most device memory allocated at once.
     pub peak_memory_bytes: u64,
+    /// Device memory allocated now, in each heap.
+    pub heap_bytes: [u64; vk::MAX_MEMORY_HEAPS],
+    /// The most allocated at once, in each heap.
+    pub peak_heap_bytes: [u64; vk::MAX_MEMORY_HEAPS],
+    /// Allocations that failed because their posed heap was full.
+    pub refused_allocations: u64,
+    /// Allocations that were dedicated to one resource.
+    pub dedicated_allocations: u64,
+    /// Resources that preferred a dedicated allocation, and were bound to another.
+    pub ignored_dedicated_preferences: u64,
+    /// How many 4 KiB pages of uncached memory the CPU read, if the settings ask. A page counts if
+    /// a read is its first access since the last submission or reset.
+    pub uncached_pages_read: u64,
     /// Every pipeline and pipeline library asked for, in the order of asking.
     pub pipelines: Vec<PipelineBuild>,
     /// The most compiles in progress at once.
@@ -54,6 +68,30 @@ impl Report {
     /// The pipeline builds that a real driver spends time on.
     pub fn compiles(&self) -> impl Iterator<Item = &PipelineBuild> {
         self.pipelines.iter().filter(|build| build.kind.is_compile())
+    }
+
+    /// Adds an allocation to a heap, unless that would take it past `heap_size`.
+    pub(crate) fn reserve(&mut self, heap: usize, size: u64, heap_size: u64) -> bool {
+        if size > heap_size.saturating_sub(self.heap_bytes[heap]) {
+            self.refused_allocations += 1;
+            return false;
+        }
+        self.heap_bytes[heap] += size;
+        self.memory_bytes += size;
+        true
+    }
+
+    /// Raises the peaks to what is allocated now.
+    pub(crate) fn note_peaks(&mut self) {
+        self.peak_memory_bytes = self.peak_memory_bytes.max(self.memory_bytes);
+        for (peak, now) in self.peak_heap_bytes.iter_mut().zip(self.heap_bytes) {
+            *peak = now.max(*peak);
+        }
+    }
+
+    pub(crate) fn release(&mut self, heap: usize, size: u64) {
+        self.heap_bytes[heap] -= size;
+        self.memory_bytes -= size;
     }
 }
 

@@ -1,11 +1,17 @@
 //! What the layer is asked to do.
 
-use std::time::Duration;
+use std::{env, time::Duration};
 
-use ash::vk;
 use serde::{Deserialize, Serialize};
 
-use crate::Fault;
+use crate::{
+    fault::Fault,
+    pose::{DriverIdentity, MemoryLayout, Pose},
+    vendor::Vendor,
+};
+
+/// Names the [`Vendor`] as which every process under the layer starts [hostile](Settings::hostile).
+pub const HOSTILE_VARIABLE: &str = "KILN_TEST_HOSTILE";
 
 /// What the layer does. The default counts calls and changes nothing.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -23,6 +29,46 @@ pub struct Settings {
     pub recycle_buffer_handles: bool,
     /// The hardware to pose as. Set it before creating a device.
     pub pose: Pose,
+    /// A real device to resemble wherever `pose` says nothing. Set it before creating a device.
+    pub vendor: Option<Vendor>,
+    /// Overwrites new memory, images that leave `UNDEFINED`, and attachments of dynamic rendering
+    /// that are not loaded or not stored. Set it before creating a device.
+    pub scribble: bool,
+    /// Fills in [`Report::uncached_pages_read`](crate::Report). Set it before creating a device.
+    pub count_uncached_reads: bool,
+    /// Of several devices, the first listed is a discrete GPU that cannot present and whose name
+    /// starts with "Headless". The others are integrated.
+    pub first_device_is_headless: bool,
+}
+
+impl Settings {
+    /// Resembles `vendor`, scribbles, and counts reads of uncached memory.
+    #[must_use]
+    pub fn hostile(self, vendor: Vendor) -> Self {
+        Self { vendor: Some(vendor), scribble: true, count_uncached_reads: true, ..self }
+    }
+
+    /// Becomes hostile if the environment says so, keeping any vendor that was chosen.
+    pub(crate) fn with_environment(self) -> Self {
+        let Ok(name) = env::var(HOSTILE_VARIABLE) else { return self };
+        let named = Vendor::ALL.into_iter().find(|vendor| vendor.name() == name);
+        let vendor = self.vendor.or(named);
+        self.hostile(vendor.unwrap_or_else(|| panic!("{HOSTILE_VARIABLE}: `{name}` is no vendor")))
+    }
+
+    pub(crate) fn memory(&self) -> Option<MemoryLayout> {
+        let posed = self.pose.memory.clone();
+        let posed = posed.or_else(|| self.pose.discrete_memory.then(MemoryLayout::strict));
+        posed.or_else(|| self.vendor.map(Vendor::memory))
+    }
+
+    pub(crate) fn driver(&self) -> Option<DriverIdentity> {
+        self.pose.driver.clone().or_else(|| self.vendor.map(Vendor::driver))
+    }
+
+    pub(crate) fn prefers_dedicated_from(&self) -> Option<u64> {
+        self.pose.prefers_dedicated_from.or_else(|| self.vendor?.prefers_dedicated_from())
+    }
 }
 
 /// What happens to `vkCmd*` calls and descriptor updates.
@@ -38,64 +84,4 @@ pub enum Commands {
     Drop,
     /// As `Drop`, but every call is counted.
     CountAndDrop,
-}
-
-/// Ways in which hardware is stricter than a software driver.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Pose {
-    /// Keeps only these bits of dynamic state 3.
-    pub dynamic_state3: Option<Vec<DynamicState3>>,
-    /// Three memory types: device-local memory that cannot be mapped, host memory that really
-    /// needs flushing and invalidating, and coherent host memory. Images take only the first.
-    pub discrete_memory: bool,
-    /// Offsets and atoms of 256 bytes; image alignment and buffer-image granularity of 64 KiB.
-    pub large_alignments: bool,
-    /// Adds a queue family that only presents, and is the only one that does.
-    pub separate_present_queue: bool,
-    /// Reports that pipeline libraries do not link fast.
-    pub slow_linking: bool,
-    /// Device extensions that are not listed.
-    pub hidden_extensions: Vec<String>,
-    /// Formats that no image can have.
-    pub missing_formats: Vec<Format>,
-    /// Formats without linear filtering, in samplers and blits.
-    pub unfilterable_formats: Vec<Format>,
-    /// Formats that cannot be blitted.
-    pub unblittable_formats: Vec<Format>,
-}
-
-impl Pose {
-    /// Discrete memory, large alignments and a separate present queue.
-    pub fn strict() -> Self {
-        Self {
-            discrete_memory: true,
-            large_alignments: true,
-            separate_present_queue: true,
-            ..Self::default()
-        }
-    }
-}
-
-/// A feature bit of `VK_EXT_extended_dynamic_state3`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[expect(missing_docs, reason = "named as in the Vulkan specification")]
-pub enum DynamicState3 {
-    DepthClampEnable,
-    PolygonMode,
-    RasterizationSamples,
-    SampleMask,
-    AlphaToCoverageEnable,
-    ColorBlendEnable,
-    ColorBlendEquation,
-    ColorWriteMask,
-}
-
-/// A `VkFormat` that can be sent to another process: `vk::Format::D24_UNORM_S8_UINT.into()`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Format(i32);
-
-impl From<vk::Format> for Format {
-    fn from(format: vk::Format) -> Self {
-        Self(format.as_raw())
-    }
 }

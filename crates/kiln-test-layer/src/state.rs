@@ -11,7 +11,24 @@ use std::{
 use ash::{prelude::VkResult, vk};
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
-use crate::{Call, Commands, Object, Report, Settings};
+use crate::{
+    call::{Call, Object},
+    page_watch,
+    report::Report,
+    settings::{Commands, Settings},
+};
+
+/// What keeps work on a queue from starting.
+#[derive(Clone, Copy)]
+pub(crate) enum Held {
+    Submissions,
+    /// Work that waits for a swapchain's image.
+    Images,
+}
+
+impl Held {
+    pub(crate) const ALL: [Self; 2] = [Self::Submissions, Self::Images];
+}
 
 #[derive(Default)]
 pub(crate) struct State {
@@ -21,14 +38,25 @@ pub(crate) struct State {
     pub compile_holds: usize,
     pub blocked_compiles: usize,
     pub running_compiles: usize,
-    /// While submissions are held: each one's device and the gate value that releases it.
-    pub held_submissions: Option<VecDeque<(vk::Device, u64)>>,
+    /// Indexed by [`Held`]. During a hold: each waiter's device and the value that releases it.
+    pub held: [Option<VecDeque<(vk::Device, u64)>>; 2],
+    /// Whether code in this process has installed the layer, and so can ask for its report.
+    pub is_installed: bool,
 }
 
-static STATE: LazyLock<Mutex<State>> = LazyLock::new(Mutex::default);
+impl State {
+    pub(crate) fn holds_work(&self) -> bool {
+        self.held.iter().any(Option::is_some)
+    }
+}
+
+static STATE: LazyLock<Mutex<State>> = LazyLock::new(|| {
+    Mutex::new(State { settings: Settings::default().with_environment(), ..State::default() })
+});
 /// Notified when `compile_holds` falls or `blocked_compiles` rises.
 pub(crate) static COMPILES_CHANGED: Condvar = Condvar::new();
 pub(crate) static SUBMISSIONS: AtomicU64 = AtomicU64::new(0);
+pub(crate) static UNCACHED_PAGES_READ: AtomicU64 = AtomicU64::new(0);
 
 // Every call reads these two settings, so they are mirrored outside the lock.
 static COMMANDS: AtomicU8 = AtomicU8::new(Commands::Count as u8);
@@ -39,6 +67,10 @@ pub(crate) fn lock() -> MutexGuard<'static, State> {
     STATE.lock()
 }
 
+pub(crate) fn settings() -> Settings {
+    lock().settings.clone()
+}
+
 pub(crate) fn configure(change: impl FnOnce(&mut Settings)) {
     let settings = &mut lock().settings;
     change(settings);
@@ -47,7 +79,7 @@ pub(crate) fn configure(change: impl FnOnce(&mut Settings)) {
 }
 
 #[inline]
-pub(crate) fn commands_are(mode: Commands) -> bool {
+fn commands_are(mode: Commands) -> bool {
     COMMANDS.load(Relaxed) == mode as u8
 }
 
@@ -61,6 +93,16 @@ pub(crate) fn count(call: Call) {
     if commands_are(Commands::Count) || commands_are(Commands::CountAndDrop) {
         CALLS[call as usize].fetch_add(1, Relaxed);
     }
+}
+
+/// Counts a call that may be dropped, and says whether it goes on to the driver.
+#[inline]
+pub(crate) fn forwards(call: Call) -> bool {
+    if commands_are(Commands::Drop) {
+        return false;
+    }
+    count(call);
+    !commands_are(Commands::CountAndDrop)
 }
 
 /// Counts a fallible call, and fails it if its turn has come.
@@ -94,18 +136,24 @@ pub(crate) fn report() -> Report {
     let counts = Call::ALL.iter().map(|&call| (call, CALLS[call as usize].load(Relaxed)));
     Report {
         call_counts: counts.filter(|(_, count)| *count > 0).collect(),
+        uncached_pages_read: UNCACHED_PAGES_READ.load(Relaxed),
         ..lock().report.clone()
     }
 }
 
 /// Forgets what has happened, but not what exists.
 pub(crate) fn reset() {
-    CALLS.iter().chain([&SUBMISSIONS]).for_each(|count| count.store(0, Relaxed));
+    page_watch::rearm();
+    CALLS
+        .iter()
+        .chain([&SUBMISSIONS, &UNCACHED_PAGES_READ])
+        .for_each(|count| count.store(0, Relaxed));
     let report = &mut lock().report;
     *report = Report {
         live_objects: std::mem::take(&mut report.live_objects),
         memory_bytes: report.memory_bytes,
-        peak_memory_bytes: report.memory_bytes,
+        heap_bytes: report.heap_bytes,
         ..Report::default()
     };
+    report.note_peaks();
 }

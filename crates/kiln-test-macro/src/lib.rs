@@ -10,6 +10,9 @@ use proc_macro::{TokenStream, TokenTree};
 /// | `expects("SYNC-HAZARD")` | Validation must report this, and nothing else |
 /// | `fails_with("leaked")` | The test must fail, with this in its output |
 /// | `recycles_buffer_handles` | A new buffer gets the handle of the last one destroyed |
+/// | `two_devices` | There are two, and the one that Kiln prefers cannot present |
+/// | `radv` | Runs only on RADV |
+/// | `vram_mib(256)` | Runs only on RADV, with this much video memory |
 #[proc_macro_attribute]
 pub fn gpu_test(options: TokenStream, function: TokenStream) -> TokenStream {
     let is_fn = |token: &TokenTree| token.to_string() == "fn";

@@ -2,7 +2,8 @@
 
 use kiln_vulkan::Capability;
 
-use crate::{Test, TestResult};
+use crate::result::TestResult;
+use crate::test::Test;
 
 /// A function marked `#[gpu_test]`, with its options.
 #[doc(hidden)]
@@ -13,6 +14,9 @@ pub struct Case {
     pub expects: Option<&'static str>,
     pub fails_with: Option<&'static str>,
     pub recycles_buffer_handles: bool,
+    pub two_devices: bool,
+    pub radv: bool,
+    pub vram_mib: Option<u32>,
 }
 
 inventory::collect!(Case);
@@ -26,6 +30,9 @@ impl Case {
             expects: None,
             fails_with: None,
             recycles_buffer_handles: false,
+            two_devices: false,
+            radv: false,
+            vram_mib: None,
         }
     }
 
@@ -33,20 +40,4 @@ impl Case {
     pub(crate) fn name(&self) -> &'static str {
         self.path.split_once("::").map_or(self.path, |(_crate, name)| name)
     }
-}
-
-#[doc(hidden)]
-#[macro_export]
-macro_rules! register {
-    ($body:ident; $($option:ident $(($($value:tt)*))?),* $(,)?) => {
-        $crate::inventory::submit! {{
-            #[allow(unused_mut, reason = "a test may have no options")]
-            let mut case = $crate::Case::new(concat!(module_path!(), "::", stringify!($body)), $body);
-            $(case.$option = $crate::register!(@$option $($($value)*)?);)*
-            case
-        }}
-    };
-    (@needs $($capability:ident),*) => { &[$($crate::Capability::$capability),*] };
-    (@$option:ident $text:literal) => { Some($text) };
-    (@$option:ident) => { true };
 }

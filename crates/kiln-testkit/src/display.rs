@@ -13,8 +13,9 @@ use x11rb::protocol::xproto::{
 use x11rb::protocol::xtest;
 use x11rb::rust_connection::RustConnection;
 
+use crate::picture::Picture;
 use crate::process::poll;
-use crate::{Picture, TestResult};
+use crate::result::TestResult;
 
 const PATIENCE: Duration = Duration::from_secs(120);
 

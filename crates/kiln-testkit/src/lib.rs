@@ -19,13 +19,24 @@
 //! }
 //! ```
 
-mod case;
-mod display;
+// The rules that a test is held to.
+mod result;
+mod unchecked;
+mod validation;
+
+// What a test works with.
 mod picture;
 mod process;
-mod runner;
+
+// A real window's server.
+mod display;
+
+// What a test is given.
 mod test;
-mod validation;
+
+// Declaring and running tests.
+mod case;
+mod runner;
 
 pub use kiln_test_layer as layer;
 pub use kiln_test_macro::gpu_test;
@@ -35,14 +46,32 @@ pub use {case::Case, inventory, kiln_vulkan::Capability};
 pub use self::display::Display;
 pub use self::picture::{Difference, Picture, srgb_byte};
 pub use self::process::{Run, Running};
+pub use self::result::TestResult;
 pub use self::runner::main;
-pub use self::test::{Test, TestResult};
+pub use self::test::Test;
 
 /// What a file of tests needs.
 pub mod prelude {
     pub use crate::layer::{
-        BuildKind, Call, DynamicState3, Failure, Fault, Layer, Object, Pose, Report, Settings,
-        SurfaceEvent,
+        BuildKind, Call, DriverIdentity, DynamicState3, Failure, Fault, Layer, MemoryLayout,
+        Object, Pose, Report, Settings, SurfaceEvent, Vendor,
     };
     pub use crate::{Picture, Test, TestResult, gpu_test, srgb_byte};
+}
+
+/// What `#[gpu_test]` expands to.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! register {
+    ($body:ident; $($option:ident $(($($value:tt)*))?),* $(,)?) => {
+        $crate::inventory::submit! {{
+            #[allow(unused_mut, reason = "a test may have no options")]
+            let mut case = $crate::Case::new(concat!(module_path!(), "::", stringify!($body)), $body);
+            $(case.$option = $crate::register!(@$option $($($value)*)?);)*
+            case
+        }}
+    };
+    (@needs $($capability:ident),*) => { &[$($crate::Capability::$capability),*] };
+    (@$option:ident $text:literal) => { Some($text) };
+    (@$option:ident) => { true };
 }

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use image::RgbaImage;
 
-use crate::TestResult;
+use crate::result::TestResult;
+use crate::unchecked;
 
 /// The byte that a linear value has in an sRGB image, or on a display.
 pub fn srgb_byte(linear: f32) -> u8 {
@@ -70,7 +71,8 @@ impl Picture {
     pub fn assert_pixel(&self, x: u32, y: u32, expected: [u8; 4], tolerance: u8) {
         let actual = self.pixel(x, y);
         assert!(
-            error(actual, expected) <= tolerance,
+            // With no pixels to compare, the test goes on to record the rest of its commands.
+            error(actual, expected) <= tolerance || unchecked::has_read_back(),
             "pixel ({x}, {y}) is {actual:?}, not within {tolerance} of {expected:?}"
         );
     }
@@ -78,6 +80,9 @@ impl Picture {
     /// Panics unless every pixel is what `expected` says for its x and y.
     #[track_caller]
     pub fn assert_each(&self, expected: impl Fn(u32, u32) -> [u8; 4], tolerance: u8) {
+        if unchecked::has_read_back() {
+            return;
+        }
         for (x, y, _) in self.0.enumerate_pixels() {
             self.assert_pixel(x, y, expected(x, y), tolerance);
         }

@@ -6,13 +6,16 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, bail, ensure};
+use kiln_test_layer::{ChildLayer, Report, Settings};
 use tempfile::NamedTempFile;
 
-use crate::layer::{ChildLayer, Report, Settings};
-use crate::validation;
+use crate::{unchecked, validation};
 
 /// Only there to end a hang, so far longer than any test takes on a busy machine.
 const TIME_LIMIT: Duration = Duration::from_secs(300);
+
+/// What the kernel shim under RADV prints whenever devices are listed.
+const SHIM_NOISE: &str = "DRM_IOCTL_GET_CAP: unhandled 0x10\n";
 
 /// Polls until `attempt` gives a value, or `limit` passes.
 pub(crate) fn poll<T>(
@@ -69,11 +72,14 @@ impl Drop for Process {
 }
 
 fn read(file: &NamedTempFile) -> anyhow::Result<String> {
-    Ok(String::from_utf8_lossy(&fs::read(file)?).into_owned())
+    Ok(String::from_utf8_lossy(&fs::read(file)?).replace(SHIM_NOISE, ""))
 }
 
-pub(crate) fn ensure_no_leak(report: &Report) -> anyhow::Result<()> {
+/// An error if an object is alive, or the CPU has read uncached memory.
+pub(crate) fn ensure_clean(report: &Report) -> anyhow::Result<()> {
     ensure!(report.live_objects.is_empty(), "leaked: {:?}", report.live_objects);
+    let pages = report.uncached_pages_read;
+    ensure!(pages == 0, "the CPU read {pages} pages of uncached memory");
     Ok(())
 }
 
@@ -110,11 +116,20 @@ impl Running {
 
     /// Waits for it to end. A validation message or a leak is an error; a failing status is not.
     pub fn finish(self) -> anyhow::Result<Run> {
+        let run = self.check();
+        // Only a program that a signal ended has no code.
+        if !run.as_ref().is_ok_and(|run| run.status.code().is_some()) {
+            unchecked::note_real_fault();
+        }
+        run
+    }
+
+    fn check(self) -> anyhow::Result<Run> {
         let Output { status, stdout, stderr } = self.process.finish()?;
         let report = self.layer.report()?;
         let ending = || format!("the program ended with {status}\n{stdout}{stderr}");
         ensure!(validation::messages(&stdout).next().is_none(), "invalid Vulkan: {}", ending());
-        ensure_no_leak(&report).with_context(ending)?;
+        ensure_clean(&report).with_context(ending)?;
         Ok(Run { status, stdout, stderr, report })
     }
 }

@@ -1,32 +1,21 @@
 //! What a test is given.
 
+use std::io;
 use std::path::Path;
 use std::process::Command;
-use std::{fmt, io};
 
+use kiln_test_layer::{Layer, Settings, executes_commands};
 use kiln_vulkan::{Device, DeviceOptions, Gpu, GpuOptions};
 use tempfile::TempDir;
 
-use crate::layer::{Layer, Settings};
-use crate::{Display, Run, Running};
-
-/// What a test returns. Any error converts with `?`.
-pub type TestResult<T = ()> = anyhow::Result<T>;
+use crate::display::Display;
+use crate::process::{Run, Running};
+use crate::result::{Skipped, TestResult};
 
 /// The running test. Its thread is named `main`.
 pub struct Test {
     layer: Layer,
     dir: TempDir,
-}
-
-/// Ends a test without failing it.
-#[derive(Debug)]
-pub(crate) struct Skipped(pub String);
-
-impl fmt::Display for Skipped {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
 }
 
 impl Test {
@@ -71,6 +60,9 @@ impl Test {
 
     /// Starts an X server for this test alone, or skips the test if Xvfb is not installed.
     pub fn display(&self) -> TestResult<Display> {
+        if !executes_commands() {
+            return self.skip("RADV cannot present with no GPU");
+        }
         Display::start()?.map_or_else(|| self.skip("Xvfb is not installed"), Ok)
     }
 }

@@ -2,30 +2,23 @@
 //! in a file.
 
 use std::{
-    env, fs, io, mem,
-    path::{Path, PathBuf},
+    env, fs, io,
+    path::PathBuf,
     process::{Command, Stdio},
     sync::OnceLock,
 };
 
-use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
 use super::manifest;
-use crate::{Report, Settings, state};
+use crate::{
+    parent::{FOLDER_VARIABLE, ORDERS_FILE, Orders, REPORT_FILE},
+    report::Report,
+    settings::Settings,
+};
 
-/// Names the folder that a parent shares with its child.
-const FOLDER_VARIABLE: &str = "KILN_TEST_LAYER";
 /// Names this crate's shared library, if it has been built already.
 const LIBRARY_VARIABLE: &str = "KILN_TEST_LAYER_LIBRARY";
-const ORDERS_FILE: &str = "orders";
-const REPORT_FILE: &str = "report";
-
-#[derive(Serialize, Deserialize)]
-struct Orders {
-    library: PathBuf,
-    settings: Settings,
-}
 
 /// The layer under a program that knows nothing of it.
 pub struct ChildLayer {
@@ -76,31 +69,4 @@ fn shared_library() -> io::Result<PathBuf> {
         .find_map(|artifact| artifact["filenames"][0].as_str().map(PathBuf::from))
         .ok_or_else(|| io::Error::other("cargo could not build the layer as a shared library"))?;
     Ok(BUILT.get_or_init(|| library).clone())
-}
-
-/// The folder shared with the parent, after its orders have been carried out.
-fn parent_folder() -> Option<&'static Path> {
-    static FOLDER: OnceLock<Option<PathBuf>> = OnceLock::new();
-    let folder = FOLDER.get_or_init(|| {
-        let folder = PathBuf::from(env::var_os(FOLDER_VARIABLE)?);
-        let json = fs::read(folder.join(ORDERS_FILE)).expect("the parent wrote its orders");
-        let orders: Orders = serde_json::from_slice(&json).expect("the parent has this version");
-        // The loader unloads a layer with its last instance, which would reset the counts.
-        // SAFETY: the library is this one, so nothing is initialised again.
-        mem::forget(unsafe { libloading::Library::new(&orders.library) });
-        state::configure(|settings| *settings = orders.settings);
-        Some(folder)
-    });
-    folder.as_deref()
-}
-
-pub(crate) fn obey_parent() {
-    parent_folder();
-}
-
-pub(crate) fn report_to_parent() {
-    if let Some(folder) = parent_folder() {
-        let json = serde_json::to_vec(&state::report()).expect("a report is plain data");
-        fs::write(folder.join(REPORT_FILE), json).expect("the parent's folder is writable");
-    }
 }

@@ -3,8 +3,8 @@
 use std::{mem, time::Duration};
 
 use crate::{
-    hooks::queue,
-    state::{self, COMPILES_CHANGED},
+    dispatch::Device,
+    state::{self, COMPILES_CHANGED, Held},
 };
 
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -48,6 +48,23 @@ impl Drop for CompileHold {
     }
 }
 
+#[track_caller]
+fn start_holding(kind: Held) {
+    let held = &mut state::lock().held[kind as usize];
+    assert!(held.is_none(), "there is such a hold already");
+    *held = Some(Default::default());
+}
+
+fn count_held(kind: Held) -> usize {
+    state::lock().held[kind as usize].as_ref().map_or(0, |held| held.len())
+}
+
+fn stop_holding(kind: Held) {
+    let mut state = state::lock();
+    Device::release(&mut state, kind, |_| true);
+    state.held[kind as usize] = None;
+}
+
 /// Keeps submissions in flight until it is dropped.
 #[must_use = "dropping the hold releases it"]
 pub struct SubmissionHold(());
@@ -55,28 +72,47 @@ pub struct SubmissionHold(());
 impl SubmissionHold {
     #[track_caller]
     pub(super) fn new() -> Self {
-        let held = &mut state::lock().held_submissions;
-        assert!(held.is_none(), "submissions are already held");
-        *held = Some(Default::default());
+        start_holding(Held::Submissions);
         Self(())
     }
 
     /// How many submissions are held.
     pub fn held(&self) -> usize {
-        state::lock().held_submissions.as_ref().map_or(0, |held| held.len())
+        count_held(Held::Submissions)
     }
 
     /// Lets the oldest held submission run.
     pub fn release_next(&self) {
         let mut first = true;
-        queue::release(&mut state::lock(), |_| mem::take(&mut first));
+        Device::release(&mut state::lock(), Held::Submissions, |_| mem::take(&mut first));
     }
 }
 
 impl Drop for SubmissionHold {
     fn drop(&mut self) {
-        let mut state = state::lock();
-        queue::release(&mut state, |_| true);
-        state.held_submissions = None;
+        stop_holding(Held::Submissions);
+    }
+}
+
+/// Keeps the images that are acquired from becoming ready until it is dropped.
+#[must_use = "dropping the hold releases it"]
+pub struct ImageHold(());
+
+impl ImageHold {
+    #[track_caller]
+    pub(super) fn new() -> Self {
+        start_holding(Held::Images);
+        Self(())
+    }
+
+    /// How many submitted waits for an image are held.
+    pub fn held(&self) -> usize {
+        count_held(Held::Images)
+    }
+}
+
+impl Drop for ImageHold {
+    fn drop(&mut self) {
+        stop_holding(Held::Images);
     }
 }

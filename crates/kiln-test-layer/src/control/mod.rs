@@ -2,77 +2,9 @@
 
 mod child;
 mod hold;
+mod layer;
 mod manifest;
 
-use std::{env, io, mem, path::Path};
-
-use ash::vk;
 pub use child::ChildLayer;
-pub(crate) use child::{obey_parent, report_to_parent};
-pub use hold::{CompileHold, SubmissionHold};
-
-use crate::{Fault, Report, ScriptedWindow, Settings, chain::loader, state};
-
-/// Controls the layer in this process. It has one state, shared by every instance and device.
-#[derive(Clone, Copy, Debug)]
-pub struct Layer(());
-
-impl Layer {
-    /// Puts the layer under every Vulkan instance that this process creates from now on.
-    ///
-    /// # Safety
-    /// This sets environment variables, so no other thread may be running.
-    pub unsafe fn install() -> io::Result<Self> {
-        type Negotiate = unsafe extern "system" fn(&mut loader::Interface) -> vk::Result;
-        let forwarder = Path::new(env!("KILN_LAYER_FORWARDER"));
-        // SAFETY: the library is `forwarder/lib.rs`, which exports this function.
-        unsafe {
-            let library = libloading::Library::new(forwarder).map_err(io::Error::other)?;
-            let forward_to = library.get::<extern "system" fn(Negotiate)>(b"kiln_forward_to");
-            forward_to.map_err(io::Error::other)?(loader::negotiate);
-            mem::forget(library);
-        }
-        let folder = forwarder.with_file_name("manifest");
-        for (name, value) in manifest::publish(forwarder, &folder)? {
-            // SAFETY: as the caller promises.
-            unsafe { env::set_var(name, value) };
-        }
-        Ok(Self(()))
-    }
-
-    /// Changes the settings, with immediate effect.
-    pub fn configure(self, change: impl FnOnce(&mut Settings)) {
-        state::configure(change);
-    }
-
-    /// Sets a fault, replacing any other.
-    pub fn fail(self, fault: Fault) {
-        self.configure(|settings| settings.fault = Some(fault));
-    }
-
-    /// What has happened since the last [`reset`](Self::reset), and what exists now.
-    pub fn report(self) -> Report {
-        state::report()
-    }
-
-    /// Forgets what has happened. Settings, live objects and allocated memory stay.
-    pub fn reset(self) {
-        state::reset();
-    }
-
-    /// Blocks every compile that starts before the hold is dropped.
-    pub fn hold_compiles(self) -> CompileHold {
-        CompileHold::new()
-    }
-
-    /// Keeps the GPU from starting whatever is submitted before the hold is dropped.
-    /// The device must have timeline semaphores enabled.
-    pub fn hold_submissions(self) -> SubmissionHold {
-        SubmissionHold::new()
-    }
-
-    /// Opens a window that exists only in the layer.
-    pub fn window(self, width: u32, height: u32) -> ScriptedWindow {
-        ScriptedWindow::new(width, height)
-    }
-}
+pub use hold::{CompileHold, ImageHold, SubmissionHold};
+pub use layer::Layer;

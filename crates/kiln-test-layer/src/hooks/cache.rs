@@ -5,10 +5,22 @@ use std::{ffi::c_void, ptr};
 use ash::vk::{self, Handle};
 
 use crate::{
-    Call, Object,
-    chain::{Allocator, Device, enumerate, items, status},
+    call::{Call, Object},
+    dispatch::Device,
+    ffi::{Allocator, enumerate, items, status},
     state,
 };
+
+/// Changes a header's vendor from the real one to the posed one, or back.
+fn swap_vendor_id(device: &Device, data: &mut [u8]) {
+    let start = std::mem::offset_of!(vk::PipelineCacheHeaderVersionOne, vendor_id);
+    let ids = device.vendor_ids.map(u32::to_le_bytes);
+    if let Some(id) = data.get_mut(start..start + ids[0].len())
+        && let Some(index) = ids.iter().position(|known| known == id)
+    {
+        id.copy_from_slice(&ids[1 - index]);
+    }
+}
 
 pub(crate) unsafe extern "system" fn create(
     handle: vk::Device,
@@ -26,7 +38,9 @@ pub(crate) unsafe extern "system" fn create(
             state.report.initial_caches.push(data.to_vec());
             state.settings.cache_payload.clone()
         };
-        let info = (*info).initial_data(data.strip_suffix(&*payload).unwrap_or(data));
+        let mut data = data.strip_suffix(&*payload).unwrap_or(data).to_vec();
+        swap_vendor_id(device, &mut data);
+        let info = (*info).initial_data(&data);
         *out = device.raw.create_pipeline_cache(&info, allocator.as_ref())?;
         state::created(Object::PipelineCache);
         Ok(())
@@ -54,6 +68,7 @@ pub(crate) unsafe extern "system" fn get_data(
         let device = Device::of(handle);
         device.attempt(Call::vkGetPipelineCacheData)?;
         let mut data = device.raw.get_pipeline_cache_data(cache)?;
+        swap_vendor_id(device, &mut data);
         let payload = state::lock().settings.cache_payload.clone();
         if !payload.is_empty() {
             data.truncate(size_of::<vk::PipelineCacheHeaderVersionOne>());

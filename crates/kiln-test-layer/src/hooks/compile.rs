@@ -8,8 +8,10 @@ use ash::{
 };
 
 use crate::{
-    BuildKind, Call, Object, PipelineBuild,
-    chain::{Allocator, Device, find_in_chain, items, status},
+    call::{Call, Object},
+    dispatch::Device,
+    ffi::{Allocator, find_in_chain, items, status},
+    report::{BuildKind, PipelineBuild},
     state::{self, COMPILES_CHANGED, SUBMISSIONS},
 };
 

@@ -4,8 +4,9 @@
 use ash::vk::{self, Handle};
 
 use crate::{
-    Call,
-    chain::{Device, items, status},
+    call::Call,
+    dispatch::Device,
+    ffi::{items, status},
     state,
 };
 
@@ -43,4 +44,22 @@ pub(crate) unsafe extern "system" fn free(
         let real = items(sets, count).iter().filter(|set| set.as_raw() != PLACEHOLDER);
         real.copied().try_for_each(|set| device.raw.free_descriptor_sets(pool, &[set]))
     })
+}
+
+pub(crate) unsafe extern "system" fn layout_support(
+    handle: vk::Device,
+    info: *const vk::DescriptorSetLayoutCreateInfo,
+    out: *mut vk::DescriptorSetLayoutSupport,
+) {
+    state::count(Call::vkGetDescriptorSetLayoutSupport);
+    let most = state::lock().settings.pose.most_descriptors_in_a_set;
+    // SAFETY: the driver fills in the caller's structure, which is then made stricter.
+    unsafe {
+        Device::of(handle).raw.get_descriptor_set_layout_support(&*info, &mut *out);
+        let bindings = items((*info).p_bindings, (*info).binding_count);
+        let count: u64 = bindings.iter().map(|binding| u64::from(binding.descriptor_count)).sum();
+        if most.is_some_and(|most| count > most.into()) {
+            (*out).supported = vk::FALSE;
+        }
+    }
 }

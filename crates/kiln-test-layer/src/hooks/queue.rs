@@ -1,81 +1,26 @@
 //! Queues: submissions that stay in flight, and a queue that only presents.
 
-use std::{ptr, sync::atomic::Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
-use ash::{
-    prelude::VkResult,
-    vk::{self, Handle},
-};
-use parking_lot::{Mutex, MutexGuard};
+use ash::{prelude::VkResult, vk};
 
 use crate::{
-    Call,
-    chain::{Device, items, status},
-    state::{self, SUBMISSIONS, State},
+    call::Call,
+    dispatch::Device,
+    ffi::{items, status},
+    page_watch,
+    state::{Held, SUBMISSIONS},
 };
-
-/// A device's queues.
-pub(crate) struct Queues {
-    /// Carries the layer's own work and that of the posed queue.
-    pub first: vk::Queue,
-    pub posed_family: u32,
-    /// The posed queue's handle points here, at a dispatch key like any other handle's.
-    posed: Box<usize>,
-    /// Held while a real queue is in use, since the layer shares the caller's queues.
-    in_use: Mutex<()>,
-    gate: Mutex<Gate>,
-    /// Semaphores of images acquired during a hold, which the driver is never asked to signal or
-    /// wait for: lavapipe blocks a submission until the signal of each binary semaphore has begun.
-    pub acquired_in_hold: Mutex<Vec<vk::Semaphore>>,
-}
-
-/// A timeline semaphore that each held submission waits for.
-#[derive(Default)]
-struct Gate {
-    semaphore: vk::Semaphore,
-    last_value: u64,
-}
-
-impl Queues {
-    pub(crate) fn new(first: vk::Queue, real_families: u32, dispatch_key: usize) -> Self {
-        Self {
-            first,
-            posed_family: real_families,
-            posed: Box::new(dispatch_key),
-            in_use: Mutex::default(),
-            gate: Mutex::default(),
-            acquired_in_hold: Mutex::default(),
-        }
-    }
-
-    pub(crate) fn posed(&self) -> vk::Queue {
-        vk::Queue::from_raw(ptr::from_ref(&*self.posed) as u64)
-    }
-
-    /// The driver's queue behind `queue`, and the right to use it.
-    pub(crate) fn lock(&self, queue: vk::Queue) -> (vk::Queue, MutexGuard<'_, ()>) {
-        (if queue == self.posed() { self.first } else { queue }, self.in_use.lock())
-    }
-}
 
 /// While submissions are held, makes whatever `queue` is given next wait for its release.
 ///
 /// # Safety
 /// The queue is locked, and its device has timeline semaphores.
-unsafe fn close_gate(device: &Device, queue: vk::Queue) -> VkResult<()> {
-    let mut state = state::lock();
-    let Some(held) = &mut state.held_submissions else { return Ok(()) };
-    let mut gate = device.queues.gate.lock();
-    if gate.semaphore.is_null() {
-        let mut timeline =
-            vk::SemaphoreTypeCreateInfo::default().semaphore_type(vk::SemaphoreType::TIMELINE);
-        let info = vk::SemaphoreCreateInfo::default().push_next(&mut timeline);
-        // SAFETY: as the caller promises.
-        gate.semaphore = unsafe { device.raw.create_semaphore(&info, None) }?;
-    }
-    gate.last_value += 1;
-    held.push_back((device.raw.handle(), gate.last_value));
-    let (semaphores, values) = ([gate.semaphore], [gate.last_value]);
+unsafe fn wait_for_release(device: &Device, queue: vk::Queue) -> VkResult<()> {
+    // SAFETY: as the caller promises.
+    let release = unsafe { device.queues.next_release(&device.raw, Held::Submissions) }?;
+    let Some((semaphore, value)) = release else { return Ok(()) };
+    let (semaphores, values) = ([semaphore], [value]);
     let mut timeline = vk::TimelineSemaphoreSubmitInfo::default().wait_semaphore_values(&values);
     let wait = vk::SubmitInfo::default()
         .wait_semaphores(&semaphores)
@@ -83,45 +28,6 @@ unsafe fn close_gate(device: &Device, queue: vk::Queue) -> VkResult<()> {
         .push_next(&mut timeline);
     // SAFETY: as the caller promises.
     unsafe { device.raw.queue_submit(queue, &[wait], vk::Fence::null()) }
-}
-
-/// Lets the held submissions that `is_chosen` picks start, oldest first.
-pub(crate) fn release(state: &mut State, mut is_chosen: impl FnMut(vk::Device) -> bool) {
-    let Some(held) = &mut state.held_submissions else { return };
-    held.retain(|&(handle, value)| {
-        let chosen = is_chosen(handle);
-        if chosen {
-            // SAFETY: a device leaves the list before it is destroyed, and its values only rise.
-            unsafe {
-                let device = Device::of(handle);
-                let semaphore = device.queues.gate.lock().semaphore;
-                let signal = vk::SemaphoreSignalInfo::default().semaphore(semaphore).value(value);
-                device.raw.signal_semaphore(&signal).expect("the driver signals a semaphore");
-            }
-        }
-        !chosen
-    });
-}
-
-/// Finishes all of a device's work, held or not, and calls `then` before any more is submitted.
-pub(crate) fn drain(device: &Device, then: impl FnOnce()) {
-    let release_all = || release(&mut state::lock(), |held| held == device.raw.handle());
-    // Whoever has the queue may be waiting for a held submission, or adding one.
-    release_all();
-    let _in_use = device.queues.in_use.lock();
-    release_all();
-    // SAFETY: the queues are locked. If the real device is lost, it is idle too.
-    let _ = unsafe { device.raw.device_wait_idle() };
-    then();
-}
-
-/// # Safety
-/// The device is about to be destroyed.
-pub(crate) unsafe fn shut_down(device: &Device) {
-    // SAFETY: the device is idle.
-    drain(device, || unsafe {
-        device.raw.destroy_semaphore(device.queues.gate.lock().semaphore, None);
-    });
 }
 
 pub(crate) unsafe extern "system" fn get(
@@ -160,7 +66,10 @@ unsafe fn submit_as<T>(
             return Err(vk::Result::ERROR_DEVICE_LOST);
         }
         SUBMISSIONS.fetch_add(1, Relaxed);
-        close_gate(device, queue)?;
+        if device.memory.counts_uncached_reads {
+            page_watch::rearm();
+        }
+        wait_for_release(device, queue)?;
         device.next::<Submit<T>>(call)(queue, count, batches, fence).result()
     })
 }
@@ -181,20 +90,46 @@ pub(crate) unsafe extern "system" fn submit2(
     batches: *const vk::SubmitInfo2,
     fence: vk::Fence,
 ) -> vk::Result {
-    // SAFETY: the arguments are those of this call, less some waits.
-    unsafe {
-        let mut skipped = Device::of(queue).queues.acquired_in_hold.lock();
-        if skipped.is_empty() || count != 1 {
-            drop(skipped);
-            return submit_as(Call::vkQueueSubmit2, queue, count, batches, fence);
+    // SAFETY: the arguments are those of this call, with some waits replaced or left out.
+    status(|| unsafe {
+        let device = Device::of(queue);
+        if device.queues.acquired_in_hold.lock().is_empty() {
+            return submit_as(Call::vkQueueSubmit2, queue, count, batches, fence).result();
         }
-        let batch = *batches;
-        let mut waits =
-            items(batch.p_wait_semaphore_infos, batch.wait_semaphore_info_count).to_vec();
-        waits.retain(|wait| skipped.extract_if(.., |raw| *raw == wait.semaphore).next().is_none());
-        drop(skipped);
-        submit_as(Call::vkQueueSubmit2, queue, 1, &batch.wait_semaphore_infos(&waits), fence)
+        let batches = items(batches, count);
+        let waits = batches.iter().map(|batch| {
+            real_waits(device, items(batch.p_wait_semaphore_infos, batch.wait_semaphore_info_count))
+        });
+        let waits = waits.collect::<VkResult<Vec<_>>>()?;
+        let batches: Vec<_> = batches
+            .iter()
+            .zip(&waits)
+            .map(|(batch, waits)| batch.wait_semaphore_infos(waits))
+            .collect();
+        submit_as(Call::vkQueueSubmit2, queue, count, batches.as_ptr(), fence).result()
+    })
+}
+
+/// Turns a wait for an image acquired during a hold into one for the release of images, or none.
+///
+/// # Safety
+/// The device has timeline semaphores.
+unsafe fn real_waits<'a>(
+    device: &Device,
+    waits: &[vk::SemaphoreSubmitInfo<'a>],
+) -> VkResult<Vec<vk::SemaphoreSubmitInfo<'a>>> {
+    let mut real = Vec::new();
+    for &wait in waits {
+        let mut acquired = device.queues.acquired_in_hold.lock();
+        if acquired.extract_if(.., |semaphore| *semaphore == wait.semaphore).next().is_none() {
+            real.push(wait);
+            continue;
+        }
+        // SAFETY: as the caller promises.
+        let release = unsafe { device.queues.next_release(&device.raw, Held::Images) }?;
+        real.extend(release.map(|(semaphore, value)| wait.semaphore(semaphore).value(value)));
     }
+    Ok(real)
 }
 
 pub(crate) unsafe extern "system" fn wait_idle(queue: vk::Queue) -> vk::Result {

@@ -12,8 +12,9 @@ use ash::vk::{self, Handle};
 use parking_lot::Mutex;
 
 use crate::{
-    Call, Object,
-    chain::{Allocator, Device, status},
+    call::{Call, Object},
+    dispatch::Device,
+    ffi::{Allocator, status},
     state,
 };
 

@@ -2,7 +2,7 @@
 
 use ash::{prelude::VkResult, vk};
 
-use crate::chain::{Device, items};
+use crate::{dispatch::Device, ffi::items};
 
 pub(super) struct Image {
     pub raw: vk::Image,
@@ -28,7 +28,7 @@ impl Image {
             .usage(swapchain.image_usage);
         // SAFETY: the memory is as large as the image needs.
         unsafe {
-            let raw = device.raw.create_image(&info, None)?;
+            let raw = device.create_image(&info, None)?;
             let allocation = vk::MemoryAllocateInfo::default()
                 .allocation_size(device.raw.get_image_memory_requirements(raw).size)
                 .memory_type_index(device.memory.coherent_type);
@@ -70,6 +70,7 @@ impl Image {
     /// # Safety
     /// The device has finished with the image.
     pub(super) unsafe fn destroy(&self, device: &Device) {
+        device.scribbler.iter().for_each(|scribbler| scribbler.forget_image(self.raw));
         // SAFETY: as the caller promises.
         unsafe {
             device.raw.destroy_image(self.raw, None);

@@ -1,16 +1,22 @@
 //! Surfaces of scripted windows. Those of real windows pass through.
 
-use ash::{prelude::VkResult, vk};
+use std::collections::BTreeMap;
 
-use super::{SURFACES, ScriptedWindow, WINDOWS, connection, new_handle};
+use ash::{prelude::VkResult, vk};
+use parking_lot::Mutex;
+
+use super::script::{ScriptedWindow, WINDOWS, connection, new_handle};
 use crate::{
-    Call, Object,
-    chain::{Allocator, Instance, enumerate, status},
-    hooks::pose,
+    call::{Call, Object},
+    dispatch::Instance,
+    ffi::{Allocator, enumerate, status},
+    hooks::physical::queue_families,
     state,
 };
 
 const MAX_EXTENT: vk::Extent2D = vk::Extent2D { width: 4096, height: 4096 };
+
+pub(super) static SURFACES: Mutex<BTreeMap<vk::SurfaceKHR, Surface>> = Mutex::new(BTreeMap::new());
 
 pub(super) struct Surface {
     pub window: ScriptedWindow,
@@ -69,9 +75,11 @@ pub(crate) unsafe extern "system" fn support(
     // SAFETY: the driver is only asked about its own surfaces and families.
     status(|| unsafe {
         let scripted = window_of(surface)?.is_some();
-        let separate = state::lock().settings.pose.separate_present_queue;
-        if separate {
-            *out = (family as usize + 1 == pose::families(physical).len()).into();
+        let settings = state::settings();
+        if settings.first_device_is_headless && Instance::of(physical).lists_first(physical) {
+            *out = vk::FALSE;
+        } else if settings.pose.separate_present_queue {
+            *out = (family as usize + 1 == queue_families::families(physical).len()).into();
         } else if scripted {
             *out = vk::TRUE;
         } else {
@@ -87,6 +95,7 @@ pub(crate) unsafe extern "system" fn capabilities(
     surface: vk::SurfaceKHR,
     out: *mut vk::SurfaceCapabilitiesKHR,
 ) -> vk::Result {
+    state::count(Call::vkGetPhysicalDeviceSurfaceCapabilitiesKHR);
     // SAFETY: the caller's structure takes the script's or the driver's answer.
     status(|| unsafe {
         let Some(window) = window_of(surface)? else {

@@ -9,11 +9,14 @@ use ash::{
 use parking_lot::Mutex;
 
 use super::{
-    Presented, SURFACES, ScriptedWindow, SurfaceEvent, image::Image, new_handle, surface::window_of,
+    image::Image,
+    script::{Presented, ScriptedWindow, SurfaceEvent, new_handle},
+    surface::{SURFACES, window_of},
 };
 use crate::{
-    Call, Object,
-    chain::{Allocator, Device, enumerate, items, status},
+    call::{Call, Object},
+    dispatch::Device,
+    ffi::{Allocator, enumerate, items, status},
     state,
 };
 
@@ -91,6 +94,11 @@ impl Swapchain {
         });
         success(event)
     }
+}
+
+/// The window of a swapchain, or `None` for a real one.
+fn window_behind(swapchain: vk::SwapchainKHR) -> Option<ScriptedWindow> {
+    SWAPCHAINS.lock().get(&swapchain).map(|swapchain| swapchain.window.clone())
 }
 
 fn success(event: Option<SurfaceEvent>) -> VkResult<()> {
@@ -193,16 +201,21 @@ pub(crate) unsafe extern "system" fn acquire(
     status(|| unsafe {
         let device = Device::of(handle);
         device.attempt(Call::vkAcquireNextImageKHR)?;
+        let timed_out = if timeout == 0 { vk::Result::NOT_READY } else { vk::Result::TIMEOUT };
+        let blocker = window_behind(raw).map(|window| window.script().acquire_blocker.clone());
+        if blocker.is_some_and(|blocker| !blocker.pass(Duration::from_nanos(timeout))) {
+            return Err(timed_out);
+        }
         let Some(acquired) = SWAPCHAINS.lock().get_mut(&raw).map(Swapchain::acquire) else {
             let next = device.swapchain.acquire_next_image_khr;
             return next(handle, raw, timeout, semaphore, fence, out).result();
         };
         let Some((index, status)) = acquired? else {
             thread::sleep(Duration::from_nanos(timeout));
-            return Err(if timeout == 0 { vk::Result::NOT_READY } else { vk::Result::TIMEOUT });
+            return Err(timed_out);
         };
         *out = index;
-        if state::lock().held_submissions.is_some() && fence.is_null() {
+        if state::lock().holds_work() && fence.is_null() {
             device.queues.acquired_in_hold.lock().push(semaphore);
             return status;
         }
@@ -222,8 +235,12 @@ pub(crate) unsafe extern "system" fn present(
     status(|| unsafe {
         let (device, info) = (Device::of(queue), &*info);
         device.attempt(Call::vkQueuePresentKHR)?;
-        let (real_queue, _in_use) = device.queues.lock(queue);
         let swapchains = items(info.p_swapchains, info.swapchain_count);
+        for window in swapchains.iter().filter_map(|&raw| window_behind(raw)) {
+            let blocker = window.script().present_blocker.clone();
+            blocker.pass(Duration::MAX);
+        }
+        let (real_queue, _in_use) = device.queues.lock(queue);
         if !SWAPCHAINS.lock().contains_key(&swapchains[0]) {
             return (device.swapchain.queue_present_khr)(real_queue, info).result();
         }
@@ -231,7 +248,7 @@ pub(crate) unsafe extern "system" fn present(
         let stages = vec![vk::PipelineStageFlags::ALL_COMMANDS; semaphores.len()];
         let wait =
             vk::SubmitInfo::default().wait_semaphores(semaphores).wait_dst_stage_mask(&stages);
-        let visible = state::lock().held_submissions.is_none();
+        let visible = !state::lock().holds_work();
         if visible {
             device.raw.queue_submit(real_queue, &[wait], vk::Fence::null())?;
             device.raw.queue_wait_idle(real_queue)?;

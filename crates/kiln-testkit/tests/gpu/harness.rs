@@ -17,6 +17,10 @@ pub(crate) fn play(role: &str) -> ExitCode {
         match role {
             "leak" => mem::forget(raw),
             "hazard" => raw.submit_fills(&[1, 2])?,
+            "check a fill" => {
+                raw.submit_fills(&[7])?;
+                anyhow::ensure!(raw.read()? == 7);
+            }
             _ => {
                 raw::compile(&raw.device)?;
                 drop(raw);

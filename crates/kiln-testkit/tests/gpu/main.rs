@@ -5,8 +5,13 @@
 
 mod harness;
 mod layer;
+mod memory;
 mod pose;
+mod radv;
 mod raw;
+mod scribble;
+mod vendors;
+mod window;
 
 use std::process::ExitCode;
 

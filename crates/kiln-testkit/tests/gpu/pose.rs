@@ -6,23 +6,17 @@ use kiln_vulkan::Capability;
 
 use crate::raw::Raw;
 
-fn whole(raw: &Raw) -> [vk::MappedMemoryRange<'static>; 1] {
-    [vk::MappedMemoryRange::default().memory(raw.memory).size(vk::WHOLE_SIZE)]
-}
-
 #[gpu_test]
 fn non_coherent_memory_is_stale_until_invalidated(t: &Test) -> TestResult {
     t.layer().configure(|settings| settings.pose = Pose::strict());
     let raw = Raw::new()?;
     raw.submit_fills(&[7])?;
-    assert_eq!(raw.read()?, 0);
-    unsafe { raw.vk().invalidate_mapped_memory_ranges(&whole(&raw)) }?;
-    assert_eq!(raw.read()?, 7);
+    raw.wait()?;
+    assert_eq!([raw.peek(0), raw.read()?], [0, 7]);
 
     raw.submit_fills(&[8])?;
-    raw.read()?;
-    unsafe { raw.vk().flush_mapped_memory_ranges(&whole(&raw)) }?;
-    unsafe { raw.vk().invalidate_mapped_memory_ranges(&whole(&raw)) }?;
+    raw.wait()?;
+    unsafe { raw.vk().flush_mapped_memory_ranges(&raw.whole()) }?;
     assert_eq!(raw.read()?, 7, "the flush wrote the host's stale copy back");
     Ok(())
 }
@@ -31,7 +25,7 @@ fn non_coherent_memory_is_stale_until_invalidated(t: &Test) -> TestResult {
 fn validation_enforces_the_posed_limits(t: &Test) -> TestResult {
     t.layer().configure(|settings| settings.pose = Pose::strict());
     let raw = Raw::new()?;
-    let _refused = unsafe { raw.vk().flush_mapped_memory_ranges(&[whole(&raw)[0].size(128)]) };
+    let _refused = unsafe { raw.vk().flush_mapped_memory_ranges(&[raw.whole()[0].size(128)]) };
     Ok(())
 }
 

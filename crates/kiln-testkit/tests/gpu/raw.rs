@@ -11,27 +11,33 @@ pub(crate) struct Raw {
     pub device: Device,
     pub memory: vk::DeviceMemory,
     pub fence: vk::Fence,
-    buffer: vk::Buffer,
-    mapped: *mut u32,
+    pub buffer: vk::Buffer,
+    pub mapped: *mut u32,
     pool: vk::CommandPool,
 }
 
 pub(crate) fn create_buffer(device: &Device) -> VkResult<vk::Buffer> {
-    let info = vk::BufferCreateInfo::default().size(SIZE).usage(vk::BufferUsageFlags::TRANSFER_DST);
+    let usage = vk::BufferUsageFlags::TRANSFER_SRC | vk::BufferUsageFlags::TRANSFER_DST;
+    let info = vk::BufferCreateInfo::default().size(SIZE).usage(usage);
     unsafe { device.raw().create_buffer(&info, None) }
+}
+
+pub(crate) fn memory_properties(device: &Device) -> vk::PhysicalDeviceMemoryProperties {
+    unsafe { device.raw_instance().get_physical_device_memory_properties(device.raw_physical()) }
 }
 
 impl Raw {
     pub(crate) fn new() -> TestResult<Self> {
+        Self::in_memory(|flags| flags.contains(vk::MemoryPropertyFlags::HOST_CACHED))
+    }
+
+    /// The buffer is in the first memory type that `is_wanted`.
+    pub(crate) fn in_memory(is_wanted: fn(vk::MemoryPropertyFlags) -> bool) -> TestResult<Self> {
         let device = Device::new(&DeviceOptions::default())?;
         let raw = device.raw();
         unsafe {
-            let types =
-                device.raw_instance().get_physical_device_memory_properties(device.raw_physical());
-            let is_visible = |memory: &vk::MemoryType| {
-                memory.property_flags.contains(vk::MemoryPropertyFlags::HOST_VISIBLE)
-            };
-            let visible = types.memory_types.iter().position(is_visible).unwrap() as u32;
+            let types = memory_properties(&device).memory_types;
+            let visible = types.iter().position(|it| is_wanted(it.property_flags)).unwrap() as u32;
             let info =
                 vk::MemoryAllocateInfo::default().allocation_size(SIZE).memory_type_index(visible);
             let (memory, buffer) = (raw.allocate_memory(&info, None)?, create_buffer(&device)?);
@@ -50,6 +56,14 @@ impl Raw {
 
     /// Submits a fill for each value, with no barrier between them.
     pub(crate) fn submit_fills(&self, values: &[u32]) -> VkResult<()> {
+        self.submit(|commands| {
+            for &value in values {
+                unsafe { self.vk().cmd_fill_buffer(commands, self.buffer, 0, SIZE, value) };
+            }
+        })
+    }
+
+    pub(crate) fn submit(&self, record: impl FnOnce(vk::CommandBuffer)) -> VkResult<()> {
         let info = vk::CommandBufferAllocateInfo::default()
             .command_pool(self.pool)
             .command_buffer_count(1);
@@ -57,21 +71,31 @@ impl Raw {
             self.vk().reset_fences(&[self.fence])?;
             let commands = self.vk().allocate_command_buffers(&info)?;
             self.vk().begin_command_buffer(commands[0], &Default::default())?;
-            for &value in values {
-                self.vk().cmd_fill_buffer(commands[0], self.buffer, 0, SIZE, value);
-            }
+            record(commands[0]);
             self.vk().end_command_buffer(commands[0])?;
             let submit = vk::SubmitInfo::default().command_buffers(&commands);
             self.vk().queue_submit(self.vk().get_device_queue(0, 0), &[submit], self.fence)
         }
     }
 
+    pub(crate) fn wait(&self) -> VkResult<()> {
+        unsafe { self.vk().wait_for_fences(&[self.fence], true, u64::MAX) }
+    }
+
+    pub(crate) fn whole(&self) -> [vk::MappedMemoryRange<'static>; 1] {
+        [vk::MappedMemoryRange::default().memory(self.memory).size(vk::WHOLE_SIZE)]
+    }
+
+    /// A word of the buffer, as the host sees it now.
+    pub(crate) fn peek(&self, word: usize) -> u32 {
+        unsafe { self.mapped.add(word).read_volatile() }
+    }
+
     /// Waits for the last submission, and reads the first word of the buffer.
     pub(crate) fn read(&self) -> VkResult<u32> {
-        unsafe {
-            self.vk().wait_for_fences(&[self.fence], true, u64::MAX)?;
-            Ok(self.mapped.read_volatile())
-        }
+        self.wait()?;
+        unsafe { self.vk().invalidate_mapped_memory_ranges(&self.whole()) }?;
+        Ok(self.peek(0))
     }
 }
 

@@ -1,23 +1,25 @@
-//! Runs each test in a process of its own, and judges it.
+//! The process that starts each test and reads what it printed.
 
-use std::env;
+use std::path::Path;
 use std::process::{Command, ExitCode};
 use std::sync::OnceLock;
+use std::{env, fs};
 
 use anyhow::{Context, bail, ensure};
+use kiln_test_layer::{HOSTILE_VARIABLE, READBACK_VARIABLE, Vendor, executes_commands};
 use kiln_vulkan::{Capabilities, Device, DeviceOptions};
 use libtest_mimic::{Arguments, Completion, Trial};
 
-use crate::layer::Layer;
-use crate::process::{Output, Process, ensure_no_leak};
-use crate::test::Skipped;
-use crate::{Case, Test, validation};
+use super::child::{self, HINT, SKIPPED_CODE, SKIPPED_PREFIX};
+use crate::case::Case;
+use crate::process::{Output, Process};
+use crate::validation;
 
 /// Names the one test that this process is to run.
 const CASE_VARIABLE: &str = "KILN_TEST_CASE";
-const SKIPPED_PREFIX: &str = "skipped: ";
-const SKIPPED_CODE: u8 = 77;
-const HINT: &str = "GPU tests need a driver and the validation layer; `cargo xtask test` gets both";
+/// In place of a vendor's name, this spreads the vendors over the tests.
+const ANY_VENDOR: &str = "any";
+const DRIVER_VARIABLE: &str = "VK_DRIVER_FILES";
 
 /// Runs the `#[gpu_test]`s of this binary, with the usual command line of a Rust test.
 /// Call it before starting any thread.
@@ -25,48 +27,65 @@ pub fn main() -> ExitCode {
     let mut cases: Vec<&Case> = inventory::iter::<Case>().collect();
     if let Ok(name) = env::var(CASE_VARIABLE) {
         let case = cases.iter().find(|case| case.name() == name).expect("the parent has this test");
-        return exit_code(run_here(case));
+        return child::run(case);
     }
     cases.sort_by_key(|case| case.name());
     let arguments = Arguments::from_args();
     let show_output = arguments.nocapture || arguments.show_output;
     let trials = cases.into_iter().map(|case| {
         Trial::ignorable_test(case.name(), move || {
-            run_apart(case, show_output).map_err(|error| format!("{error:#}").into())
+            run(case, show_output).map_err(|error| format!("{error:#}").into())
         })
     });
     libtest_mimic::run(&arguments, trials.collect()).exit_code()
 }
 
-#[expect(unsafe_code, reason = "installing the layer sets environment variables")]
-fn run_here(case: &Case) -> anyhow::Result<()> {
-    // SAFETY: `main` is called before any other thread starts.
-    let layer = unsafe { Layer::install() }?;
-    layer.configure(|settings| settings.recycle_buffer_handles = case.recycles_buffer_handles);
-    validation::ensure_installed().context(HINT)?;
-    (case.body)(&Test::new(layer)?)?;
-    ensure_no_leak(&layer.report())
-}
-
-fn exit_code(result: anyhow::Result<()>) -> ExitCode {
-    let Err(error) = result else { return ExitCode::SUCCESS };
-    if let Some(Skipped(reason)) = error.downcast_ref() {
-        eprintln!("{SKIPPED_PREFIX}{reason}");
-        return SKIPPED_CODE.into();
+fn run(case: &Case, show_output: bool) -> anyhow::Result<Completion> {
+    if let Some(reason) = reason_to_skip(case)? {
+        return Ok(Completion::ignored_with(reason));
     }
-    eprintln!("{error:?}");
-    ExitCode::FAILURE
-}
-
-fn run_apart(case: &Case, show_output: bool) -> anyhow::Result<Completion> {
-    for &capability in case.needs {
-        if !capabilities()?.has(capability) {
-            return Ok(Completion::ignored_with(format!("needs {capability}")));
+    if env::var_os(HOSTILE_VARIABLE).is_none_or(|vendor| vendor != ANY_VENDOR) {
+        return run_once(case, None, show_output);
+    }
+    // A test's name picks its vendor, so that a failure comes again. The next has it if it skips.
+    let first = case.name().bytes().map(usize::from).sum::<usize>();
+    let mut completion = Completion::Completed;
+    for vendor in
+        Vendor::ALL.into_iter().cycle().skip(first % Vendor::ALL.len()).take(Vendor::ALL.len())
+    {
+        let result = run_once(case, Some(vendor), show_output);
+        completion = result.with_context(|| format!("with --vendor {}", vendor.name()))?;
+        if matches!(completion, Completion::Completed) {
+            break;
         }
     }
+    Ok(completion)
+}
+
+fn reason_to_skip(case: &Case) -> anyhow::Result<Option<String>> {
+    Ok(if (case.radv || case.vram_mib.is_some()) && executes_commands() {
+        Some("only on RADV".to_owned())
+    } else if case.two_devices && env::var_os(DRIVER_VARIABLE).is_none() {
+        Some(format!("two devices need a driver in {DRIVER_VARIABLE}"))
+    } else if case.needs.is_empty() {
+        None
+    } else {
+        child::unmet_need(case, capabilities()?)
+    })
+}
+
+fn run_once(case: &Case, vendor: Option<Vendor>, show_output: bool) -> anyhow::Result<Completion> {
+    let folder = tempfile::tempdir()?;
     let mut command = Command::new(env::current_exe()?);
     command.env(CASE_VARIABLE, case.name()).envs(validation::ENVIRONMENT);
+    command.env(READBACK_VARIABLE, folder.path().join("read back"));
+    command.envs(vendor.map(|vendor| (HOSTILE_VARIABLE, vendor.name())));
     command.envs(case.recycles_buffer_handles.then_some(validation::DRIVER_HANDLES));
+    command.envs(case.vram_mib.map(|size| ("override_vram_size", size.to_string())));
+    if case.two_devices {
+        list_driver_twice(&mut command, folder.path())?;
+    }
+
     let output = Process::spawn(&mut command)?.finish()?;
     let text = format!("{}{}", output.stdout, output.stderr);
     if show_output {
@@ -81,6 +100,15 @@ fn run_apart(case: &Case, show_output: bool) -> anyhow::Result<Completion> {
         (Err(failure), Some(text)) if failure.contains(text) => Ok(Completion::Completed),
         (Err(failure), _) => bail!(failure),
     }
+}
+
+/// The loader lists a device for each manifest, even of one driver.
+fn list_driver_twice(command: &mut Command, folder: &Path) -> anyhow::Result<()> {
+    let manifest = env::var_os(DRIVER_VARIABLE).context(DRIVER_VARIABLE)?;
+    let copy = folder.join("driver.json");
+    fs::copy(&manifest, &copy).with_context(|| format!("{DRIVER_VARIABLE} is not one file"))?;
+    command.env(DRIVER_VARIABLE, env::join_paths([manifest.into(), copy])?);
+    Ok(())
 }
 
 fn judge(case: &Case, output: &Output) -> anyhow::Result<Completion> {

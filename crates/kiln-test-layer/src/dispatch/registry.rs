@@ -8,24 +8,12 @@ use std::{
     },
 };
 
-use ash::vk;
-
 const CAPACITY: usize = 64;
 const FREE: usize = 0;
 
 /// Lookups take no lock and write nothing, so that they do not disturb a benchmark.
 pub(crate) struct Registry<T> {
     slots: [(AtomicUsize, AtomicPtr<T>); CAPACITY],
-}
-
-/// The loader's dispatch table, which a handle shares with its children.
-///
-/// # Safety
-/// `handle` is a live dispatchable handle.
-#[inline]
-pub(crate) unsafe fn dispatch_key(handle: impl vk::Handle) -> usize {
-    // SAFETY: a dispatchable handle points at its dispatch table's address.
-    unsafe { *(handle.as_raw() as *const usize) }
 }
 
 impl<T: Sync> Registry<T> {

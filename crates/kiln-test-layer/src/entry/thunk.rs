@@ -4,8 +4,7 @@ use std::ffi::c_void;
 
 use ash::vk;
 
-use super::{Device, status};
-use crate::{Call, Commands, state};
+use crate::{call::Call, dispatch::Device, ffi::status, state};
 
 /// The entry point of one `$kind` for `$call`, with its argument types inferred from ash's.
 macro_rules! of {
@@ -46,12 +45,8 @@ macro_rules! arities {
             unsafe extern "system" fn droppable<const CALL: usize, H: vk::Handle + Copy, $($type),*>(
                 handle: H, $($argument: $type),*
             ) {
-                if state::commands_are(Commands::Drop) {
-                    return;
-                }
                 let call = Call::ALL[CALL];
-                state::count(call);
-                if !state::drops_commands() {
+                if state::forwards(call) {
                     // SAFETY: the caller's arguments go on to the same function, one layer down.
                     unsafe {
                         let next: Function<H, $($type,)* ()> = Device::of(handle).next(call);
@@ -84,7 +79,6 @@ arities! {
     arity6(a: A, b: B, c: C, d: D, e: E)
     arity7(a: A, b: B, c: C, d: D, e: E, f: F)
     arity8(a: A, b: B, c: C, d: D, e: E, f: F, g: G)
-    arity10(a: A, b: B, c: C, d: D, e: E, f: F, g: G, i: I, j: J)
 }
 
 type Opaque = *const c_void;

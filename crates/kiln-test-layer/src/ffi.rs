@@ -1,25 +1,8 @@
-//! The layer's place between the loader and the driver.
-//!
-//! Every entry point has the contract of the Vulkan function that it stands in for.
+//! Vulkan's conventions for arrays, chains and results, from the driver's side.
 
-mod device;
-mod instance;
-pub(crate) mod loader;
-mod registry;
-pub(crate) mod thunk;
-
-use std::{
-    ffi::{CStr, c_char, c_void},
-    mem,
-};
+use std::ffi::{CStr, c_void};
 
 use ash::{prelude::VkResult, vk};
-pub(crate) use device::{Device, create_device, destroy_device, get_device_proc_addr};
-pub(crate) use instance::{
-    Instance, create_instance, destroy_instance, enumerate_physical_devices, get_instance_proc_addr,
-};
-
-use crate::Call;
 
 pub(crate) type Allocator<'a> = *const vk::AllocationCallbacks<'a>;
 
@@ -69,20 +52,18 @@ pub(crate) unsafe fn find_in_chain<T: vk::TaggedStructure>(chain: *const c_void)
     (!link.is_null()).then_some(link.cast())
 }
 
+/// The loader's dispatch table, which a handle shares with its children.
+///
 /// # Safety
-/// `name` is a C string.
-unsafe fn call_named(name: *const c_char) -> Option<Call> {
-    // SAFETY: as the caller promises.
-    Call::named(unsafe { CStr::from_ptr(name) }.to_str().ok()?)
-}
-
-fn entry_point(call: Call) -> vk::PFN_vkVoidFunction {
-    // SAFETY: it is a function's address, which the loader casts back to the call's own type.
-    unsafe { mem::transmute::<*const (), vk::PFN_vkVoidFunction>(call.entry_point()) }
+/// `handle` is a live dispatchable handle.
+#[inline]
+pub(crate) unsafe fn dispatch_key(handle: impl vk::Handle) -> usize {
+    // SAFETY: a dispatchable handle points at its dispatch table's address.
+    unsafe { *(handle.as_raw() as *const usize) }
 }
 
 /// Finds a function under its core name or the name it had in an extension.
-fn resolve(name: &[u8], get: impl Fn(&CStr) -> vk::PFN_vkVoidFunction) -> *const c_void {
+pub(crate) fn resolve(name: &[u8], get: impl Fn(&CStr) -> vk::PFN_vkVoidFunction) -> *const c_void {
     let alias = |suffix: &[u8]| get(CStr::from_bytes_with_nul(&[name, suffix].concat()).ok()?);
     let function = [&b"\0"[..], b"KHR\0", b"EXT\0"].into_iter().find_map(alias);
     function.map_or(std::ptr::null(), |function| function as _)

@@ -1,0 +1,6 @@
+//! Runs each test in a process of its own, and judges it.
+
+mod child;
+mod parent;
+
+pub use parent::main;
