@@ -3,10 +3,19 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+#[derive(Clone, Copy)]
+pub(super) enum Outcome {
+    Passed,
+    Failed,
+    /// It read back results from a driver that computes none.
+    NotChecked,
+}
+
 #[derive(Default)]
 pub(super) struct Tally {
     passed: usize,
     skipped: usize,
+    not_checked: usize,
     failures: Vec<String>,
     /// Whether each test ran anywhere, of those that ran or lacked a capability.
     has_run: BTreeMap<String, bool>,
@@ -20,13 +29,16 @@ impl Tally {
             output.lines().filter_map(|line| line.strip_prefix("test ")?.split_once(" ... "));
         for (name, result) in results {
             let name = format!("{suite} {}", name.trim_end());
-            if let Some(reason) = result.strip_prefix("ignored") {
+            if result == "ignored (not checked)" {
+                self.add(name, Outcome::NotChecked);
+            } else if let Some(reason) = result.strip_prefix("ignored") {
                 self.skipped += 1;
                 if reason.starts_with(" (needs ") {
                     self.has_run.entry(name).or_insert(false);
                 }
             } else {
-                self.add(format!("{name} on {driver}"), result == "ok");
+                let outcome = if result == "ok" { Outcome::Passed } else { Outcome::Failed };
+                self.add(format!("{name} on {driver}"), outcome);
                 self.has_run.insert(name, true);
             }
         }
@@ -35,11 +47,11 @@ impl Tally {
         }
     }
 
-    pub(super) fn add(&mut self, name: String, passed: bool) {
-        if passed {
-            self.passed += 1;
-        } else {
-            self.failures.push(name);
+    pub(super) fn add(&mut self, name: String, outcome: Outcome) {
+        match outcome {
+            Outcome::Passed => self.passed += 1,
+            Outcome::Failed => self.failures.push(name),
+            Outcome::NotChecked => self.not_checked += 1,
         }
     }
 
@@ -50,13 +62,16 @@ impl Tally {
     }
 
     pub(super) fn is_success(&self) -> bool {
-        self.failures.is_empty() && self.passed > 0
+        self.failures.is_empty() && self.passed + self.not_checked > 0
     }
 }
 
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.failures.iter().try_for_each(|failure| writeln!(f, "FAILED: {failure}"))?;
+        if self.not_checked > 0 {
+            writeln!(f, "{} not checked: RADV with no GPU computes no results", self.not_checked)?;
+        }
         write!(
             f,
             "{} passed, {} failed, {} skipped",
@@ -84,6 +99,17 @@ mod tests {
             tally.to_string(),
             "FAILED: gpu bb ran on no driver\n1 passed, 1 failed, 3 skipped"
         );
+    }
+
+    #[test]
+    fn a_test_that_was_not_checked_has_neither_passed_nor_run() {
+        let mut tally = Tally::default();
+        tally.add_suite("gpu", "one", "test a ... ignored (needs ycbcr)", true);
+        tally.add_suite("gpu", "radv", "test a ... ignored (not checked)", true);
+        tally.require_every_test_to_have_run();
+        let report = tally.to_string();
+        assert!(report.starts_with("FAILED: gpu a ran on no driver\n1 not checked"), "{report}");
+        assert!(report.ends_with("\n0 passed, 1 failed, 1 skipped"), "{report}");
     }
 
     #[test]
