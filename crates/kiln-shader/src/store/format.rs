@@ -17,6 +17,7 @@ const HEADER_BYTES: usize = FIELD_BYTES + size_of::<ContentHash>();
 pub struct FileFormat {
     name: &'static str,
     version: u32,
+    oldest_read: u32,
     max_payload: u64,
 }
 
@@ -24,7 +25,15 @@ impl FileFormat {
     /// A format whose payload is at most `max_payload` bytes. Files carry the first 16 bytes of
     /// `name`. Raise `version` whenever the payload's meaning changes.
     pub const fn new(name: &'static str, version: u32, max_payload: u64) -> Self {
-        Self { name, version, max_payload }
+        Self { name, version, oldest_read: version, max_payload }
+    }
+
+    /// Also reads, and merges into, files of the versions from `oldest` on. This is for a format
+    /// whose later versions only add to it. A [`Store`](super::Store) names its files by version,
+    /// so it never finds older ones.
+    #[must_use]
+    pub const fn also_reading(self, oldest: u32) -> Self {
+        Self { oldest_read: oldest, ..self }
     }
 
     /// The bytes of a file that holds `payload`.
@@ -128,7 +137,7 @@ impl FileFormat {
             return Err(FormatError::Damaged);
         }
         let found = u32::from_le_bytes(*after_signature.first_chunk().ok_or(FormatError::Damaged)?);
-        if found != self.version {
+        if !(self.oldest_read.min(self.version)..=self.version).contains(&found) {
             return Err(FormatError::WrongVersion { found, expected: self.version });
         }
         Ok(payload)

@@ -66,6 +66,19 @@ fn an_update_replaces_an_older_version_and_spares_a_newer() {
 }
 
 #[test]
+fn a_format_may_read_and_merge_older_versions() {
+    let dir = tempfile::tempdir().unwrap();
+    let (path, newer) = (dir.path().join("notes"), FileFormat::new("note", 3, 100));
+    NOTE.write(&path, b"old").unwrap();
+    let append = |saved: Option<Vec<u8>>| [saved.unwrap(), b" and new".into()].concat();
+    newer.also_reading(2).update(&path, append).unwrap();
+    assert_eq!(newer.read(&path).unwrap(), b"old and new");
+
+    let oldest = FileFormat::new("note", 1, 100).encode(b"").unwrap();
+    assert!(newer.also_reading(2).decode(&oldest).is_err());
+}
+
+#[test]
 fn an_oversized_file_is_refused() {
     let file = tempfile::NamedTempFile::new().unwrap();
     file.as_file().set_len(2 << 20).unwrap();
