@@ -4,13 +4,15 @@
 mod checks;
 mod workspace;
 
-// Drivers and tools.
+// Drivers, tools and the last release.
 mod provision;
+mod release;
 
 // Running a program on a driver.
 mod run;
 
 // The other tasks.
+mod compat;
 mod features;
 mod install;
 mod lint;
@@ -38,6 +40,8 @@ enum Task {
     Lint(lint::Options),
     /// Check every combination of the libraries' features
     Features,
+    /// Check that programs and files made with the last release still work
+    Compat(compat::Options),
     /// Package and install Kiln outside the checkout, and run the result
     Install,
     /// Measure Kiln beside other libraries
@@ -69,6 +73,7 @@ impl Task {
             Self::Shaders => shaders::run(workspace)?,
             Self::Lint(options) => lint::run(workspace, &options)?,
             Self::Features => features::run(workspace)?,
+            Self::Compat(options) => compat::run(workspace, &options)?,
             Self::Install => install::run(workspace)?,
         }
         Ok(ExitCode::SUCCESS)

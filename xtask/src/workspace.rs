@@ -73,8 +73,13 @@ pub(crate) struct Profile {
 
 impl Workspace {
     pub(crate) fn load() -> anyhow::Result<Self> {
+        Self::at(env!("CARGO_MANIFEST_DIR").as_ref())
+    }
+
+    /// The workspace that `folder` is in.
+    pub(crate) fn at(folder: &Path) -> anyhow::Result<Self> {
         let mut metadata = cargo(["metadata", "--no-deps", "--format-version=1"]);
-        Ok(serde_json::from_str(&metadata.current_dir(env!("CARGO_MANIFEST_DIR")).read()?)?)
+        Ok(serde_json::from_str(&metadata.current_dir(folder).read()?)?)
     }
 
     /// Cargo, at the root of the checkout.

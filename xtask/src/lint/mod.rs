@@ -49,7 +49,7 @@ pub(crate) fn run(workspace: &Workspace, options: &Options) -> anyhow::Result<()
 }
 
 fn rustfmt(workspace: &Workspace) -> anyhow::Result<()> {
-    workspace.cargo(["fmt", "--all", "--check"]).run()?;
+    workspace.cargo(["fmt", "--all", "--check", "--", "xtask/compat/game.rs"]).run()?;
     workspace.cargo(["fmt", "--check", "--manifest-path", BENCH_MANIFEST]).run()
 }
 

@@ -1,0 +1,3 @@
+#pragma once
+#define SCALE(x) \
+    ((x) * 2) /* a comment in a macro */
