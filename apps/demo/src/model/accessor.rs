@@ -1,12 +1,16 @@
 //! Reads typed elements out of buffers.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
 use bytemuck::pod_read_unaligned;
 use gltf::json::accessor::{ComponentType, sparse::Sparse};
+use gltf::json::mesh::Semantic;
+use gltf::json::validation::Checked;
 use gltf::json::{self, Index};
 
+use super::blob::Blob;
 use super::document::{Document, size, valid};
 
 /// An accessor with no buffer view costs the file nothing, so beyond this many elements its
@@ -36,16 +40,7 @@ impl<'a> Accessor<'a> {
         let components = valid(accessor.type_, "type")?.multiplicity();
         let width = component.size() * components;
 
-        let dense = accessor.buffer_view.map(|view| {
-            let stride = document.get(view)?.byte_stride.map_or(0, |stride| stride.0);
-            let offset = size(accessor.byte_offset.unwrap_or_default());
-            Elements::new(document.view(view)?, offset, stride.max(width), width, count)
-        });
-        let dense = dense.transpose()?;
-        ensure!(
-            dense.is_some() || count <= FREE_ELEMENTS.max(document.buffer_bytes()),
-            "it claims {count} elements but has no data"
-        );
+        let dense = dense_span(document, accessor)?.map(Span::read).transpose()?;
         let sparse = accessor.sparse.as_ref().map(|sparse| substitutes(document, sparse, width));
         let sparse = sparse.transpose()?.unwrap_or_default();
         ensure!(sparse.keys().all(|&index| index < count), "a sparse index is past its count");
@@ -93,6 +88,40 @@ impl<'a> Accessor<'a> {
     }
 }
 
+/// Opens one of a primitive's attributes, which must have `count` elements.
+pub(super) fn attribute<'a>(
+    document: &'a Document,
+    primitive: &json::mesh::Primitive,
+    semantic: Semantic,
+    count: usize,
+) -> Result<Option<Accessor<'a>>> {
+    let index = primitive.attributes.get(&Checked::Valid(semantic.clone()));
+    let accessor = index.map(|&index| Accessor::open(document, index)?.covering(count));
+    accessor.transpose().with_context(|| semantic.to_string())
+}
+
+/// How many elements an accessor has, if its buffer can hold them. This reads none of them.
+pub(super) fn checked_count(document: &Document, index: Index<json::Accessor>) -> Result<usize> {
+    let accessor = document.get(index)?;
+    dense_span(document, accessor).with_context(|| format!("accessor {index}"))?;
+    Ok(size(accessor.count))
+}
+
+/// Where an accessor's elements are stored, if they are.
+fn dense_span<'a>(document: &'a Document, accessor: &json::Accessor) -> Result<Option<Span<'a>>> {
+    let count = size(accessor.count);
+    let component = valid(accessor.component_type, "componentType")?.0;
+    let width = component.size() * valid(accessor.type_, "type")?.multiplicity();
+    let Some(view) = accessor.buffer_view else {
+        let is_plausible = count <= FREE_ELEMENTS.max(document.buffer_bytes());
+        ensure!(is_plausible, "it claims {count} elements but has no data");
+        return Ok(None);
+    };
+    let stride = document.get(view)?.byte_stride.map_or(0, |stride| stride.0).max(width);
+    let offset = size(accessor.byte_offset.unwrap_or_default());
+    Span::new(document, view, offset, [stride, width], count).map(Some)
+}
+
 /// Exporters write NaN for the normals and tangents of degenerate triangles.
 fn finite(value: f32) -> f32 {
     if value.is_finite() { value } else { 0.0 }
@@ -110,7 +139,7 @@ fn substitutes<'a>(
 ) -> Result<HashMap<usize, &'a [u8]>> {
     let count = size(*count);
     let packed = |view, offset, width| {
-        Elements::new(document.view(view)?, size(offset), width, width, count)
+        Span::new(document, view, size(offset), [width, width], count)?.read()
     };
     let index_width = valid(indices.component_type, "sparse componentType")?.0.size();
     let indices = packed(indices.buffer_view, indices.byte_offset, index_width)?;
@@ -126,23 +155,36 @@ struct Elements<'a> {
 }
 
 impl<'a> Elements<'a> {
-    fn new(
-        view: &'a [u8],
-        offset: usize,
-        stride: usize,
-        width: usize,
-        count: usize,
-    ) -> Result<Self> {
-        let span = count
-            .checked_sub(1)
-            .map_or(0, |last| last.saturating_mul(stride).saturating_add(width));
-        let bytes = view.get(offset..).and_then(|rest| rest.get(..span)).with_context(|| {
-            format!("its {count} elements run past the {} bytes of their view", view.len())
-        })?;
-        Ok(Self { bytes, stride, width })
-    }
-
     fn get(&self, index: usize) -> &'a [u8] {
         &self.bytes[index * self.stride..][..self.width]
+    }
+}
+
+/// [`Elements`] that are known to lie inside a buffer, which may not have been read yet.
+struct Span<'a> {
+    buffer: &'a Blob,
+    range: Range<usize>,
+    stride: usize,
+    width: usize,
+}
+
+impl<'a> Span<'a> {
+    fn new(
+        document: &'a Document,
+        view: Index<json::buffer::View>,
+        offset: usize,
+        [stride, width]: [usize; 2],
+        count: usize,
+    ) -> Result<Self> {
+        let (buffer, view) = document.locate(view)?;
+        let last = count.checked_sub(1);
+        let end = offset.saturating_add(last.map_or(0, |it| it.saturating_mul(stride).saturating_add(width)));
+        ensure!(end <= view.len(), "its {count} elements run past the {} bytes of their view", view.len());
+        Ok(Self { buffer, range: view.start + offset..view.start + end, stride, width })
+    }
+
+    fn read(self) -> Result<Elements<'a>> {
+        let Self { buffer, range, stride, width } = self;
+        Ok(Elements { bytes: &buffer.bytes()?[range], stride, width })
     }
 }

@@ -8,49 +8,49 @@ use gltf::json::texture::{MagFilter, MinFilter, Sampler, WrappingMode};
 use gltf::json::{self, Index};
 use serde::Deserialize;
 
+use super::builder::{Placeholder, SceneBuilder};
 use super::document::valid;
-use super::{Loader, image};
-use crate::scene::{
-    Alpha, Encoding, Filter, Image, Map, Material, MaterialId, Sampling, UvSet, Wrap,
-};
+use crate::scene::{Alpha, Encoding, Filter, Map, Material, MaterialId, Sampling, UvSet, Wrap};
 
-impl Loader<'_> {
-    pub(super) fn material(&mut self, index: Option<Index<json::Material>>) -> Result<MaterialId> {
-        if let Some(&id) = self.materials.get(&index) {
-            return Ok(id);
+impl SceneBuilder<'_> {
+    /// The material, and the two `TEXCOORD` sets that a vertex keeps for it.
+    pub(super) fn material(&mut self, index: Option<Index<json::Material>>) -> Result<(MaterialId, [u32; 2])> {
+        if let Some(&known) = self.materials.get(&index) {
+            return Ok(known);
         }
-        let material = match index {
+        let (material, sets) = match index {
             Some(index) => self
                 .convert(self.document.get(index)?)
                 .with_context(|| format!("material {index}"))?,
-            None => Material::default(),
+            None => (Material::default(), [0, 1]),
         };
         let id = self.scene.add_material(material);
-        self.materials.insert(index, id);
-        Ok(id)
+        self.materials.insert(index, (id, sets));
+        Ok((id, sets))
     }
 
-    fn convert(&mut self, source: &json::Material) -> Result<Material> {
-        let [base_color, metallic_roughness, normal, occlusion, emissive] = references(source)?;
-        let sets = uv_sets(source)?;
-        let mut map = |reference: Option<Reference>, encoding, placeholder: fn() -> Image| {
-            reference.map(|it| self.map(&it, sets, encoding, placeholder)).transpose()
+    fn convert(&mut self, source: &json::Material) -> Result<(Material, [u32; 2])> {
+        let references = references(source)?;
+        let sets = uv_sets(&references);
+        let [base_color, metallic_roughness, normal, occlusion, emissive] = references;
+        let mut map = |reference: Option<Reference>, placeholder| {
+            reference.map(|it| self.map(&it, sets, placeholder)).transpose()
         };
         let pbr = &source.pbr_metallic_roughness;
         let extensions = source.extensions.clone().unwrap_or_default();
         let strength = extensions.emissive_strength.map_or(1.0, |it| it.emissive_strength.0);
-        Ok(Material {
+        let material = Material {
             base_color: pbr.base_color_factor.0.into(),
             metallic: pbr.metallic_factor.0,
             roughness: pbr.roughness_factor.0,
             emissive: Vec3::from(source.emissive_factor.0) * strength,
             normal_scale: source.normal_texture.as_ref().map_or(1.0, |it| it.scale),
             occlusion_strength: source.occlusion_texture.as_ref().map_or(1.0, |it| it.strength.0),
-            base_color_map: map(base_color, Encoding::Srgb, image::checks)?,
-            metallic_roughness_map: map(metallic_roughness, Encoding::Linear, image::matte)?,
-            normal_map: map(normal, Encoding::Linear, image::flat)?,
-            occlusion_map: map(occlusion, Encoding::Linear, image::matte)?,
-            emissive_map: map(emissive, Encoding::Srgb, image::black)?,
+            base_color_map: map(base_color, Placeholder::Checks)?,
+            metallic_roughness_map: map(metallic_roughness, Placeholder::Matte)?,
+            normal_map: map(normal, Placeholder::Flat)?,
+            occlusion_map: map(occlusion, Placeholder::Matte)?,
+            emissive_map: map(emissive, Placeholder::Black)?,
             alpha: match valid(source.alpha_mode, "alphaMode")? {
                 AlphaMode::Opaque => Alpha::Opaque,
                 AlphaMode::Mask => Alpha::Mask(source.alpha_cutoff.unwrap_or_default().0),
@@ -58,24 +58,24 @@ impl Loader<'_> {
             },
             double_sided: source.double_sided,
             unlit: extensions.unlit.is_some(),
-        })
+        };
+        Ok((material, sets))
     }
 
     fn map(
         &mut self,
         reference: &Reference,
         sets: [u32; 2],
-        encoding: Encoding,
-        placeholder: fn() -> Image,
+        placeholder: Placeholder,
     ) -> Result<Map> {
         let texture = self.document.get(reference.texture)?;
         let sampler = texture.sampler.map(|index| self.document.get(index)).transpose()?;
         if !sets.contains(&reference.set) {
             self.warn("a material uses more than two sets of texture coordinates".into());
         }
-        let image = self.image(texture.source, encoding)?;
+        let image = self.image(texture.source, reference.encoding);
         Ok(Map {
-            image: image.unwrap_or_else(|| self.scene.add_image(placeholder())),
+            image: image.unwrap_or_else(|| self.placeholder(placeholder)),
             sampling: sampler.map(sampling).transpose()?.unwrap_or_default(),
             uv_set: if reference.set == sets[1] { UvSet::Second } else { UvSet::First },
             transform: reference.transform,
@@ -83,18 +83,19 @@ impl Loader<'_> {
     }
 }
 
-/// The two `TEXCOORD` sets that a vertex keeps for this material: 0 and 1, unless it uses others.
-pub(super) fn uv_sets(material: &json::Material) -> Result<[u32; 2]> {
-    let used = references(material)?.into_iter().flatten().map(|reference| reference.set);
+/// Sets 0 and 1, unless the material uses others.
+fn uv_sets(references: &[Option<Reference>]) -> [u32; 2] {
+    let used = references.iter().flatten().map(|reference| reference.set);
     let mut sets = used.chain([0, 1]);
     let first = sets.next().unwrap_or(0);
     let second = sets.find(|&set| set != first).unwrap_or(1);
-    Ok([first.min(second), first.max(second)])
+    [first.min(second), first.max(second)]
 }
 
 /// A material's use of a texture.
-struct Reference {
-    texture: Index<json::Texture>,
+pub(super) struct Reference {
+    pub texture: Index<json::Texture>,
+    pub encoding: Encoding,
     set: u32,
     transform: Affine2,
 }
@@ -106,16 +107,17 @@ impl Reference {
         // The rotation is counter-clockwise as seen, with V pointing down.
         let transform =
             Affine2::from_scale_angle_translation(scale.0.into(), -rotation.0, offset.0.into());
-        Self { texture, set: tex_coord.unwrap_or(set), transform }
+        Self { texture, encoding: Encoding::Linear, set: tex_coord.unwrap_or(set), transform }
     }
 }
 
 /// In the order of [`Material::maps`].
-fn references(material: &json::Material) -> Result<[Option<Reference>; 5]> {
+pub(super) fn references(material: &json::Material) -> Result<[Option<Reference>; 5]> {
     let typed = |info: &json::texture::Info| {
         let transform = info.extensions.clone().and_then(|it| it.texture_transform);
         Reference::new(info.index, info.tex_coord, transform)
     };
+    let color = |info| Reference { encoding: Encoding::Srgb, ..typed(info) };
     // The schema leaves the extension unparsed on normal and occlusion textures.
     let untyped = |index, set, extensions: Option<&serde_json::Map<_, _>>| {
         let transform = extensions.and_then(|it| it.get("KHR_texture_transform"));
@@ -130,11 +132,11 @@ fn references(material: &json::Material) -> Result<[Option<Reference>; 5]> {
         .map(|it| untyped(it.index, it.tex_coord, it.extensions.as_ref().map(|e| &e.others)));
     let pbr = &material.pbr_metallic_roughness;
     Ok([
-        pbr.base_color_texture.as_ref().map(typed),
+        pbr.base_color_texture.as_ref().map(color),
         pbr.metallic_roughness_texture.as_ref().map(typed),
         normal.transpose()?,
         occlusion.transpose()?,
-        material.emissive_texture.as_ref().map(typed),
+        material.emissive_texture.as_ref().map(color),
     ])
 }
 

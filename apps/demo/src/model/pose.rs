@@ -4,9 +4,8 @@ use anyhow::{Context, Result};
 use glam::{Mat3, Mat4, Vec3};
 use gltf::json::{self, mesh::Semantic};
 
-use super::accessor::Accessor;
+use super::accessor::{Accessor, attribute};
 use super::document::Document;
-use super::primitive::attribute;
 use crate::scene::Vertex;
 
 /// How one node bends its mesh.

@@ -5,17 +5,16 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, ensure};
 use glam::{Vec2, Vec3, Vec4};
 use gltf::json::mesh::Semantic;
-use gltf::json::validation::Checked;
 use gltf::json::{self, Index};
 
-use super::accessor::Accessor;
+use super::accessor::{Accessor, attribute};
+use super::builder::{Part, SceneBuilder, name};
 use super::document::{Document, valid};
-use super::material::uv_sets;
 use super::pose::{Deformation, Pose};
-use super::{Loader, Part, topology};
+use super::topology;
 use crate::scene::{Map, Mesh, Primitive, Vertex};
 
-impl Loader<'_> {
+impl SceneBuilder<'_> {
     /// Adds each of a mesh's primitives to the scene's meshes.
     pub(super) fn mesh(
         &mut self,
@@ -26,12 +25,12 @@ impl Loader<'_> {
         let default_pose = Pose::morphed(source.weights.clone().unwrap_or_default());
         let mut parts = Vec::new();
         for (number, primitive) in source.primitives.iter().enumerate() {
-            let material = self.material(primitive.material)?;
+            let (material, uv_sets) = self.material(primitive.material)?;
             let normal_map = self.scene.materials[material.0].normal_map;
-            let mesh = self.primitive(primitive, pose.unwrap_or(&default_pose), normal_map);
+            let mesh = self.primitive(primitive, pose.unwrap_or(&default_pose), uv_sets, normal_map);
             match mesh.with_context(|| format!("primitive {number}"))? {
                 Some(mesh) => {
-                    let name = source.name.clone().unwrap_or_else(|| format!("mesh {index}"));
+                    let name = name(source.name.as_deref(), "mesh", index);
                     parts.push((self.scene.add_mesh(Mesh { name, ..mesh }), material));
                 }
                 None => {
@@ -46,13 +45,13 @@ impl Loader<'_> {
         &mut self,
         source: &json::mesh::Primitive,
         pose: &Pose,
+        uv_sets: [u32; 2],
         normal_map: Option<Map>,
     ) -> Result<Option<Mesh>> {
-        let Some(attributes) = Attributes::open(self.document, source)? else { return Ok(None) };
+        let Some(attributes) = Attributes::open(self.document, source, uv_sets)? else { return Ok(None) };
         let count = attributes.positions.count;
         let stored =
             source.indices.map(|index| Accessor::open(self.document, index)).transpose()?;
-        self.budget.indices.spend(stored.as_ref().map_or(count, |indices| indices.count))?;
         let indices = stored.map_or_else(|| Ok((0..count as u32).collect()), |it| it.indices())?;
         let (primitive, mut indices) = topology::to_list(valid(source.mode, "mode")?, indices);
         let Some(&highest) = indices.iter().max() else { return Ok(None) };
@@ -69,6 +68,7 @@ impl Loader<'_> {
                 vertices.len() as u32 - 1
             });
         }
+        indices.shrink_to_fit();
 
         let mut mesh = Mesh { name: String::new(), primitive, vertices, indices };
         if attributes.normals.is_none() && primitive == Primitive::Triangles {
@@ -80,20 +80,9 @@ impl Loader<'_> {
                 |vertex: &Vertex| map.transform.transform_point2(vertex.uv[map.uv_set as usize]);
             mesh.generate_tangents_for(uv);
         }
+        mesh.vertices.shrink_to_fit();
         Ok(Some(mesh))
     }
-}
-
-/// Opens one of a primitive's attributes, which must have `count` elements.
-pub(super) fn attribute<'a>(
-    document: &'a Document,
-    primitive: &json::mesh::Primitive,
-    semantic: Semantic,
-    count: usize,
-) -> Result<Option<Accessor<'a>>> {
-    let index = primitive.attributes.get(&Checked::Valid(semantic.clone()));
-    let accessor = index.map(|&index| Accessor::open(document, index)?.covering(count));
-    accessor.transpose().with_context(|| semantic.to_string())
 }
 
 struct Attributes<'a> {
@@ -105,13 +94,11 @@ struct Attributes<'a> {
 }
 
 impl<'a> Attributes<'a> {
-    fn open(document: &'a Document, primitive: &json::mesh::Primitive) -> Result<Option<Self>> {
+    fn open(document: &'a Document, primitive: &json::mesh::Primitive, [first, second]: [u32; 2]) -> Result<Option<Self>> {
         let Some(positions) = attribute(document, primitive, Semantic::Positions, 0)? else {
             return Ok(None);
         };
         let open = |semantic| attribute(document, primitive, semantic, positions.count);
-        let material = primitive.material.map(|index| document.get(index)).transpose()?;
-        let [first, second] = material.map_or(Ok([0, 1]), uv_sets)?;
         Ok(Some(Self {
             normals: open(Semantic::Normals)?,
             tangents: open(Semantic::Tangents)?,

@@ -34,6 +34,20 @@ pub(super) fn to_list(mode: Mode, mut indices: Vec<u32>) -> (Primitive, Vec<u32>
     }
 }
 
+/// What [`to_list`] makes of `count` indices, and how many it lists.
+pub(super) fn listed(mode: Mode, count: usize) -> (Primitive, usize) {
+    match mode {
+        Mode::Points => (Primitive::Points, count),
+        Mode::Lines => (Primitive::Lines, count / 2 * 2),
+        Mode::LineLoop => (Primitive::Lines, count.saturating_mul(2)),
+        Mode::LineStrip => (Primitive::Lines, count.saturating_sub(1).saturating_mul(2)),
+        Mode::Triangles => (Primitive::Triangles, count / 3 * 3),
+        Mode::TriangleStrip | Mode::TriangleFan => {
+            (Primitive::Triangles, count.saturating_sub(2).saturating_mul(3))
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -52,6 +66,10 @@ mod tests {
         for (mode, primitive, list) in cases {
             assert_eq!(to_list(mode, (0..5).collect()), (primitive, list.to_vec()), "{mode:?}");
             assert_eq!(to_list(mode, Vec::new()), (primitive, Vec::new()), "{mode:?}");
+            for count in 0..7 {
+                let (primitive, list) = to_list(mode, vec![0; count]);
+                assert_eq!(listed(mode, count), (primitive, list.len()), "{mode:?} of {count}");
+            }
         }
     }
 }

@@ -4,6 +4,7 @@ mod files;
 mod geometry;
 #[path = "../../../tests/gpu/gltf_file.rs"]
 mod gltf_file;
+mod limits;
 mod materials;
 mod refusals;
 mod scenes;

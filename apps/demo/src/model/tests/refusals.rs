@@ -2,7 +2,6 @@
 
 use serde_json::{Value, json};
 
-use super::super::limits;
 use super::gltf_file::{GltfFile, rgba_row};
 use super::*;
 
@@ -37,33 +36,25 @@ fn each_mistake_is_named() {
 }
 
 #[test]
+fn a_later_version_is_read_unless_it_needs_a_later_reader() {
+    // An integer written as a decimal sends the file through the other parser.
+    for count in [json!(4), json!(4.0)] {
+        let mut file = GltfFile::square();
+        file.json["accessors"][0]["count"] = count;
+        file.json["asset"] = json!({ "version": "2.1", "minVersion": "2.0" });
+        load(&file);
+        for needed in ["2.1", "2.10", "3.0", "soon"] {
+            file.json["asset"]["minVersion"] = needed.into();
+            assert_refused(try_load(&file), &format!("needs a reader of glTF {needed};"));
+        }
+    }
+}
+
+#[test]
 fn a_required_extension_that_is_lacking_is_named() {
     let mut file = GltfFile::square();
     file.json["extensionsRequired"] = json!(["KHR_materials_unlit", "KHR_draco_mesh_compression"]);
     assert_refused(try_load(&file), "unsupported extension: KHR_draco_mesh_compression");
-}
-
-#[test]
-fn nodes_may_nest_to_the_limit_and_no_further() {
-    let chain = |depth: usize| {
-        let mut file = GltfFile::square();
-        let parents = (1..depth).map(|child| json!({ "children": [child] }));
-        file.json["nodes"] = parents.chain([json!({ "mesh": 0 })]).collect();
-        try_load(&file)
-    };
-    assert_eq!(chain(limits::NODE_DEPTH).unwrap().scene.instances.len(), 1);
-    assert_refused(chain(limits::NODE_DEPTH + 1), "over the limit of 4096 levels");
-}
-
-#[test]
-fn a_huge_image_is_refused_from_its_header() {
-    let mut png = Vec::new();
-    let mut writer = png::Encoder::new(&mut png, 100_000, 100_000).write_header().unwrap();
-    writer.write_chunk(png::chunk::IDAT, &[0; 8]).unwrap();
-    drop(writer);
-    let mut file = GltfFile::square();
-    file.material()["emissiveTexture"] = file.embed(&png);
-    assert_refused(try_load(&file), "100000x100000 pixels are over the limit of 16384");
 }
 
 #[test]
