@@ -4,34 +4,20 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use include_dir::{Dir, DirEntry, File, include_dir};
 use indicatif::ProgressIterator;
+pub use kiln_demo_shaders::SOURCE_FOLDER;
 use kiln_graph::prelude::*;
 use kiln_graph::shader::ShaderCache;
 
-static EMBEDDED: Dir = include_dir!("$CARGO_MANIFEST_DIR/shaders");
-
-/// The folder that the embedded shaders were read from, on the machine that built the program.
-pub const SOURCE_FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/shaders");
-
 /// The shaders that are built into the program.
 pub fn embedded() -> Shaders {
-    let name = |file: &File| file.path().to_string_lossy().replace('\\', "/");
-    Shaders::embedded(files(&EMBEDDED).into_iter().map(|file| (name(file), file.contents())))
+    Shaders::embedded(kiln_demo_shaders::files())
 }
 
 /// The shaders in a folder, which must exist.
 pub fn in_folder(folder: &Path) -> Result<Shaders> {
     ensure!(folder.is_dir(), "there are no shaders in {}; see --shader-dir", folder.display());
     Ok(Shaders::folder(folder))
-}
-
-fn files<'a>(dir: &'a Dir<'a>) -> Vec<&'a File<'a>> {
-    let within = |entry: &'a DirEntry| match entry {
-        DirEntry::Dir(dir) => files(dir),
-        DirEntry::File(file) => vec![file],
-    };
-    dir.entries().iter().flat_map(within).collect()
 }
 
 /// Compiles every source and returns how many there were. A mistake in a file that many of them

@@ -6,11 +6,11 @@ use std::process::Command;
 
 use anyhow::{Context, ensure};
 
-use crate::workspace::{APPS, CommandExt, LIBRARIES, Package, Workspace};
+use crate::workspace::{APPS, CommandExt, DEMO_SHADERS, LIBRARIES, Package, Workspace};
 
 const LICENCES: [&str; 2] = ["LICENSE-APACHE", "LICENSE-MIT"];
 
-/// What `cargo package` made of the libraries and the apps, unpacked.
+/// What `cargo package` made of the libraries, the shaders and the apps, unpacked.
 pub(super) struct Packages<'a> {
     workspace: &'a Workspace,
     root: PathBuf,
@@ -18,7 +18,7 @@ pub(super) struct Packages<'a> {
 
 impl<'a> Packages<'a> {
     pub(super) fn unpack(workspace: &'a Workspace, root: &Path) -> anyhow::Result<Self> {
-        let names = || LIBRARIES.into_iter().chain(APPS);
+        let names = || dependencies().chain(APPS);
         // Installing the apps builds every package, which is all that verifying does.
         let mut package = workspace.cargo(["package", "--quiet", "--no-verify", "--allow-dirty"]);
         package.args(names().map(|name| format!("--package={name}"))).run()?;
@@ -46,7 +46,7 @@ impl<'a> Packages<'a> {
             let path = serde_json::to_string(&self.folder(name)?)?;
             Ok(format!("--config=patch.crates-io.{name}.path={path}"))
         };
-        LIBRARIES.into_iter().map(patch).collect()
+        dependencies().map(patch).collect()
     }
 
     pub(super) fn delete(self) -> anyhow::Result<()> {
@@ -68,6 +68,11 @@ impl<'a> Packages<'a> {
         }
         Ok(())
     }
+}
+
+/// The packages that the apps would get from the registry.
+fn dependencies() -> impl Iterator<Item = &'static str> {
+    LIBRARIES.into_iter().chain([DEMO_SHADERS])
 }
 
 fn versioned_name(package: &Package) -> String {

@@ -1,5 +1,5 @@
 //! The shaders are embedded, so a new one must cause a rebuild.
 
 fn main() {
-    println!("cargo::rerun-if-changed=shaders");
+    println!("cargo::rerun-if-changed=wgsl");
 }
