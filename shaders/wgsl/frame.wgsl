@@ -1,4 +1,4 @@
-// What every pass knows about the frame. Mirrors `FrameData` in render/layout.rs.
+// What every pass knows about the frame. Mirrors `FrameData` in pass/layout.rs.
 
 struct Frame {
     view: mat4x4f,

@@ -1,5 +1,5 @@
 // Vertex pulling: meshes and instances are storage buffers, so no pipeline has a vertex layout.
-// Mirrors `VertexData` and `InstanceData` in render/layout.rs.
+// Mirrors `VertexData` and `InstanceData` in pass/layout.rs.
 
 struct Vertex {
     position: vec3f,

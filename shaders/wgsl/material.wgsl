@@ -1,4 +1,4 @@
-// glTF's metallic-roughness material. Mirrors `MaterialData` in render/layout.rs.
+// glTF's metallic-roughness material. Mirrors `MaterialData` in pass/layout.rs.
 //
 // BASE_COLOR_MAP, METALLIC_ROUGHNESS_MAP, NORMAL_MAP, OCCLUSION_MAP, EMISSIVE_MAP: the maps it has.
 // BINDLESS: they are in the texture table, and not bound for each draw.

@@ -11,7 +11,7 @@ const DIELECTRIC_REFLECTANCE = vec3f(0.04);
 // A smoother surface would reflect a punctual light in less than a pixel.
 const SMOOTHEST = 0.07;
 
-// Mirrors `LightData` in render/layout.rs.
+// Mirrors `LightData` in pass/layout.rs.
 struct Light {
     position: vec3f,
     is_directional: u32,

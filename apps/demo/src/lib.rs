@@ -5,12 +5,26 @@
 
 #![forbid(unsafe_code)]
 
-pub mod app;
-pub mod builtin;
-pub mod cli;
-pub mod effects;
-pub mod model;
-pub mod render;
+// What to draw and how, with no device.
 pub mod scene;
 pub mod settings;
 pub mod shaders;
+
+// Where scenes come from.
+pub mod builtin;
+pub mod model;
+
+// What every pass works with.
+mod pass;
+
+// The passes that are optional.
+pub mod effects;
+
+// The deferred passes, and the frame that orders them all.
+pub mod render;
+
+// The command line.
+pub mod cli;
+
+// The window, or a headless run.
+pub mod app;

@@ -9,8 +9,8 @@ use kiln_graph::prelude::*;
 
 use super::joining::Joining;
 use super::session::Session;
-use super::stats::WarmUpStats;
 use super::viewer::Viewer;
+use super::warm_up::WarmUpStats;
 
 const POLL: Duration = Duration::from_millis(5);
 

@@ -6,6 +6,7 @@ mod loading;
 mod panel;
 mod session;
 mod viewer;
+mod warm_up;
 mod watch;
 
 // The two ways to run.

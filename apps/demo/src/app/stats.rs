@@ -3,11 +3,11 @@
 use std::fmt;
 
 use kiln_graph::shader;
-use kiln_graph::vulkan::WarmUpReport;
 use serde::Serialize;
 
 use super::session::Session;
 use super::viewer::Viewer;
+use super::warm_up::WarmUpStats;
 
 /// Raised when a field is removed or changes its meaning.
 const VERSION: u32 = 1;
@@ -96,18 +96,5 @@ impl From<shader::Counts> for Counts {
 impl fmt::Display for Counts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} built, {} reused", self.built, self.reused)
-    }
-}
-
-/// What became of the manifest's entries.
-#[derive(Clone, Copy, Default, Serialize)]
-pub(super) struct WarmUpStats {
-    ready: usize,
-    skipped: usize,
-}
-
-impl From<WarmUpReport> for WarmUpStats {
-    fn from(report: WarmUpReport) -> Self {
-        Self { ready: report.ready, skipped: report.skipped.len() }
     }
 }

@@ -5,7 +5,7 @@ use kiln_graph::prelude::*;
 
 use super::panel::Panel;
 use super::session::Session;
-use super::stats::WarmUpStats;
+use super::warm_up::WarmUpStats;
 use super::watch::Watch;
 use crate::render::{LDR, Moment, Renderer, Setup};
 use crate::scene::Scene;

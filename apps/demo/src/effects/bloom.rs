@@ -6,8 +6,8 @@
 use anyhow::Result;
 use kiln_graph::prelude::*;
 
-use super::BILINEAR;
-use crate::render::{Frame, HDR, Setup, fullscreen_pipeline};
+use super::states::BILINEAR;
+use crate::pass::{Frame, HDR, Setup, fullscreen_pipeline};
 
 /// The coarsest level is about this many texels high, so the glow is as wide in any picture.
 const COARSEST_HEIGHT: u32 = 8;

@@ -3,8 +3,8 @@
 use anyhow::Result;
 use kiln_graph::prelude::*;
 
-use super::Screens;
-use crate::render::{Frame, Lit, Setup, fullscreen_pipeline};
+use super::screens::Screens;
+use crate::pass::{Frame, Lit, Setup, fullscreen_pipeline};
 use crate::scene::Feed;
 
 const SIZE: [u32; 2] = [384, 216];

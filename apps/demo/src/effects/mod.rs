@@ -12,6 +12,7 @@ mod shadow;
 mod shield;
 mod sky;
 mod smaa;
+mod states;
 mod tangents;
 mod video;
 
@@ -28,12 +29,6 @@ pub(crate) use self::sky::Sky;
 pub(crate) use self::smaa::Smaa;
 pub(crate) use self::tangents::Tangents;
 pub(crate) use self::video::Video;
-
-/// Reads between texels, and repeats the outermost ones.
-const BILINEAR: SamplerDesc = SamplerDesc::LINEAR.mip(MipMode::None).wrap(Wrap::Clamp);
-
-/// Hidden by the scene's surfaces, and hiding nothing.
-const BEHIND_SURFACES: Depth = Depth::GREATER_EQUAL.read_only();
 
 /// Every program that an effect can ask for.
 pub(crate) fn sources(shaders: &Shaders) -> impl Iterator<Item = ProgramSource> {

@@ -9,7 +9,7 @@ use egui::epaint::{ImageDelta, Primitive, Vertex};
 use egui::{ClippedPrimitive, ImageData, Rect, TextureFilter, TextureWrapMode};
 use kiln_graph::prelude::*;
 
-use crate::render::Setup;
+use crate::pass::Setup;
 
 /// Runs egui and paints what it makes over the finished picture.
 pub struct Overlay {

@@ -4,8 +4,8 @@ use anyhow::Result;
 use glam::Vec4;
 use kiln_graph::prelude::*;
 
-use super::BEHIND_SURFACES;
-use crate::render::{Frame, Lit, Setup};
+use super::states::BEHIND_SURFACES;
+use crate::pass::{Frame, Lit, Setup};
 use crate::scene::Emitter;
 
 const PER_EMITTER: u32 = 512;

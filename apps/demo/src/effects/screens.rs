@@ -5,8 +5,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec3};
 use kiln_graph::prelude::*;
 
-use super::BILINEAR;
-use crate::render::{Frame, Lit, Setup};
+use super::states::BILINEAR;
+use crate::pass::{Frame, Lit, Setup};
 use crate::scene::Feed;
 
 /// The screens of the scene that show one feed.

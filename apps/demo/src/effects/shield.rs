@@ -9,8 +9,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec3, Vec4};
 use kiln_graph::prelude::*;
 
-use super::BEHIND_SURFACES;
-use crate::render::{Frame, Lit, Setup};
+use super::states::BEHIND_SURFACES;
+use crate::pass::{Frame, Lit, Setup};
 use crate::scene::Shield;
 
 /// The strips of a sphere, and the quads of each strip.

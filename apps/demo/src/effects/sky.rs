@@ -4,8 +4,8 @@ use anyhow::Result;
 use glam::Vec4;
 use kiln_graph::prelude::*;
 
-use super::BEHIND_SURFACES;
-use crate::render::{Frame, Lit, Setup};
+use super::states::BEHIND_SURFACES;
+use crate::pass::{Frame, Lit, Setup};
 
 pub(crate) struct Sky {
     pipeline: GraphicsPipeline,

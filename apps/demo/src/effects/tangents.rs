@@ -3,7 +3,7 @@
 use anyhow::Result;
 use kiln_graph::prelude::*;
 
-use crate::render::{Frame, Lit, Setup};
+use crate::pass::{Frame, Lit, Setup};
 
 /// The length of a line, as a share of the camera's distance from its target.
 const LENGTH: f32 = 0.02;

@@ -178,8 +178,13 @@ impl<'a> Span<'a> {
     ) -> Result<Self> {
         let (buffer, view) = document.locate(view)?;
         let last = count.checked_sub(1);
-        let end = offset.saturating_add(last.map_or(0, |it| it.saturating_mul(stride).saturating_add(width)));
-        ensure!(end <= view.len(), "its {count} elements run past the {} bytes of their view", view.len());
+        let end = offset
+            .saturating_add(last.map_or(0, |it| it.saturating_mul(stride).saturating_add(width)));
+        ensure!(
+            end <= view.len(),
+            "its {count} elements run past the {} bytes of their view",
+            view.len()
+        );
         Ok(Self { buffer, range: view.start + offset..view.start + end, stride, width })
     }
 

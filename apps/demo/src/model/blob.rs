@@ -39,7 +39,9 @@ impl Blob {
             Self::Memory(bytes) => Ok(bytes),
             Self::File { contents, .. } => match contents.get() {
                 Some(bytes) => Ok(bytes),
-                None => self.read(0..self.len()).map(|bytes| &**contents.get_or_init(|| bytes.into())),
+                None => {
+                    self.read(0..self.len()).map(|bytes| &**contents.get_or_init(|| bytes.into()))
+                }
             },
         }
     }

@@ -23,7 +23,8 @@ pub(super) fn split(file: &Blob) -> Result<Chunks> {
     if !header.starts_with(b"glTF") {
         return Ok(Chunks { json: 0..file.len(), binary: None });
     }
-    let length = word(&header, 2).filter(|length| (HEADER_BYTES..=file.len() - start).contains(length));
+    let length =
+        word(&header, 2).filter(|length| (HEADER_BYTES..=file.len() - start).contains(length));
     let end = start + length.context("the GLB file is cut short")?;
     let version = word(&header, 1).unwrap_or_default();
     ensure!(version == 2, "it is GLB version {version}; only 2 is supported");

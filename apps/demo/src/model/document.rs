@@ -35,7 +35,10 @@ impl Document {
         for (index, buffer) in root.buffers.iter_mut().enumerate() {
             let mut open = || {
                 let Some(uri) = buffer.uri.take() else {
-                    return Ok(Blob::part_of(path, binary.take().context("it has no URI or GLB chunk")?));
+                    return Ok(Blob::part_of(
+                        path,
+                        binary.take().context("it has no URI or GLB chunk")?,
+                    ));
                 };
                 let blob = uri::open(&uri, &folder)?;
                 bytes.spend(if matches!(blob, Blob::File { .. }) { blob.len() } else { 0 })?;
@@ -60,7 +63,8 @@ impl Document {
     pub(super) fn locate(&self, index: Index<json::buffer::View>) -> Result<(&Blob, Range<usize>)> {
         let view = self.get(index)?;
         self.get(view.buffer)?;
-        let (buffer, start) = (&self.buffers[view.buffer.value()], size(view.byte_offset.unwrap_or_default()));
+        let (buffer, start) =
+            (&self.buffers[view.buffer.value()], size(view.byte_offset.unwrap_or_default()));
         let end = start.checked_add(size(view.byte_length)).filter(|&end| end <= buffer.len());
         let end = end.with_context(|| {
             let (number, length) = (view.buffer, buffer.len());

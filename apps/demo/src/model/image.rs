@@ -76,7 +76,11 @@ impl<'a> ImageFile<'a> {
 
 impl SceneBuilder<'_> {
     /// Adds an image to the scene. One that is missing or broken is `None` and a warning.
-    pub(super) fn image(&mut self, index: Index<json::Image>, encoding: Encoding) -> Option<ImageId> {
+    pub(super) fn image(
+        &mut self,
+        index: Index<json::Image>,
+        encoding: Encoding,
+    ) -> Option<ImageId> {
         if let Some(&known) = self.images.get(&(index, encoding)) {
             return known;
         }

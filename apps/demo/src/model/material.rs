@@ -14,7 +14,10 @@ use crate::scene::{Alpha, Encoding, Filter, Map, Material, MaterialId, Sampling,
 
 impl SceneBuilder<'_> {
     /// The material, and the two `TEXCOORD` sets that a vertex keeps for it.
-    pub(super) fn material(&mut self, index: Option<Index<json::Material>>) -> Result<(MaterialId, [u32; 2])> {
+    pub(super) fn material(
+        &mut self,
+        index: Option<Index<json::Material>>,
+    ) -> Result<(MaterialId, [u32; 2])> {
         if let Some(&known) = self.materials.get(&index) {
             return Ok(known);
         }

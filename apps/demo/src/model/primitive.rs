@@ -27,7 +27,8 @@ impl SceneBuilder<'_> {
         for (number, primitive) in source.primitives.iter().enumerate() {
             let (material, uv_sets) = self.material(primitive.material)?;
             let normal_map = self.scene.materials[material.0].normal_map;
-            let mesh = self.primitive(primitive, pose.unwrap_or(&default_pose), uv_sets, normal_map);
+            let mesh =
+                self.primitive(primitive, pose.unwrap_or(&default_pose), uv_sets, normal_map);
             match mesh.with_context(|| format!("primitive {number}"))? {
                 Some(mesh) => {
                     let name = name(source.name.as_deref(), "mesh", index);
@@ -48,7 +49,9 @@ impl SceneBuilder<'_> {
         uv_sets: [u32; 2],
         normal_map: Option<Map>,
     ) -> Result<Option<Mesh>> {
-        let Some(attributes) = Attributes::open(self.document, source, uv_sets)? else { return Ok(None) };
+        let Some(attributes) = Attributes::open(self.document, source, uv_sets)? else {
+            return Ok(None);
+        };
         let count = attributes.positions.count;
         let stored =
             source.indices.map(|index| Accessor::open(self.document, index)).transpose()?;
@@ -94,7 +97,11 @@ struct Attributes<'a> {
 }
 
 impl<'a> Attributes<'a> {
-    fn open(document: &'a Document, primitive: &json::mesh::Primitive, [first, second]: [u32; 2]) -> Result<Option<Self>> {
+    fn open(
+        document: &'a Document,
+        primitive: &json::mesh::Primitive,
+        [first, second]: [u32; 2],
+    ) -> Result<Option<Self>> {
         let Some(positions) = attribute(document, primitive, Semantic::Positions, 0)? else {
             return Ok(None);
         };

@@ -110,7 +110,9 @@ impl<'a> Survey<'a> {
         let has_own_weights = posed_by.is_some_and(|node| node.weights.is_some());
         let cost = match self.meshes.get(&(index, has_own_weights)) {
             Some(&cost) => cost,
-            None => self.mesh_cost(mesh, has_own_weights).with_context(|| format!("mesh {index}"))?,
+            None => {
+                self.mesh_cost(mesh, has_own_weights).with_context(|| format!("mesh {index}"))?
+            }
         };
         self.meshes.insert((index, has_own_weights), cost);
         self.kept_bytes = self.kept_bytes.saturating_add(cost.bytes);
@@ -136,9 +138,15 @@ impl<'a> Survey<'a> {
         Ok(total)
     }
 
-    fn primitive_cost(&mut self, source: &json::mesh::Primitive, is_morphed: bool) -> Result<MeshCost> {
+    fn primitive_cost(
+        &mut self,
+        source: &json::mesh::Primitive,
+        is_morphed: bool,
+    ) -> Result<MeshCost> {
         let attribute = |semantic| source.attributes.get(&Valid(semantic)).copied();
-        let Some(positions) = attribute(Semantic::Positions) else { return Ok(MeshCost::default()) };
+        let Some(positions) = attribute(Semantic::Positions) else {
+            return Ok(MeshCost::default());
+        };
         let count = checked_count(self.document, positions).context("POSITION")?;
         let stored = source.indices.map_or(Ok(count), |it| checked_count(self.document, it))?;
         let (primitive, listed) = topology::listed(valid(source.mode, "mode")?, stored);
@@ -146,7 +154,8 @@ impl<'a> Survey<'a> {
         let targets = source.targets.as_deref().unwrap_or_default();
         let offsets = targets.iter().filter(|_| is_morphed);
         let offsets = offsets.map(|it| [it.positions, it.normals, it.tangents]);
-        let attributes = source.attributes.values().copied().chain(offsets.clone().flatten().flatten());
+        let attributes =
+            source.attributes.values().copied().chain(offsets.clone().flatten().flatten());
         let sparse = attributes.chain(source.indices).map(|it| self.sparse_count(it));
         let sparse = sparse.fold(0, usize::saturating_add);
         let reads = count.min(listed).saturating_mul(source.attributes.len() + offsets.count());

@@ -6,7 +6,7 @@ use kiln_graph::desc::{BlendEquation, BlendFactor};
 use kiln_graph::prelude::*;
 
 use super::inspect::{Inspect, Reading};
-use super::{Frame, Setup};
+use crate::pass::{Frame, Setup};
 
 const SWATCHES: u64 = 2;
 const SWATCH_SIDE: u32 = 16;

@@ -7,14 +7,13 @@ use super::churn::Churn;
 use super::gbuffer::{GBuffer, Geometry};
 use super::inspect::{Inspect, Reading};
 use super::lighting::Lighting;
-use super::program::MeshProgram;
 use super::tonemap::Tonemap;
 use super::transparency::Transparency;
-use super::{Frame, GpuScene, HDR, LDR, MaterialFlags, Setup};
 use crate::effects::{
     self, Bloom, Cockpit, Overlay, Particles, ShadowMaps, Shadows, Shields, Sky, Smaa, Tangents,
     Video,
 };
+use crate::pass::{Frame, GpuScene, HDR, LDR, MaterialFlags, MeshProgram, Setup};
 use crate::settings::{Settings, View};
 
 /// A pass is `None` if the scene, the device or the settings have no use for it.

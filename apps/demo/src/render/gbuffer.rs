@@ -3,8 +3,7 @@
 use anyhow::Result;
 use kiln_graph::prelude::*;
 
-use super::program::MeshProgram;
-use super::{Coverage, Frame, GpuScene, Setup};
+use crate::pass::{Coverage, Frame, GpuScene, MeshProgram, Setup};
 
 /// In the order of `mesh.wgsl`'s outputs and `lighting.wgsl`'s bindings.
 const CHANNELS: [(&str, Format); 5] = [

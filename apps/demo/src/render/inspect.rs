@@ -3,7 +3,7 @@
 use anyhow::Result;
 use kiln_graph::prelude::*;
 
-use super::{Setup, fullscreen_pipeline};
+use crate::pass::{Setup, fullscreen_pipeline};
 
 /// How an image's values become colours.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,15 +5,8 @@ use kiln_graph::PassBuilder;
 use kiln_graph::prelude::*;
 
 use super::gbuffer::GBuffer;
-use super::{Frame, HDR, Setup};
 use crate::effects::ShadowMaps;
-
-/// The lit scene, for forward passes to draw into. It has as many samples as the G-buffer.
-#[derive(Clone, Copy)]
-pub(crate) struct Lit {
-    pub hdr: TextureId,
-    pub depth: TextureId,
-}
+use crate::pass::{Frame, HDR, Lit, Setup};
 
 pub(super) struct Lighting {
     single: GraphicsPipeline,

@@ -1,13 +1,6 @@
 //! The deferred renderer. Each pass is a file, and `frame.rs` puts them in order with the
 //! [effects](crate::effects).
 
-// The scene on the device.
-mod batch;
-mod gpu_scene;
-mod layout;
-mod materials;
-mod program;
-
 // The passes.
 mod churn;
 mod gbuffer;
@@ -19,61 +12,7 @@ mod transparency;
 mod frame;
 mod renderer;
 
-use kiln_graph::prelude::*;
-
-pub use self::batch::{Batch, Raster};
 pub use self::frame::sources;
-pub use self::gpu_scene::GpuScene;
 pub use self::inspect::Reading;
-pub(crate) use self::lighting::Lit;
-pub use self::program::{Coverage, MaterialFlags};
 pub use self::renderer::{Moment, Renderer};
-use crate::scene::{Camera, Scene};
-use crate::settings::Settings;
-
-/// The format of radiance.
-pub const HDR: Format = Format::Rgba16Float;
-/// The format of the tonemapped picture. It holds sRGB-encoded values, which filtering and
-/// blending then see as they are.
-pub const LDR: Format = Format::Rgba8Unorm;
-
-/// What a pass is made from.
-#[derive(Clone, Copy)]
-pub struct Setup<'a> {
-    /// The device.
-    pub gpu: &'a Gpu,
-    /// The demo's shaders.
-    pub shaders: &'a Shaders,
-    /// What will be drawn.
-    pub scene: &'a Scene,
-}
-
-/// What a pass knows about the frame that it is part of.
-#[derive(Clone, Copy)]
-pub struct Frame<'a> {
-    /// What to draw.
-    pub scene: &'a GpuScene,
-    /// How to draw it.
-    pub settings: &'a Settings,
-    /// Where from.
-    pub camera: Camera,
-    /// In pixels.
-    pub size: [u32; 2],
-    /// Seconds since the first frame.
-    pub time: f32,
-}
-
-impl Frame<'_> {
-    /// A single-sampled image of the frame's size.
-    pub fn image(&self, format: Format) -> TextureDesc {
-        TextureDesc::d2(format, self.size[0], self.size[1])
-    }
-}
-
-/// A pipeline for a shader that covers its target with one triangle.
-pub(crate) fn fullscreen_pipeline(
-    gpu: &Gpu,
-    source: ProgramSource,
-) -> anyhow::Result<GraphicsPipeline> {
-    Ok(gpu.pipeline(GraphicsPipelineDesc::new(&gpu.program(source)?))?)
-}
+pub use crate::pass::{Batch, Coverage, Frame, GpuScene, HDR, LDR, MaterialFlags, Raster, Setup};

@@ -4,8 +4,8 @@ use anyhow::Result;
 use kiln_graph::prelude::*;
 
 use super::frame::Passes;
-use super::{Frame, GpuScene, Setup};
 use crate::effects::Overlay;
+use crate::pass::{Frame, GpuScene, Setup};
 use crate::scene::Camera;
 use crate::settings::Settings;
 

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use kiln_graph::prelude::*;
 
-use super::{Frame, LDR, Setup, fullscreen_pipeline};
+use crate::pass::{Frame, LDR, Setup, fullscreen_pipeline};
 
 pub(super) struct Tonemap {
     plain: GraphicsPipeline,

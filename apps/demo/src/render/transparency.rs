@@ -4,9 +4,8 @@ use anyhow::Result;
 use kiln_graph::PassBuilder;
 use kiln_graph::prelude::*;
 
-use super::program::MeshProgram;
-use super::{Coverage, Frame, GpuScene, Lit, Setup};
 use crate::effects::ShadowMaps;
+use crate::pass::{Coverage, Frame, GpuScene, Lit, MeshProgram, Setup};
 use crate::scene::Primitive;
 
 pub(super) struct Transparency {

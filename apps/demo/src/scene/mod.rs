@@ -4,6 +4,7 @@
 
 mod bounds;
 mod camera;
+mod ids;
 mod instance;
 mod light;
 mod material;
@@ -17,23 +18,12 @@ use glam::Vec3;
 
 pub use bounds::Bounds;
 pub use camera::Camera;
+pub use ids::{ImageId, MaterialId, MeshId};
 pub use instance::{Instance, Spin};
 pub use light::{Environment, Light, LightKind};
 pub use material::{Alpha, Encoding, Filter, Image, Map, Material, Sampling, UvSet, Wrap};
 pub use mesh::{Mesh, Primitive, Vertex};
 pub use props::*;
-
-/// A mesh's place in [`Scene::meshes`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct MeshId(pub usize);
-
-/// An image's place in [`Scene::images`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ImageId(pub usize);
-
-/// A material's place in [`Scene::materials`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct MaterialId(pub usize);
 
 /// Everything in a picture.
 #[derive(Clone, Debug, Default)]

@@ -6,7 +6,7 @@ use anyhow::Result;
 use glam::Mat4;
 use kiln_graph::prelude::*;
 
-use crate::render::{Coverage, Frame, GpuScene, MaterialFlags, Setup};
+use crate::pass::{Coverage, Frame, GpuScene, MaterialFlags, Setup};
 use crate::scene::{Bounds, Primitive};
 
 #[derive(Default)]

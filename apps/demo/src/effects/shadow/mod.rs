@@ -12,8 +12,8 @@ use kiln_graph::prelude::*;
 use self::casters::Casters;
 use self::lamp::Lamp;
 use self::sun::Sun;
-use super::BILINEAR;
-use crate::render::{Frame, GpuScene, Setup};
+use super::states::BILINEAR;
+use crate::pass::{Frame, GpuScene, Setup};
 use crate::scene::{Bounds, LightKind};
 
 const FORMAT: Format = Format::D32;

@@ -9,8 +9,8 @@ use anyhow::Result;
 use kiln_graph::prelude::*;
 
 use self::tables::Table;
-use super::BILINEAR;
-use crate::render::{Frame, LDR, Setup, fullscreen_pipeline};
+use super::states::BILINEAR;
+use crate::pass::{Frame, LDR, Setup, fullscreen_pipeline};
 
 pub(crate) struct Smaa {
     find_edges: GraphicsPipeline,

@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3, vec2, vec3};
 
-use super::VideoFormat;
+use super::format::VideoFormat;
 
 pub(super) const FORMAT: VideoFormat =
     VideoFormat { size: [192, 108], rate: 24.0, aspect: 16.0 / 9.0, full_range: false };

@@ -1,5 +1,6 @@
 //! Plays a movie into a three-plane YCbCr texture. The sampler turns it into RGB.
 
+mod format;
 mod generated;
 mod y4m;
 
@@ -8,12 +9,12 @@ use std::io::BufReader;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use kiln_graph::desc::YcbcrRange;
 use kiln_graph::prelude::*;
 
+use self::format::VideoFormat;
 use self::y4m::Y4m;
-use super::Screens;
-use crate::render::{Frame, Lit, Setup};
+use super::screens::Screens;
+use crate::pass::{Frame, Lit, Setup};
 use crate::scene::Feed;
 
 /// A movie, and a texture that holds one of its frames.
@@ -29,17 +30,6 @@ pub(crate) struct Video {
 enum Movie {
     Generated,
     File(Y4m<BufReader<File>>),
-}
-
-#[derive(Clone, Copy)]
-struct VideoFormat {
-    /// In pixels. Both sides are even.
-    size: [u32; 2],
-    /// Frames a second.
-    rate: f64,
-    /// The picture's width over its height.
-    aspect: f32,
-    full_range: bool,
 }
 
 impl Video {
@@ -99,15 +89,5 @@ impl Movie {
             Self::Generated => generated::FORMAT,
             Self::File(file) => file.format(),
         }
-    }
-}
-
-impl VideoFormat {
-    /// A file does not name its matrix, so this goes by its size, as players do.
-    fn conversion(self) -> YcbcrConversion {
-        let is_high_definition = self.size[0] >= 1280 || self.size[1] > 576;
-        let matrix =
-            if is_high_definition { YcbcrConversion::BT709 } else { YcbcrConversion::BT601 };
-        matrix.range(if self.full_range { YcbcrRange::Full } else { YcbcrRange::Narrow })
     }
 }

@@ -4,7 +4,7 @@ use std::io::{BufRead, Read, Seek, SeekFrom};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::VideoFormat;
+use super::format::VideoFormat;
 
 const SIGNATURE: &[u8] = b"YUV4MPEG2 ";
 /// The longest header line. Real ones are under 100 bytes.

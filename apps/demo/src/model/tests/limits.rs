@@ -114,7 +114,7 @@ fn files_are_counted_from_their_lengths() {
         File::create(folder.path().join(name)).unwrap().set_len(bytes as u64).unwrap();
         folder.path().join(name)
     };
-    let load = |path| super::super::load(&path);
+    let load = |path: std::path::PathBuf| super::super::load(&path);
     assert_refused(load(hollow("a.gltf", limits::JSON_BYTES + 1)), "bytes of JSON");
 
     hollow("half.bin", limits::FILE_BYTES / 2);

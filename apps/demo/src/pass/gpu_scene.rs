@@ -1,11 +1,10 @@
 //! A scene's buffers and textures, and the set of bindings that every pass shares.
 
 use anyhow::Result;
-use bytemuck::Pod;
 use glam::Vec3;
 use kiln_graph::prelude::*;
 
-use super::batch::{self, Batch, BatchKey, GpuMesh};
+use super::batch::{self, Batch, BatchKey, GpuMesh, static_buffer};
 use super::layout::{FrameData, InstanceData, LightData};
 use super::materials::Materials;
 use crate::scene::{Camera, Environment, Instance, Scene};
@@ -100,7 +99,7 @@ impl GpuScene {
     }
 
     /// Draws a batch with one of `mesh.wgsl`'s pipelines.
-    pub(super) fn draw(
+    pub(crate) fn draw(
         &self,
         pass: &mut Pass,
         batch: &Batch,
@@ -112,7 +111,7 @@ impl GpuScene {
     }
 
     /// The middle of a batch's first instance at `time`.
-    pub(super) fn center(&self, batch: &Batch, time: f32) -> Vec3 {
+    pub(crate) fn center(&self, batch: &Batch, time: f32) -> Vec3 {
         let instance = &self.instances[batch.instances.start as usize];
         instance.transform_at(time).transform_point3(batch.mesh.bounds.center())
     }
@@ -120,11 +119,4 @@ impl GpuScene {
 
 fn pose(instances: &[Instance], time: f32) -> Vec<InstanceData> {
     instances.iter().map(|instance| InstanceData::new(instance, time)).collect()
-}
-
-/// A named buffer that holds `items`, or one zeroed item: a shader's array cannot be empty.
-pub(super) fn static_buffer<T: Pod>(gpu: &Gpu, name: &str, items: &[T]) -> Result<Buffer> {
-    let one = [T::zeroed()];
-    let items = if items.is_empty() { &one } else { items };
-    Ok(gpu.buffer_from(name, BufferKind::Static, items)?)
 }

@@ -78,7 +78,7 @@ impl MaterialFlags {
 }
 
 /// Generates the program for one kind of material.
-pub(super) struct MeshProgram<'a> {
+pub(crate) struct MeshProgram<'a> {
     pub shaders: &'a Shaders,
     pub flags: MaterialFlags,
 }

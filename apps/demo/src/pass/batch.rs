@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use bytemuck::Pod;
 use glam::Vec3;
 use kiln_graph::prelude::*;
 
-use super::gpu_scene::static_buffer;
 use super::layout::VertexData;
 use super::{Coverage, MaterialFlags};
 use crate::scene::{Bounds, Instance, MaterialId, Mesh, MeshId, Primitive, Scene};
@@ -139,6 +139,13 @@ pub(super) fn reach(mesh: Bounds, instances: &[Instance]) -> Bounds {
         Bounds { min: spin.center - Vec3::splat(radius), max: spin.center + Vec3::splat(radius) }
             .corners()
     }))
+}
+
+/// A named buffer that holds `items`, or one zeroed item: a shader's array cannot be empty.
+pub(super) fn static_buffer<T: Pod>(gpu: &Gpu, name: &str, items: &[T]) -> anyhow::Result<Buffer> {
+    let one = [T::zeroed()];
+    let items = if items.is_empty() { &one } else { items };
+    Ok(gpu.buffer_from(name, BufferKind::Static, items)?)
 }
 
 #[cfg(test)]
