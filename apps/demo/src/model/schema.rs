@@ -97,15 +97,20 @@ fn parse_leniently(text: &str) -> Result<Root> {
     for scene in scenes.filter_map(Value::as_object_mut) {
         scene.entry("nodes").or_insert(Value::Array(Vec::new()));
     }
-    root.values_mut().for_each(restore_integers);
-    serde_path_to_error::deserialize(Value::Object(root)).map_err(|error| anyhow!("{error}"))
+    let mut root = Value::Object(root);
+    normalize(&mut root);
+    // The message quotes the value, which may be of any length.
+    serde_path_to_error::deserialize(root).map_err(|error| anyhow!("{:.300}", error.to_string()))
 }
 
-/// glTF lets an integer be written as `1.0` or `1e3`.
-fn restore_integers(value: &mut Value) {
+/// glTF lets an integer be written as `1.0` or `1e3`, and `extras` be of any type.
+fn normalize(value: &mut Value) {
     match value {
-        Value::Array(items) => items.iter_mut().for_each(restore_integers),
-        Value::Object(fields) => fields.values_mut().for_each(restore_integers),
+        Value::Array(items) => items.iter_mut().for_each(normalize),
+        Value::Object(fields) => {
+            fields.remove("extras");
+            fields.values_mut().for_each(normalize);
+        }
         _ => {
             if let Some(number) =
                 value.as_f64().filter(|&number| number == f64::from(number as u32))

@@ -103,3 +103,12 @@ fn integers_may_be_written_as_decimals() {
     file.primitive()["mode"] = json!(4.0);
     assert_is_square(try_load(&file));
 }
+
+#[test]
+fn extras_may_be_of_any_type() {
+    for extras in [json!("a note"), json!(7), json!(["a", 1]), json!({ "a": 1 })] {
+        let mut file = GltfFile::square();
+        (file.json["extras"], file.json["nodes"][0]["extras"]) = (extras.clone(), extras);
+        assert_is_square(try_load(&file));
+    }
+}

@@ -132,7 +132,7 @@ fn files_are_counted_from_their_lengths() {
 #[test]
 fn json_is_counted_outside_its_strings_before_it_is_parsed() {
     let with_extras = |extras: String| {
-        let text = format!(r#"{{"asset": {{"version": "2.0"}}, "extras": [{extras}0]}}"#);
+        let text = format!(r#"{{"asset": {{"version": "2.0"}}, "unknown": [{extras}0]}}"#);
         load_files(&[("a.gltf", text.as_bytes())])
     };
     let objects = "{},".repeat(limits::JSON_OBJECTS);
