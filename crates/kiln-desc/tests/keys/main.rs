@@ -1,6 +1,7 @@
 //! What descriptions normalise to, and which are refused.
 
 mod examples;
+mod formulas;
 mod mistakes;
 mod model;
 mod properties;
