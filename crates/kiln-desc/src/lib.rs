@@ -32,7 +32,7 @@ pub use key::keys::{ComputeKey, GraphicsKey};
 pub use pipeline::compute::ComputePipelineDesc;
 pub use pipeline::graphics::GraphicsPipelineDesc;
 pub use sampler::{Filter, MipMode, SamplerDesc, Wrap, YcbcrConversion, YcbcrModel, YcbcrRange};
-pub use shader::binding::{Binding, BindingCount, BindingKind, TextureDimension};
+pub use shader::binding::{Binding, BindingCount, BindingKind, FormatlessImage, TextureDimension};
 pub use shader::constant::{Constant, ConstantKind, ConstantRef};
 pub use shader::signature::{DeclaredConstant, DeclaredVariable, ProgramSignature};
 pub use shader::stage::{ShaderStage, ShaderStages};

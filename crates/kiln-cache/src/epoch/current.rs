@@ -1,7 +1,5 @@
 //! A value that can be replaced while command lists read it without a lock.
 
-#![allow(dead_code, reason = "pipelines will hold one")]
-
 use std::mem;
 use std::sync::Arc;
 

@@ -23,7 +23,6 @@ mod pinned;
 #[cfg(test)]
 mod tests;
 
-#[allow(unused_imports, reason = "pipelines will hold one")]
 pub(crate) use self::current::Current;
 pub use self::epochs::{Epoch, Epochs};
 pub use self::pinned::{Pinned, Published};

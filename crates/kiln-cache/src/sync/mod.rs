@@ -1,7 +1,5 @@
 //! What the epochs and the job queue synchronise with.
 
-#![allow(unused, reason = "the job queue will use the rest")]
-//!
 //! In unit tests these are shuttle's, which runs a test under thousands of thread schedules.
 
 #[cfg(test)]
@@ -14,6 +12,6 @@ pub(crate) use std::{sync::atomic, thread};
 pub(crate) use shuttle::{sync::atomic, thread};
 
 #[cfg(test)]
-pub(crate) use self::model::{Condvar, Mutex, assert_none_held, explore};
+pub(crate) use self::model::{Condvar, Mutex, MutexGuard, assert_none_held, explore};
 #[cfg(not(test))]
-pub(crate) use crate::shader::lock::{Condvar, Mutex, assert_none_held};
+pub(crate) use crate::shader::lock::{Condvar, Mutex, MutexGuard, assert_none_held};

@@ -8,9 +8,10 @@ use super::binding::BindingError;
 use super::command::CommandError;
 use super::layout::LayoutError;
 use super::resource::ResourceError;
+use crate::cache::backend::BackendError;
+use crate::cache::{self, Mistake, PipelineKey};
 use crate::capability::Capability;
 use crate::desc::DescError;
-use crate::key::PipelineKey;
 use crate::shader::store::StoreError;
 
 /// The result of any fallible call in this crate.
@@ -164,11 +165,51 @@ pub enum PipelineError {
         /// What is wrong with it.
         reason: String,
     },
+    /// Something is legal but probably not meant, and such mistakes are
+    /// [denied](crate::PipelineCacheOptions::deny_mistakes).
+    #[error(transparent)]
+    Mistake(Mistake),
+    /// Any other failure that the cache finds.
+    #[error(transparent)]
+    Cache(Box<cache::Error>),
 }
 
-impl PipelineError {
-    pub(crate) fn desc(object: &str) -> impl FnOnce(DescError) -> Self {
-        move |problem| Self::Desc { object: object.to_owned(), problem }
+impl From<cache::Error> for Error {
+    #[cold]
+    fn from(error: cache::Error) -> Self {
+        use cache::Error as Cache;
+        Self::Pipeline(match error {
+            Cache::Shader(error) => return Self::Shader(error),
+            Cache::WrongCache { object } => return Self::WrongDevice { object },
+            Cache::Desc { object, problem } => PipelineError::Desc { object, problem },
+            Cache::Mistake(mistake) => PipelineError::Mistake(mistake),
+            Cache::NoSuchBinding { program, name, available } => {
+                PipelineError::NoSuchBinding { program, name, available }
+            }
+            Cache::Panicked => PipelineError::Panicked,
+            Cache::NoPipeline => PipelineError::NoPipeline,
+            Cache::NoComputePipeline => PipelineError::NoComputePipeline,
+            Cache::NoTarget => PipelineError::NoTarget,
+            Cache::File(error) => PipelineError::File(error),
+            Cache::Manifest { reason } => PipelineError::Manifest { reason },
+            other => PipelineError::Cache(Box::new(other)),
+        })
+    }
+}
+
+impl From<Mistake> for Error {
+    fn from(mistake: Mistake) -> Self {
+        PipelineError::Mistake(mistake).into()
+    }
+}
+
+impl BackendError for Error {
+    fn while_building(self, key: &PipelineKey) -> Self {
+        PipelineError::Failed { key: Box::new(key.clone()), cause: Box::new(self) }.into()
+    }
+
+    fn is_device_lost(&self) -> bool {
+        Self::is_device_lost(self)
     }
 }
 

@@ -1,142 +1,202 @@
-//! The pipeline cache itself: what it owns, and how it starts and ends.
+//! [`cache::PipelineCache`] on a Vulkan device.
 
 use std::fmt;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
-use ahash::AHashMap;
-use parking_lot::{Mutex, RwLock};
-
-use super::build::{Build, Builds, Compiler};
-use super::compute::RegisteredCompute;
-use super::disk::{Folder, Recording};
-use super::graphics::RegisteredGraphics;
-use super::program::ProgramKey;
-use super::weak_map::WeakMap;
-use super::{PipelineCacheOptions, PipelineTarget, Program, WarmUp};
-use crate::desc::{ComputePipelineDesc, DynamicStates, GraphicsPipelineDesc, TargetDesc};
+use super::backend::Vulkan;
+use super::manifest::Manifest;
+use super::types::{
+    CachedPipeline, ComputePipeline, GraphicsPipeline, PipelineRequest, Program, ReloadedProgram,
+    WarmUp,
+};
+use crate::cache::{self, PipelineCacheOptions, PipelineStats, PipelineTarget, Priority};
+use crate::desc::{
+    ComputePipelineDesc, Difference, DynamicStates, GraphicsPipelineDesc, TargetDesc,
+};
 use crate::device::Device;
-use crate::error::{Error, Result};
-use crate::shader::{ShaderCache, ShaderCacheOptions};
+use crate::error::Result;
+use crate::shader::{ProgramGenerator, ShaderCache};
 
 /// Turns shaders into programs and descriptions into pipelines, each once, from any thread.
 ///
 /// Clones share the cache. When the last is dropped, it waits for running compiles and saves its
-/// folder, if it has one.
+/// folder, if it has one. It wraps a [`cache::PipelineCache`], whose page says more of each method.
 #[derive(Clone)]
-pub struct PipelineCache(pub(super) Arc<Shared>);
-
-pub(super) struct Shared {
-    pub(super) id: CacheId,
-    pub(super) options: PipelineCacheOptions,
-    pub(super) shaders: ShaderCache,
-    pub(super) compiler: Arc<Compiler>,
-    pub(super) builds: Builds,
-    pub(super) programs: Mutex<AHashMap<ProgramKey, Program>>,
-    pub(super) targets: RwLock<AHashMap<TargetDesc, PipelineTarget>>,
-    pub(super) registry: Mutex<Registry>,
-    pub(super) recording: Mutex<Recording>,
-    /// Warmed builds by address, kept alive although they may have no handle.
-    pub(super) warmed: Mutex<AHashMap<usize, Arc<Build>>>,
-    pub(super) folder: Option<Folder>,
-    /// Held throughout a reload, so that two do not interleave.
-    pub(super) reloading: Mutex<()>,
-}
-
-/// Every description that has a live handle.
-#[derive(Default)]
-pub(super) struct Registry {
-    pub(super) graphics: WeakMap<Arc<GraphicsPipelineDesc<Program>>, RegisteredGraphics>,
-    pub(super) compute: WeakMap<Arc<ComputePipelineDesc<Program>>, RegisteredCompute>,
-}
-
-/// Tells the objects of one cache from another's. Unlike an address, it is never reused.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct CacheId(u64);
-
-impl CacheId {
-    /// Fails unless `object`, which `owner` made, belongs to this cache.
-    #[inline]
-    pub(super) fn check_owns(self, owner: Self, object: impl FnOnce() -> String) -> Result<()> {
-        if self == owner { Ok(()) } else { Err(Error::WrongDevice { object: object() }) }
-    }
+pub struct PipelineCache {
+    inner: cache::PipelineCache<Vulkan>,
+    device: Device,
 }
 
 impl PipelineCache {
     /// A cache for `device`. A folder that is missing, damaged or read-only costs only time.
     pub fn new(device: &Device, options: PipelineCacheOptions) -> Result<Self> {
-        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
-        let folder = Folder::new(&options);
-        let shaders = options.shaders.clone().unwrap_or_else(|| {
-            let shaders = ShaderCacheOptions::default().max_bytes(options.max_store_bytes());
-            ShaderCache::new(options.dir.iter().fold(shaders, ShaderCacheOptions::dir))
-        });
-        let blob = folder.as_ref().and_then(|folder| folder.load_driver_blob(device));
-        let compiler = Arc::new(Compiler::new(device, blob.as_deref(), options.workers)?);
-        Ok(Self(Arc::new(Shared {
-            id: CacheId(NEXT_ID.fetch_add(1, Ordering::Relaxed)),
-            options,
-            shaders,
-            builds: Builds::new(&compiler),
-            compiler,
-            programs: Mutex::default(),
-            targets: RwLock::default(),
-            registry: Mutex::default(),
-            recording: Mutex::default(),
-            warmed: Mutex::default(),
-            folder,
-            reloading: Mutex::default(),
-        })))
+        Ok(Self {
+            inner: cache::PipelineCache::new(Vulkan::new(device), options)?,
+            device: device.clone(),
+        })
     }
 
     /// A cache like this one for another device, already warming every pipeline that this one has
-    /// had. It keeps the options and the compiled shaders, and works after this device is lost.
-    ///
-    /// Programs and pipelines are not carried over: ask the new cache for them again.
+    /// had. Ask it for programs and pipelines again.
     pub fn successor(&self, device: &Device) -> Result<(Self, WarmUp)> {
-        let successor = Self::new(device, self.0.options.clone().shaders(self.0.shaders.clone()))?;
-        let warm_up = successor.warm_up(&self.manifest());
-        Ok((successor, warm_up))
+        let (inner, warm_up) = self.inner.successor(Vulkan::new(device))?;
+        Ok((Self { inner, device: device.clone() }, warm_up))
     }
 
     /// The device it builds for.
     #[inline]
     pub fn device(&self) -> &Device {
-        &self.0.compiler.device
+        &self.device
     }
 
     /// The module and program caches beneath it.
     pub fn shaders(&self) -> &ShaderCache {
-        &self.0.shaders
+        self.inner.shaders()
     }
 
     /// What this device sets while drawing, and so leaves out of its keys.
     pub fn dynamic_states(&self) -> DynamicStates {
-        self.0.compiler.dynamic
+        self.inner.dynamic_states()
+    }
+
+    /// The program for a source or any other generator. The first call compiles it on this thread.
+    pub fn program(&self, generator: impl ProgramGenerator) -> Result<Program> {
+        self.inner.program(generator)
+    }
+
+    /// Checks `desc` against its program and the device, and registers it. This does not wait for
+    /// the driver.
+    pub fn pipeline(&self, desc: GraphicsPipelineDesc<Program>) -> Result<GraphicsPipeline> {
+        self.inner.pipeline(desc)
+    }
+
+    /// As [`pipeline`](Self::pipeline), for a compute pipeline. It starts compiling now.
+    pub fn compute_pipeline(&self, desc: ComputePipelineDesc<Program>) -> Result<ComputePipeline> {
+        self.inner.compute_pipeline(desc)
+    }
+
+    /// Checks that the device can draw to `desc`, and returns its one handle.
+    pub fn target(&self, desc: &TargetDesc) -> Result<PipelineTarget> {
+        self.inner.target(desc)
+    }
+
+    /// Checks that `pipeline` fits `target`, and starts building it on a worker.
+    pub fn prepare(
+        &self,
+        pipeline: &GraphicsPipeline,
+        target: &TargetDesc,
+        priority: Priority,
+    ) -> Result<PipelineRequest> {
+        self.inner.prepare(pipeline, target, priority)
+    }
+
+    /// As [`prepare`](Self::prepare), for what is drawn in place of `pipeline` until it is ready.
+    pub fn prepare_fallback(
+        &self,
+        pipeline: &GraphicsPipeline,
+        target: &TargetDesc,
+        priority: Priority,
+    ) -> Result<PipelineRequest> {
+        self.inner.prepare_fallback(pipeline, target, priority)
+    }
+
+    /// Follows the compile that registering `pipeline` began, and may raise its priority.
+    pub fn prepare_compute(
+        &self,
+        pipeline: &ComputePipeline,
+        priority: Priority,
+    ) -> Result<PipelineRequest> {
+        self.inner.prepare_compute(pipeline, priority)
     }
 
     /// Waits until nothing is queued or compiling, optimised relinks included.
     pub fn wait_idle(&self) {
-        self.0.compiler.workers.wait_idle();
+        self.inner.wait_idle();
     }
 
     /// Lets pipelines that the driver refused be built again, as after memory has been freed.
     pub fn retry_failed(&self) {
-        self.0.builds.all().iter().for_each(|build| build.job.forget_failure());
+        self.inner.retry_failed();
+    }
+
+    /// Reads shader files again, and swaps what changed into the handles that already exist. It
+    /// waits for their pipelines to be rebuilt, and may run on any thread while others draw.
+    pub fn reload(&self) -> Vec<ReloadedProgram> {
+        self.inner.reload()
+    }
+
+    /// Frees the pipelines, programs and shaders that have no handle, apart from warmed ones.
+    pub fn release_unused(&self) {
+        self.inner.release_unused();
+    }
+
+    /// Every pipeline that has been drawn with, prepared or warmed, freed since or not.
+    pub fn manifest(&self) -> Manifest {
+        Manifest(self.inner.manifest())
+    }
+
+    /// The manifest in the cache's folder: empty if there is none, or if it is damaged.
+    pub fn saved_manifest(&self) -> Manifest {
+        Manifest(self.inner.saved_manifest())
+    }
+
+    /// Checks each entry of `manifest`, and queues it behind whatever is needed sooner.
+    pub fn warm_up(&self, manifest: &Manifest) -> WarmUp {
+        self.inner.warm_up(&manifest.0)
+    }
+
+    /// Frees the warmed pipelines that no description uses. Until then the cache keeps them.
+    pub fn release_warmed(&self) {
+        self.inner.release_warmed();
+    }
+
+    /// Saves the driver's cache and the manifest, merged with whatever other runs have saved.
+    pub fn save(&self) -> Result<()> {
+        self.inner.save()
+    }
+
+    /// The counts so far. It is cheap enough to call every frame.
+    pub fn stats(&self) -> PipelineStats {
+        self.inner.stats()
+    }
+
+    /// Zeroes the counts of waits, skipped draws and fallback draws, as when loading ends.
+    pub fn reset_draw_stats(&self) {
+        self.inner.reset_draw_stats();
+    }
+
+    /// Every pipeline that is alive, by name.
+    pub fn list(&self) -> Vec<CachedPipeline> {
+        self.inner.list().into_iter().map(CachedPipeline::new).collect()
+    }
+
+    /// How the key for `pipeline` on `target` differs from the nearest in the cache: in nothing if
+    /// it would hit, and `None` if the cache has no graphics pipeline.
+    ///
+    /// Each miss is explained like this at debug level, on the log target
+    /// `kiln_vulkan::pipeline::miss`.
+    pub fn explain(
+        &self,
+        pipeline: &GraphicsPipeline,
+        target: &TargetDesc,
+    ) -> Result<Option<Vec<Difference>>> {
+        self.inner.explain(pipeline, target)
+    }
+
+    #[allow(dead_code, reason = "recorders will report theirs")]
+    pub(crate) fn mistakes(&self) -> &cache::Mistakes {
+        self.inner.mistakes()
+    }
+}
+
+/// For code that serves any backend.
+impl AsRef<cache::PipelineCache<Vulkan>> for PipelineCache {
+    fn as_ref(&self) -> &cache::PipelineCache<Vulkan> {
+        &self.inner
     }
 }
 
 impl fmt::Debug for PipelineCache {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("PipelineCache").field(self.device()).finish()
-    }
-}
-
-impl Drop for Shared {
-    fn drop(&mut self) {
-        self.compiler.workers.close();
-        if let Err(error) = self.save() {
-            tracing::warn!("the pipeline cache was not saved: {error}");
-        }
+        f.debug_tuple("PipelineCache").field(&self.device).finish()
     }
 }

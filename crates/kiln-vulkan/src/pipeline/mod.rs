@@ -1,51 +1,29 @@
-//! Programs and pipelines: each built once, off the render thread, and bound in nanoseconds.
+//! The Vulkan backend of [`kiln_cache`], and that cache under Vulkan's names.
 //!
 //! Nothing here depends on more than a [`Device`](crate::Device), so an engine with its own
 //! resources and command buffers can adopt this part alone.
-//!
-//! A description is registered with the [`PipelineCache`], which returns a [`GraphicsPipeline`].
-//! For each [`PipelineTarget`] it is drawn to, that handle gains a *variant*: the dynamic state to set, and
-//! the *build* (a `VkPipeline`) for the variant's key, shared with every other that has the key.
 
-// The cache, and what it hands out.
-mod cache;
-mod compute;
-mod graphics;
-mod options;
-mod program;
-mod target;
+// State in Vulkan's terms, baked or set by command.
+mod convert;
+mod dynamic;
 
-// From a description to a `VkPipeline`.
-mod build;
+// What the device can run, and the calls that make it.
+mod create;
 mod fit;
-mod jobs;
-mod prepare;
+
+// Those, as the cache asks for them.
+mod backend;
+
+// The public types.
+mod cache;
+mod manifest;
+mod types;
 
 // Each draw.
-mod draw;
+mod binder;
 
-// Over time: edits, later runs and other machines.
-mod disk;
-mod reload;
-
-// Seeing what happened.
-mod inspect;
-mod stats;
-
-// Containers.
-mod current;
-mod weak_map;
-
+pub use self::backend::Vulkan;
+pub use self::binder::PipelineBinder;
 pub use self::cache::PipelineCache;
-pub use self::compute::ComputePipeline;
-pub use self::disk::{Manifest, SkippedPipeline, WarmUp, WarmUpReport};
-pub use self::draw::{DrawNeeds, PipelineBinder, Policy, VertexBufferNeed};
-pub use self::graphics::GraphicsPipeline;
-pub use self::inspect::{CachedPipeline, PipelineStatus};
-pub use self::jobs::Priority;
-pub use self::options::PipelineCacheOptions;
-pub use self::prepare::PipelineRequest;
-pub use self::program::{Program, ProgramInterface};
-pub use self::reload::ReloadedProgram;
-pub use self::stats::PipelineStats;
-pub use self::target::PipelineTarget;
+pub use self::manifest::Manifest;
+pub use self::types::*;

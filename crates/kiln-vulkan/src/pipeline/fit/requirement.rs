@@ -1,6 +1,8 @@
 //! The device feature behind each thing that a shader can require.
 
-use ash::vk::{self, SubgroupFeatureFlags as Subgroup};
+use ash::vk::{
+    self, ShaderFloatControlsIndependence as Independence, SubgroupFeatureFlags as Subgroup,
+};
 
 use crate::desc::ShaderStages;
 use crate::physical::DeviceFeatures;
@@ -19,6 +21,7 @@ pub(super) fn is_met(
         let has_stages = properties.subgroup_supported_stages.contains(stages.to_vk());
         (has_stages && properties.subgroup_supported_operations.contains(operation)).into()
     };
+    let floats = &features.properties.vulkan12;
     let enabled: vk::Bool32 = match requirement {
         GeometryShader => core.geometry_shader,
         TessellationShader => core.tessellation_shader,
@@ -79,6 +82,26 @@ pub(super) fn is_met(
         Maintenance4 => v13.maintenance4,
         TerminateInvocation => v13.shader_terminate_invocation,
         ZeroInitializeWorkgroupMemory => v13.shader_zero_initialize_workgroup_memory,
+        DenormPreserveFloat16 => floats.shader_denorm_preserve_float16,
+        DenormPreserveFloat32 => floats.shader_denorm_preserve_float32,
+        DenormPreserveFloat64 => floats.shader_denorm_preserve_float64,
+        DenormFlushToZeroFloat16 => floats.shader_denorm_flush_to_zero_float16,
+        DenormFlushToZeroFloat32 => floats.shader_denorm_flush_to_zero_float32,
+        DenormFlushToZeroFloat64 => floats.shader_denorm_flush_to_zero_float64,
+        SignedZeroInfNanPreserveFloat16 => floats.shader_signed_zero_inf_nan_preserve_float16,
+        SignedZeroInfNanPreserveFloat32 => floats.shader_signed_zero_inf_nan_preserve_float32,
+        SignedZeroInfNanPreserveFloat64 => floats.shader_signed_zero_inf_nan_preserve_float64,
+        RoundingModeRteFloat16 => floats.shader_rounding_mode_rte_float16,
+        RoundingModeRteFloat32 => floats.shader_rounding_mode_rte_float32,
+        RoundingModeRteFloat64 => floats.shader_rounding_mode_rte_float64,
+        RoundingModeRtzFloat16 => floats.shader_rounding_mode_rtz_float16,
+        RoundingModeRtzFloat32 => floats.shader_rounding_mode_rtz_float32,
+        RoundingModeRtzFloat64 => floats.shader_rounding_mode_rtz_float64,
+        DenormIndependence32 => (floats.denorm_behavior_independence != Independence::NONE).into(),
+        DenormIndependenceAll => (floats.denorm_behavior_independence == Independence::ALL).into(),
+        RoundingIndependence32 => (floats.rounding_mode_independence != Independence::NONE).into(),
+        RoundingIndependenceAll => (floats.rounding_mode_independence == Independence::ALL).into(),
+        // What is not known here is refused by name.
         _ => vk::FALSE,
     };
     enabled == vk::TRUE

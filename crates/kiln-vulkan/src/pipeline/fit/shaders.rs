@@ -2,17 +2,27 @@
 
 use ash::vk;
 
-use super::{Subject, requirement};
+use super::requirement;
+use super::subject::{Subject, unknown_kind};
 use crate::capability::Capability;
-use crate::desc::{
-    BindingCount, BindingKind, ComputeKey, DescError, ShaderStage, ShaderStages, Topology,
-};
+use crate::desc::{BindingCount, BindingKind, DescError, ShaderStage, ShaderStages, Topology};
 use crate::device::Device;
 use crate::error::{PipelineError, Result};
-use crate::key::ProgramCode;
 use crate::shader::{Module, Requirement, ShaderProgram, StageVariable};
 
-pub(in crate::pipeline) fn program(device: &Device, shader: &ShaderProgram) -> Result<()> {
+/// `shader` as this device runs it, if it can.
+pub(in crate::pipeline) fn program(
+    device: &Device,
+    shader: &ShaderProgram,
+) -> Result<ShaderProgram> {
+    // An engine's own device may have been created without this feature.
+    let can_demote =
+        device.capabilities().features.vulkan13.shader_demote_to_helper_invocation == vk::TRUE;
+    let shader = if can_demote { shader.clone() } else { shader.without_demote() };
+    check_program(device, &shader).map(|()| shader)
+}
+
+fn check_program(device: &Device, shader: &ShaderProgram) -> Result<()> {
     let (capabilities, name) = (device.capabilities(), shader.name());
     let subject = Subject(&name);
     let optional = [
@@ -83,7 +93,8 @@ fn made_primitives(device: &Device, subject: Subject<'_>, shader: &ShaderProgram
     // Without this feature those stages cannot set a size, and their points are one pixel.
     let needs_size = features.core.shader_tessellation_and_geometry_point_size == vk::TRUE;
     if makes_points && needs_size && !is_sized {
-        return Err(PipelineError::desc(shader.name())(DescError::PointSizeRequired).into());
+        let (object, problem) = (shader.name().to_owned(), DescError::PointSizeRequired);
+        return Err(PipelineError::Desc { object, problem }.into());
     }
     Ok(())
 }
@@ -141,7 +152,8 @@ fn locations(device: &Device, subject: Subject<'_>, module: &Module) -> Result<(
         ShaderStage::Fragment => {
             (limits.max_fragment_input_components / 4, limits.max_fragment_output_attachments)
         }
-        _ => return Ok(()),
+        ShaderStage::Compute => return Ok(()),
+        stage => return Err(unknown_kind(stage)),
     };
     let spanned = |all: &[StageVariable]| all.last().map_or(0, |last| u64::from(last.location) + 1);
     let (stage, reflection) = (module.stage(), module.reflection());
@@ -157,27 +169,20 @@ fn locations(device: &Device, subject: Subject<'_>, module: &Module) -> Result<(
     )
 }
 
-/// Constants can set the size of a workgroup, so it is checked for each key.
+/// Constants can size a workgroup and its memory, so `shader` is the program at a pipeline's own.
 pub(in crate::pipeline) fn compute(
     device: &Device,
     name: &str,
-    key: &ComputeKey<ProgramCode>,
+    shader: &ShaderProgram,
 ) -> Result<()> {
     let (subject, limits) = (Subject(&name), device.capabilities().limits());
-    let Some(module) = key.program.shader.module(ShaderStage::Compute) else { return Ok(()) };
-    let reflection = module.reflection();
-    // A constant may size an array, and only the size at the defaults is known.
-    if key.constants.is_empty() {
-        let limit = limits.max_compute_shared_memory_size;
-        subject.limit("the size of its workgroup memory", reflection.workgroup_memory, limit)?;
-    }
+    let Some(reflection) = shader.module(ShaderStage::Compute).map(Module::reflection) else {
+        return Ok(());
+    };
+    let limit = limits.max_compute_shared_memory_size;
+    subject.limit("the size of its workgroup memory", reflection.workgroup_memory, limit)?;
     let mut invocations = 1_u64;
-    for (axis, default) in reflection.workgroup_size.into_iter().flatten().enumerate() {
-        let set = key
-            .constants
-            .iter()
-            .find(|(id, _)| Some(*id) == reflection.workgroup_size_constants[axis]);
-        let size = set.map_or(default, |(_, value)| value.bits());
+    for (axis, size) in reflection.workgroup_size.into_iter().flatten().enumerate() {
         subject.supports(format_args!("workgroup_size[{axis}]"), "an empty workgroup", size > 0)?;
         subject.limit(
             format_args!("workgroup_size[{axis}]"),

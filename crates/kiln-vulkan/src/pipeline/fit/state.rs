@@ -2,17 +2,16 @@
 
 use ash::vk::{self, FormatFeatureFlags as Usage};
 
-use super::Subject;
+use super::subject::Subject;
+use crate::cache::ProgramCode;
 use crate::desc::{
     GraphicsPipelineDesc, RenderState, ScalarKind, ShaderStages, TargetDesc, Topology, VertexLayout,
 };
 use crate::device::Device;
-use crate::error::{PipelineError, Result};
-use crate::key::ProgramCode;
+use crate::error::Result;
 use crate::raw::ToVk;
 
 pub(in crate::pipeline) fn target(device: &Device, target: &TargetDesc) -> Result<()> {
-    target.validate().map_err(|problem| PipelineError::desc(&target.to_string())(problem))?;
     let (subject, capabilities) = (Subject(target), device.capabilities());
     let (limits, properties) = (capabilities.limits(), capabilities.properties());
     subject.limit("colors.len()", target.colors.len(), limits.max_color_attachments)?;
@@ -120,7 +119,7 @@ pub(in crate::pipeline) fn variant(
         )?;
     }
     let in_multiview =
-        |stages| target.view_mask != 0 && desc.program.shader.stages().intersects(stages);
+        |stages| target.view_mask != 0 && desc.program.shader().stages().intersects(stages);
     let v11 = &features.vulkan11;
     subject.feature(
         "target.view_mask",

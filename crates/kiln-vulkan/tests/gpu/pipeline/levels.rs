@@ -121,7 +121,7 @@ fn a_miss_is_explained_against_the_nearest_key(t: &Test) -> TestResult {
 }
 
 #[gpu_test]
-fn the_last_handle_frees_every_variant_and_library(t: &Test) -> TestResult {
+fn releasing_the_unused_frees_every_variant_and_library(t: &Test) -> TestResult {
     let cache = open(&[], defaults())?;
     let live = || t.layer().report().live(Object::Pipeline);
     let first = build(&cache, paint(&cache)?, &rgba())?;
@@ -132,8 +132,11 @@ fn the_last_handle_frees_every_variant_and_library(t: &Test) -> TestResult {
     assert!(all >= 3);
 
     drop(first);
+    cache.release_unused();
     assert_eq!((live(), cache.list().len()), (all, 3));
     drop((second, compute));
+    assert_eq!(live(), all);
+    cache.release_unused();
     assert_eq!((live(), cache.list().len()), (0, 0));
     Ok(())
 }
@@ -154,7 +157,8 @@ fn programs_with_the_same_bindings_share_a_layout(t: &Test) -> TestResult {
 fn a_pipeline_dropped_in_mid_pass_lasts_until_the_gpu_is_done(t: &Test) -> TestResult {
     let live = || t.layer().report().live(Object::Pipeline);
     for disabled in [&[], SHORTCUTS] {
-        let (gpu, hold) = (open_gpu(disabled, defaults())?, t.layer().hold_submissions());
+        let (gpu, hold) =
+            (open_gpu(disabled, defaults().max_unused(0))?, t.layer().hold_submissions());
         let row = draw_row(&gpu, 2, |pass| {
             pass.bind(&numbered(gpu.pipelines(), 0)?)?;
             pass.push(&RED)?;
@@ -168,6 +172,28 @@ fn a_pipeline_dropped_in_mid_pass_lasts_until_the_gpu_is_done(t: &Test) -> TestR
         gpu.wait_idle()?;
         assert_eq!((live(), gpu.pipelines().list().len()), (0, 0));
         t.layer().reset();
+    }
+    Ok(())
+}
+
+#[gpu_test]
+fn asking_for_a_pipeline_in_every_frame_builds_it_once(t: &Test) -> TestResult {
+    for disabled in [&[], SHORTCUTS] {
+        let gpu = open_gpu(disabled, defaults().policy(Policy::Skip))?;
+        for frame in 0..5 {
+            let row = row_of(&gpu, &[(&numbered(gpu.pipelines(), 1)?, RED)])?;
+            gpu.pipelines().wait_idle();
+            gpu.wait_idle()?;
+            if frame == 0 {
+                t.layer().reset();
+            } else {
+                assert_row(&row, &[RED]);
+            }
+        }
+        assert_eq!(
+            (t.layer().report().pipelines, gpu.pipelines().stats().pipelines.built),
+            (vec![], 1)
+        );
     }
     Ok(())
 }

@@ -91,3 +91,27 @@ fn objects_of_another_cache_are_refused(_: &Test) -> TestResult {
     assert!(is_foreign(ours.prepare(&numbered(&theirs, 0)?, &rgba(), Priority::Low).err()));
     Ok(())
 }
+
+#[gpu_test]
+fn stages_that_disagree_on_push_constants_are_a_mistake(_: &Test) -> TestResult {
+    let stage = |stage, block: &str, body: &str| {
+        let text = format!("#version 450\nlayout(push_constant) uniform {block};\n{body}");
+        ProgramSource::glsl("paint", stage, text)
+    };
+    let vertex = stage(
+        ShaderStage::Vertex,
+        "Place { mat4 model; }",
+        "void main() { gl_Position = model[0]; }",
+    );
+    let with_tint_at = |offset: u32| {
+        let block = format!("Paint {{ layout(offset = {offset}) vec4 tint; }}");
+        let body = "layout(location = 0) out vec4 color; void main() { color = tint; }";
+        vertex.clone().and(stage(ShaderStage::Fragment, &block, body))
+    };
+    open(&[], defaults())?.program(with_tint_at(0))?;
+    let strict = open(&[], defaults().deny_mistakes(true))?;
+    strict.program(with_tint_at(64))?;
+    let refusal = strict.program(with_tint_at(0));
+    assert_error!(refusal, Error::Pipeline(PipelineError::Mistake(_)), "`model`", "`tint`");
+    Ok(())
+}

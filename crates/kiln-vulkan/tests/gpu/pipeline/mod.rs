@@ -1,6 +1,7 @@
 //! Programs and pipelines, with compiles held, delayed and failed by the test layer.
 
 // What is drawn.
+mod constants;
 mod emission;
 mod stages;
 mod state;
@@ -10,6 +11,7 @@ mod levels;
 mod linking;
 mod mistakes;
 mod policy;
+mod suite;
 mod workers;
 
 // Edits, later runs and other machines.

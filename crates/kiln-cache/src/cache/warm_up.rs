@@ -1,0 +1,170 @@
+//! Building a manifest's pipelines before anything draws with them.
+
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, ready};
+
+use ahash::AHashMap;
+
+use super::request::PipelineRequest;
+use super::shared::PipelineCache;
+use crate::backend::Backend;
+use crate::build::Build;
+use crate::desc::TargetKinds;
+use crate::error::Error;
+use crate::jobs::Priority;
+use crate::key::{PipelineKey, ProgramCode};
+use crate::manifest::{Manifest, Reason};
+use crate::program::ProgramInterface;
+use crate::variant::Version;
+
+/// A manifest being built in the background. Poll it, wait for it or await it.
+///
+/// Dropping it lets the work go on.
+#[derive(Debug)]
+pub struct WarmUp<B: Backend> {
+    requests: Vec<(PipelineKey, PipelineRequest<B>)>,
+    /// Entries that failed the checks, and so never reached the driver.
+    refused: Vec<SkippedPipeline<B>>,
+    /// How many of `requests`, from the first, a poll has found finished.
+    polled: usize,
+}
+
+/// How a warm-up ended.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct WarmUpReport<B: Backend> {
+    /// How many entries are ready to draw with. Several may share one pipeline on this device.
+    pub ready: usize,
+    /// The entries that this device cannot build.
+    pub skipped: Vec<SkippedPipeline<B>>,
+}
+
+/// An entry that this device cannot build.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SkippedPipeline<B: Backend> {
+    /// The entry.
+    pub key: PipelineKey,
+    /// Why not.
+    pub error: B::Error,
+}
+
+impl<B: Backend> PipelineCache<B> {
+    /// Checks each entry of `manifest`, and queues it behind whatever is needed sooner.
+    ///
+    /// The cache keeps the pipelines until [`release_warmed`](Self::release_warmed).
+    pub fn warm_up(&self, manifest: &Manifest) -> WarmUp<B> {
+        let _span = tracing::debug_span!("warm up", pipelines = manifest.len()).entered();
+        let mut warm_up = WarmUp { requests: Vec::new(), refused: Vec::new(), polled: 0 };
+        let mut interfaces = AHashMap::new();
+        for key in manifest.keys() {
+            let interface = interfaces.entry(key.program()).or_insert_with(|| {
+                let ProgramCode { shader, ycbcr } = key.program().clone();
+                ProgramInterface::new(self.core(), shader, ycbcr, TargetKinds::all())
+            });
+            match interface.clone().and_then(|interface| self.replay(key, interface)) {
+                Ok(build) => {
+                    warm_up
+                        .requests
+                        .push((key.clone(), PipelineRequest::new(self, &build, Priority::Low)));
+                    self.core().recording.lock().add(
+                        Reason::Warmed,
+                        key,
+                        key.program().shader.hash(),
+                    );
+                    self.0.warmed.lock().insert(Arc::as_ptr(&build).addr(), build);
+                }
+                Err(error) => {
+                    tracing::info!("not warming {key}: {error}");
+                    warm_up.refused.push(SkippedPipeline { key: key.clone(), error });
+                }
+            }
+        }
+        warm_up
+    }
+
+    /// Frees the warmed pipelines that no description uses, and leaves the rest to those.
+    pub fn release_warmed(&self) {
+        let warmed = std::mem::take(&mut *self.0.warmed.lock());
+        drop(warmed);
+    }
+
+    /// A cache like this one for another device, already warming every pipeline that this one has
+    /// had. It keeps the options and the compiled shaders, and works after this device is lost.
+    ///
+    /// Programs and pipelines are not carried over: ask the new cache for them again.
+    pub fn successor(&self, backend: B) -> Result<(Self, WarmUp<B>), B::Error> {
+        let successor =
+            Self::new(backend, self.core().options.clone().shaders(self.shaders().clone()))?;
+        let warm_up = successor.warm_up(&self.manifest());
+        Ok((successor, warm_up))
+    }
+
+    /// A key from a file is a description again, and goes through every check.
+    fn replay(
+        &self,
+        key: &PipelineKey,
+        interface: Arc<ProgramInterface<B>>,
+    ) -> Result<Arc<Build<B>>, B::Error> {
+        let version = Version::new(self.core(), interface, &key.into())?;
+        match key {
+            PipelineKey::Graphics(key) => {
+                let target = self.target(&self.core().backend().substitute_formats(&key.target))?;
+                Ok(version.plan(self.core(), target.desc(), false)?.build)
+            }
+            PipelineKey::Compute(_) => Ok(version.early_build.ok_or(Error::NoComputePipeline)?),
+        }
+    }
+}
+
+impl<B: Backend> WarmUp<B> {
+    /// How many entries the manifest has.
+    pub fn total(&self) -> usize {
+        self.requests.len() + self.refused.len()
+    }
+
+    /// How many of them have been built or skipped.
+    pub fn done(&self) -> usize {
+        self.refused.len()
+            + self.requests.iter().filter(|(_, request)| request.result().is_some()).count()
+    }
+
+    /// Whether all of them have.
+    pub fn is_done(&self) -> bool {
+        self.requests.iter().rev().all(|(_, request)| request.result().is_some())
+    }
+
+    /// Blocks until all of them have.
+    pub fn wait(self) -> WarmUpReport<B> {
+        self.requests.iter().for_each(|(_, request)| _ = request.wait());
+        self.report()
+    }
+
+    /// Drops the compiles that have not begun, unless something else wants them.
+    pub fn cancel(self) {
+        self.requests.into_iter().for_each(|(_, request)| request.cancel());
+    }
+
+    fn report(&self) -> WarmUpReport<B> {
+        let failed = self.requests.iter().filter_map(|(key, request)| {
+            Some(SkippedPipeline { error: request.result()?.err()?, key: key.clone() })
+        });
+        let skipped: Vec<_> = self.refused.iter().cloned().chain(failed).collect();
+        WarmUpReport { ready: self.total() - skipped.len(), skipped }
+    }
+}
+
+impl<B: Backend> Unpin for WarmUp<B> {}
+
+impl<B: Backend> Future for WarmUp<B> {
+    type Output = WarmUpReport<B>;
+
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
+        while let Some((_, request)) = self.requests.get(self.polled) {
+            _ = ready!(request.poll_result(context));
+            self.polled += 1;
+        }
+        Poll::Ready(self.report())
+    }
+}

@@ -1,0 +1,16 @@
+//! The order of the queue.
+
+/// How soon a compile should start. Within one priority, first come is first served.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Priority {
+    /// When there is nothing else to do, and never on every worker at once: optimised relinks.
+    Idle,
+    /// Probably needed later: warm-up.
+    Low,
+    /// Needed soon: a pipeline that was just registered.
+    #[default]
+    Normal,
+    /// Needed now: a draw has asked for it, or a thread is waiting.
+    High,
+}

@@ -1,0 +1,229 @@
+//! A manifest as bytes: a run of postcard records, each naming only those before it.
+
+use std::fmt::Display;
+
+use ahash::AHashMap;
+use indexmap::IndexSet;
+use serde::{Deserialize, Serialize};
+
+use crate::desc::{ComputeKey, GraphicsKey, ShaderStage, Slot, YcbcrConversion};
+use crate::error::Error;
+use crate::key::{PipelineKey, ProgramCode};
+use crate::shader::store::FileFormat;
+use crate::shader::{Module, ShaderProgram};
+
+type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Each pipeline once, in order.
+pub(super) type Keys = IndexSet<PipelineKey, ahash::RandomState>;
+
+pub(super) const MAX_PIPELINES: usize = 100_000;
+pub(super) const MAX_BYTES: u64 = 256 << 20;
+
+pub(super) const FORMAT: FileFormat = FileFormat::new("manifest", 1, MAX_BYTES);
+
+/// A record is decoded from at most this much input, which bounds what a count in it can allocate.
+const MAX_RECORD_BYTES: usize = 16 << 10;
+/// The memory that keys and programs may take. A few bytes can link a large module once more, so
+/// the file's size does not bound it.
+const MAX_DECODED_BYTES: usize = 256 << 20;
+const MAX_NAME_BYTES: usize = 1024;
+
+/// Modules and programs are numbered in the order of their records.
+#[derive(Serialize, Deserialize)]
+pub(super) enum Record<'a> {
+    /// The SPIR-V follows the record.
+    Module {
+        stage: ShaderStage,
+        entry_point: &'a str,
+        bytes: u32,
+    },
+    Program {
+        name: &'a str,
+        modules: Vec<u32>,
+        ycbcr: Vec<(u32, u32, YcbcrConversion)>,
+    },
+    Graphics(GraphicsKey<u32>),
+    Compute(ComputeKey<u32>),
+}
+
+pub(super) fn unusable(reason: impl Display) -> Error {
+    Error::Manifest { reason: reason.to_string() }
+}
+
+pub(super) fn encode(keys: &Keys) -> Result<Vec<u8>> {
+    check_count(keys.len())?;
+    let mut writer = Writer::default();
+    keys.iter().try_for_each(|key| writer.key(key))?;
+    Ok(writer.bytes)
+}
+
+/// As many of the first pipelines as fit in a file, and in `max_bytes`.
+pub(super) fn encode_within(keys: &Keys, max_bytes: u64) -> Vec<u8> {
+    let mut writer = Writer::default();
+    for key in keys.iter().take(MAX_PIPELINES) {
+        let before = writer.bytes.len();
+        if let Err(error) = writer.key(key) {
+            tracing::warn!("leaving {key} out of the manifest: {error}");
+        }
+        if writer.bytes.len() as u64 > max_bytes.min(MAX_BYTES) {
+            writer.bytes.truncate(before);
+            break;
+        }
+    }
+    writer.bytes
+}
+
+fn check_count(pipelines: usize) -> Result<()> {
+    if pipelines > MAX_PIPELINES {
+        return Err(unusable(format_args!("it lists more than {} pipelines", MAX_PIPELINES)));
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+struct Writer {
+    bytes: Vec<u8>,
+    modules: AHashMap<Module, u32>,
+    programs: AHashMap<ProgramCode, u32>,
+}
+
+impl Writer {
+    fn key(&mut self, key: &PipelineKey) -> Result<()> {
+        let program = self.program(key.program())?;
+        self.record(&match key {
+            PipelineKey::Graphics(key) => Record::Graphics(key.with_program(program)),
+            PipelineKey::Compute(key) => Record::Compute(key.with_program(program)),
+        })
+    }
+
+    fn program(&mut self, code: &ProgramCode) -> Result<u32> {
+        if let Some(&index) = self.programs.get(code) {
+            return Ok(index);
+        }
+        let modules =
+            code.shader.modules().iter().map(|m| self.module(m)).collect::<Result<_>>()?;
+        let ycbcr =
+            code.ycbcr.iter().map(|&(slot, it)| (slot.group(), slot.binding(), it)).collect();
+        let name = code.shader.name();
+        self.record(&Record::Program {
+            name: &name[..name.floor_char_boundary(MAX_NAME_BYTES)],
+            modules,
+            ycbcr,
+        })?;
+        let index = self.programs.len() as u32;
+        Ok(*self.programs.entry(code.clone()).or_insert(index))
+    }
+
+    fn module(&mut self, module: &Module) -> Result<u32> {
+        if let Some(&index) = self.modules.get(module) {
+            return Ok(index);
+        }
+        let (stage, entry_point, spirv) = (module.stage(), module.entry_point(), module.to_bytes());
+        self.record(&Record::Module { stage, entry_point, bytes: spirv.len() as u32 })?;
+        self.bytes.extend(spirv);
+        let index = self.modules.len() as u32;
+        Ok(*self.modules.entry(module.clone()).or_insert(index))
+    }
+
+    fn record(&mut self, record: &Record<'_>) -> Result<()> {
+        let bytes = postcard::to_allocvec(record).map_err(unusable)?;
+        if bytes.len() > MAX_RECORD_BYTES {
+            return Err(unusable(format_args!(
+                "a record takes more than {MAX_RECORD_BYTES} bytes"
+            )));
+        }
+        self.bytes.extend(bytes);
+        Ok(())
+    }
+}
+
+/// Keys are not checked here: each is a description again, and checked as one, when it is warmed.
+pub(super) fn decode(bytes: &[u8]) -> Result<Keys> {
+    decode_within(bytes, MAX_DECODED_BYTES)
+}
+
+pub(super) fn decode_within(mut bytes: &[u8], max_memory: usize) -> Result<Keys> {
+    let mut reader = Reader::default();
+    while !bytes.is_empty() {
+        let window = &bytes[..bytes.len().min(MAX_RECORD_BYTES)];
+        let (record, unread) = postcard::take_from_bytes(window).map_err(unusable)?;
+        bytes = &bytes[window.len() - unread.len()..];
+        reader.record(record, &mut bytes)?;
+
+        let Reader { keys, modules, programs, memory } = &reader;
+        let module_sets = modules.len() / ShaderStage::ALL.len();
+        check_count(keys.len().max(programs.len()).max(module_sets))?;
+        if *memory > max_memory {
+            return Err(unusable(format_args!("it unpacks to more than {max_memory} bytes")));
+        }
+    }
+    Ok(reader.keys)
+}
+
+#[derive(Default)]
+struct Reader {
+    keys: Keys,
+    modules: Vec<Module>,
+    programs: Vec<ProgramCode>,
+    /// Roughly what the programs and keys take.
+    memory: usize,
+}
+
+impl Reader {
+    fn record(&mut self, record: Record<'_>, rest: &mut &[u8]) -> Result<()> {
+        match record {
+            Record::Module { stage, entry_point, bytes } => {
+                let spirv = rest.split_off(..bytes as usize);
+                let spirv = spirv.ok_or_else(|| unusable("a module is cut short"))?;
+                let mut offered = Module::from_bytes(spirv).map_err(unusable)?.into_iter();
+                let module = offered.find(|m| m.stage() == stage && m.entry_point() == entry_point);
+                self.modules
+                    .push(module.ok_or_else(|| unusable("a module lacks its entry point"))?);
+            }
+            Record::Program { name, modules, ycbcr } => {
+                let modules = modules.into_iter().map(|index| earlier(&self.modules, index));
+                let modules = modules.collect::<Result<_>>()?;
+                let shader = ShaderProgram::link(name, modules).map_err(unusable)?;
+                self.memory += reflection_bytes(&shader) + size_of_val(&*ycbcr);
+                let ycbcr =
+                    ycbcr.into_iter().map(|(group, binding, it)| (Slot::new(group, binding), it));
+                self.programs.push(ProgramCode { shader, ycbcr: ycbcr.collect() });
+            }
+            Record::Graphics(key) => {
+                let layouts = &*key.vertex_buffers;
+                let attributes = layouts.iter().map(|layout| size_of_val(&*layout.attributes));
+                self.memory += size_of_val(layouts) + attributes.sum::<usize>();
+                self.memory += size_of::<PipelineKey>() + size_of_val(&*key.constants);
+                let program = earlier(&self.programs, key.program)?;
+                self.keys.insert(PipelineKey::Graphics(key.with_program(program)));
+            }
+            Record::Compute(key) => {
+                self.memory += size_of::<PipelineKey>() + size_of_val(&*key.constants);
+                let program = earlier(&self.programs, key.program)?;
+                self.keys.insert(PipelineKey::Compute(key.with_program(program)));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What each program that uses a module copies from it, in linking and again in warming.
+fn reflection_bytes(shader: &ShaderProgram) -> usize {
+    let variables = shader.vertex_inputs().iter().chain(shader.fragment_outputs());
+    let names = (shader.bindings().iter().flat_map(|binding| &binding.names))
+        .chain(shader.constants().iter().map(|constant| &constant.name))
+        .chain(variables.map(|variable| &variable.name));
+    shader.name().len()
+        + size_of_val(shader.bindings())
+        + size_of_val(shader.constants())
+        + size_of_val(shader.requirements())
+        + names.map(|name| size_of::<String>() + name.len()).sum::<usize>()
+}
+
+fn earlier<T: Clone>(records: &[T], index: u32) -> Result<T> {
+    records
+        .get(index as usize)
+        .cloned()
+        .ok_or_else(|| unusable("a record names one that is missing"))
+}

@@ -1,0 +1,189 @@
+//! Fixed-function state in Vulkan's terms.
+
+use ash::vk;
+
+use crate::desc::{
+    Blend, BlendFactor, BlendOp, ColorMask, ColorState, Cull, FrontFace, StencilOp, StepRate,
+    Topology, VertexFormat,
+};
+use crate::raw::ToVk;
+
+/// An enum that may grow ends with `..`. It then does not compile until every variant is listed.
+macro_rules! enums {
+    ($($ours:ident => $theirs:ident { $($variant:ident => $value:ident,)* $(.. $all:expr)? })*) => {$(
+        impl ToVk for $ours {
+            type Vk = vk::$theirs;
+
+            #[inline]
+            fn to_vk(self) -> vk::$theirs {
+                #[allow(dead_code, reason = "only an enum that may grow is counted")]
+                const LISTED: usize = [$(stringify!($variant)),*].len();
+                match self {
+                    $(Self::$variant { .. } => vk::$theirs::$value,)*
+                    $(_ => {
+                        const { assert!($all.len() == LISTED, "a variant has no Vulkan value") };
+                        unreachable!()
+                    })?
+                }
+            }
+        }
+    )*};
+}
+
+enums! {
+    BlendFactor => BlendFactor {
+        Zero => ZERO,
+        One => ONE,
+        Src => SRC_COLOR,
+        OneMinusSrc => ONE_MINUS_SRC_COLOR,
+        Dst => DST_COLOR,
+        OneMinusDst => ONE_MINUS_DST_COLOR,
+        SrcAlpha => SRC_ALPHA,
+        OneMinusSrcAlpha => ONE_MINUS_SRC_ALPHA,
+        DstAlpha => DST_ALPHA,
+        OneMinusDstAlpha => ONE_MINUS_DST_ALPHA,
+        Constant => CONSTANT_COLOR,
+        OneMinusConstant => ONE_MINUS_CONSTANT_COLOR,
+        SrcAlphaSaturated => SRC_ALPHA_SATURATE,
+        ..BlendFactor::ALL
+    }
+    BlendOp => BlendOp {
+        Add => ADD,
+        Subtract => SUBTRACT,
+        ReverseSubtract => REVERSE_SUBTRACT,
+        Min => MIN,
+        Max => MAX,
+    }
+    StencilOp => StencilOp {
+        Keep => KEEP,
+        Zero => ZERO,
+        Replace => REPLACE,
+        IncrementClamp => INCREMENT_AND_CLAMP,
+        DecrementClamp => DECREMENT_AND_CLAMP,
+        Invert => INVERT,
+        IncrementWrap => INCREMENT_AND_WRAP,
+        DecrementWrap => DECREMENT_AND_WRAP,
+    }
+    Cull => CullModeFlags {
+        None => NONE,
+        Front => FRONT,
+        Back => BACK,
+    }
+    FrontFace => FrontFace {
+        CounterClockwise => COUNTER_CLOCKWISE,
+        Clockwise => CLOCKWISE,
+    }
+    StepRate => VertexInputRate {
+        Vertex => VERTEX,
+        Instance => INSTANCE,
+    }
+    VertexFormat => Format {
+        Float32 => R32_SFLOAT,
+        Float32x2 => R32G32_SFLOAT,
+        Float32x3 => R32G32B32_SFLOAT,
+        Float32x4 => R32G32B32A32_SFLOAT,
+        Uint32 => R32_UINT,
+        Uint32x2 => R32G32_UINT,
+        Uint32x3 => R32G32B32_UINT,
+        Uint32x4 => R32G32B32A32_UINT,
+        Sint32 => R32_SINT,
+        Sint32x2 => R32G32_SINT,
+        Sint32x3 => R32G32B32_SINT,
+        Sint32x4 => R32G32B32A32_SINT,
+        Float16x2 => R16G16_SFLOAT,
+        Float16x4 => R16G16B16A16_SFLOAT,
+        Unorm16x2 => R16G16_UNORM,
+        Unorm16x4 => R16G16B16A16_UNORM,
+        Snorm16x2 => R16G16_SNORM,
+        Snorm16x4 => R16G16B16A16_SNORM,
+        Uint16x2 => R16G16_UINT,
+        Uint16x4 => R16G16B16A16_UINT,
+        Sint16x2 => R16G16_SINT,
+        Sint16x4 => R16G16B16A16_SINT,
+        Unorm8x2 => R8G8_UNORM,
+        Unorm8x4 => R8G8B8A8_UNORM,
+        Snorm8x2 => R8G8_SNORM,
+        Snorm8x4 => R8G8B8A8_SNORM,
+        Uint8x2 => R8G8_UINT,
+        Uint8x4 => R8G8B8A8_UINT,
+        Sint8x2 => R8G8_SINT,
+        Sint8x4 => R8G8B8A8_SINT,
+        Unorm10x3A2 => A2B10G10R10_UNORM_PACK32,
+        ..VertexFormat::ALL
+    }
+    Topology => PrimitiveTopology {
+        Points => POINT_LIST,
+        Lines => LINE_LIST,
+        LineStrip => LINE_STRIP,
+        Triangles => TRIANGLE_LIST,
+        TriangleStrip => TRIANGLE_STRIP,
+        TriangleFan => TRIANGLE_FAN,
+        LinesAdjacency => LINE_LIST_WITH_ADJACENCY,
+        LineStripAdjacency => LINE_STRIP_WITH_ADJACENCY,
+        TrianglesAdjacency => TRIANGLE_LIST_WITH_ADJACENCY,
+        TriangleStripAdjacency => TRIANGLE_STRIP_WITH_ADJACENCY,
+        Patches => PATCH_LIST,
+    }
+}
+
+pub(super) fn polygon_mode(wireframe: bool) -> vk::PolygonMode {
+    if wireframe { vk::PolygonMode::LINE } else { vk::PolygonMode::FILL }
+}
+
+impl ToVk for ColorMask {
+    type Vk = vk::ColorComponentFlags;
+
+    #[inline]
+    fn to_vk(self) -> vk::ColorComponentFlags {
+        // Both count red, green, blue and alpha from the lowest bit.
+        vk::ColorComponentFlags::from_raw((self & Self::ALL).bits().into())
+    }
+}
+
+impl ToVk for Blend {
+    type Vk = vk::ColorBlendEquationEXT;
+
+    #[inline]
+    fn to_vk(self) -> vk::ColorBlendEquationEXT {
+        vk::ColorBlendEquationEXT {
+            src_color_blend_factor: self.color.src.to_vk(),
+            dst_color_blend_factor: self.color.dst.to_vk(),
+            color_blend_op: self.color.op.to_vk(),
+            src_alpha_blend_factor: self.alpha.src.to_vk(),
+            dst_alpha_blend_factor: self.alpha.dst.to_vk(),
+            alpha_blend_op: self.alpha.op.to_vk(),
+        }
+    }
+}
+
+impl ToVk for ColorState {
+    type Vk = vk::PipelineColorBlendAttachmentState;
+
+    fn to_vk(self) -> vk::PipelineColorBlendAttachmentState {
+        let equation = self.blend.to_vk();
+        vk::PipelineColorBlendAttachmentState {
+            blend_enable: self.blend.is_enabled().into(),
+            src_color_blend_factor: equation.src_color_blend_factor,
+            dst_color_blend_factor: equation.dst_color_blend_factor,
+            color_blend_op: equation.color_blend_op,
+            src_alpha_blend_factor: equation.src_alpha_blend_factor,
+            dst_alpha_blend_factor: equation.dst_alpha_blend_factor,
+            alpha_blend_op: equation.alpha_blend_op,
+            color_write_mask: self.write_mask.to_vk(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+
+    #[test]
+    fn every_vertex_format_has_a_vulkan_format_of_its_own() {
+        let formats: HashSet<_> = VertexFormat::ALL.iter().map(|format| format.to_vk()).collect();
+        assert_eq!(formats.len(), VertexFormat::ALL.len());
+        assert!(!formats.contains(&vk::Format::UNDEFINED));
+    }
+}

@@ -1,0 +1,187 @@
+//! The Vulkan calls that make pipelines. Whatever reaches them has passed the checks in `fit`.
+
+use std::sync::Arc;
+
+use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Which};
+
+use super::parts::Parts;
+use super::stages::Stages;
+use crate::cache::ProgramCode;
+use crate::desc::{ComputeKey, DynamicStates, Format, Topology, VertexLayout};
+use crate::device::Device;
+use crate::error::{Result, VkResultExt};
+use crate::pipeline::convert::polygon_mode;
+use crate::pipeline::dynamic::vk_dynamic_states;
+use crate::raw::ToVk;
+
+/// A pipeline or a library.
+pub struct Pipeline {
+    pub(in crate::pipeline) raw: vk::Pipeline,
+    device: Device,
+}
+
+impl Drop for Pipeline {
+    fn drop(&mut self) {
+        // SAFETY: the cache drops it only once no command list can refer to it.
+        unsafe { self.device.raw().destroy_pipeline(self.raw, None) };
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::pipeline) enum Linking {
+    Fast,
+    Optimized,
+}
+
+/// What every way of making a pipeline needs.
+pub(in crate::pipeline) struct Creator<'a> {
+    pub(in crate::pipeline) device: &'a Device,
+    pub(in crate::pipeline) name: &'a str,
+    pub(in crate::pipeline) layout: vk::PipelineLayout,
+    pub(in crate::pipeline) cache: vk::PipelineCache,
+}
+
+impl Creator<'_> {
+    pub(in crate::pipeline) fn compute(&self, key: &ComputeKey<ProgramCode>) -> Result<Pipeline> {
+        let stages = Stages::new(self.device, key.program.shader().modules(), &key.constants)?;
+        let specialization = stages.specialization();
+        let info = vk::ComputePipelineCreateInfo::default()
+            .stage(stages.infos(&specialization)[0])
+            .layout(self.layout);
+        // SAFETY: the stage was checked against the device, and the layout was made from it.
+        let created =
+            unsafe { self.device.raw().create_compute_pipelines(self.cache, &[info], None) };
+        Ok(self.own(created.map_err(|(_, code)| code).or_fail("vkCreateComputePipelines")?[0]))
+    }
+
+    pub(in crate::pipeline) fn link(
+        &self,
+        libraries: &[Arc<Pipeline>],
+        linking: Linking,
+    ) -> Result<Pipeline> {
+        let (flags, cache) = match linking {
+            // A fast link takes less time than looking one up would.
+            Linking::Fast => (vk::PipelineCreateFlags::empty(), vk::PipelineCache::null()),
+            Linking::Optimized => (vk::PipelineCreateFlags::LINK_TIME_OPTIMIZATION_EXT, self.cache),
+        };
+        let libraries: Vec<_> = libraries.iter().map(|library| library.raw).collect();
+        let mut libraries = vk::PipelineLibraryCreateInfoKHR::default().libraries(&libraries);
+        let info = vk::GraphicsPipelineCreateInfo::default()
+            .flags(flags)
+            .layout(self.layout)
+            .push_next(&mut libraries);
+        self.create_graphics(cache, info)
+    }
+
+    /// A whole pipeline or a library. State that every device sets dynamically is left at zero.
+    pub(in crate::pipeline) fn graphics(
+        &self,
+        parts: &Parts,
+        dynamic: DynamicStates,
+    ) -> Result<Pipeline> {
+        let (state, target) = (&parts.state, &parts.target);
+        let modules = parts.program.as_ref().map_or(&[][..], |program| program.shader().modules());
+        let stages = Stages::new(self.device, modules, &parts.constants)?;
+        let specialization = stages.specialization();
+        let stage_infos = stages.infos(&specialization);
+
+        let (bindings, attributes) = vertex_input(&parts.vertex_buffers);
+        let vertex_input = vk::PipelineVertexInputStateCreateInfo::default()
+            .vertex_binding_descriptions(&bindings)
+            .vertex_attribute_descriptions(&attributes);
+        let assembly =
+            vk::PipelineInputAssemblyStateCreateInfo::default().topology(state.topology.to_vk());
+        let mut tessellation = vk::PipelineTessellationStateCreateInfo::default();
+        let viewport = vk::PipelineViewportStateCreateInfo::default();
+        let rasterization = vk::PipelineRasterizationStateCreateInfo::default()
+            .polygon_mode(polygon_mode(state.wireframe))
+            .depth_clamp_enable(state.depth_clamp)
+            .line_width(1.0);
+        let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default();
+        let sample_mask = [state.sample_mask];
+        let multisample = vk::PipelineMultisampleStateCreateInfo::default()
+            .rasterization_samples(target.samples.to_vk())
+            .sample_shading_enable(state.sample_shading)
+            .min_sample_shading(1.0)
+            .sample_mask(&sample_mask)
+            .alpha_to_coverage_enable(state.alpha_to_coverage);
+        let colors: Vec<_> =
+            state.colors[..target.colors.len()].iter().map(|c| c.to_vk()).collect();
+        let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&colors);
+        let dynamic_states = vk_dynamic_states(dynamic);
+        let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic_states);
+
+        let formats: Vec<_> = target.colors.iter().map(|format| format.to_vk()).collect();
+        let optional = |format: Option<Format>| format.map_or(vk::Format::UNDEFINED, ToVk::to_vk);
+        let mut rendering = vk::PipelineRenderingCreateInfo::default()
+            .view_mask(target.view_mask)
+            .color_attachment_formats(&formats)
+            .depth_attachment_format(optional(target.depth))
+            .stencil_attachment_format(optional(target.stencil()));
+        let mut library = vk::GraphicsPipelineLibraryCreateInfoEXT::default();
+
+        let mut info = vk::GraphicsPipelineCreateInfo::default()
+            .dynamic_state(&dynamic)
+            .push_next(&mut rendering);
+        if parts.includes(Which::VERTEX_INPUT_INTERFACE) {
+            info = info.vertex_input_state(&vertex_input).input_assembly_state(&assembly);
+        }
+        if parts.includes(Which::PRE_RASTERIZATION_SHADERS) {
+            info = info.stages(&stage_infos).layout(self.layout).viewport_state(&viewport);
+            info = info.rasterization_state(&rasterization).depth_stencil_state(&depth_stencil);
+            if let Topology::Patches(points) = state.topology {
+                tessellation.patch_control_points = points.into();
+                info = info.tessellation_state(&tessellation);
+            }
+        }
+        if parts.includes(Which::FRAGMENT_OUTPUT_INTERFACE) {
+            info = info.multisample_state(&multisample).color_blend_state(&blend);
+        }
+        if let Some(which) = parts.library {
+            library.flags = which;
+            info.flags = vk::PipelineCreateFlags::LIBRARY_KHR
+                | vk::PipelineCreateFlags::RETAIN_LINK_TIME_OPTIMIZATION_INFO_EXT;
+            info = info.push_next(&mut library);
+        }
+        self.create_graphics(self.cache, info)
+    }
+
+    fn create_graphics(
+        &self,
+        cache: vk::PipelineCache,
+        info: vk::GraphicsPipelineCreateInfo<'_>,
+    ) -> Result<Pipeline> {
+        // SAFETY: `info` comes from a key that was checked against its program and this device.
+        let created = unsafe { self.device.raw().create_graphics_pipelines(cache, &[info], None) };
+        Ok(self.own(created.map_err(|(_, code)| code).or_fail("vkCreateGraphicsPipelines")?[0]))
+    }
+
+    fn own(&self, raw: vk::Pipeline) -> Pipeline {
+        // SAFETY: it was just made, and no other thread has seen it.
+        unsafe { self.device.set_name(raw, self.name) };
+        Pipeline { raw, device: self.device.clone() }
+    }
+}
+
+fn vertex_input(
+    buffers: &[VertexLayout],
+) -> (Vec<vk::VertexInputBindingDescription>, Vec<vk::VertexInputAttributeDescription>) {
+    let (mut bindings, mut attributes) = (Vec::new(), Vec::new());
+    for (binding, layout) in (0..).zip(buffers).filter(|(_, layout)| !layout.attributes.is_empty())
+    {
+        bindings.push(vk::VertexInputBindingDescription {
+            binding,
+            stride: layout.stride,
+            input_rate: layout.step.to_vk(),
+        });
+        attributes.extend(layout.attributes.iter().map(|attribute| {
+            vk::VertexInputAttributeDescription {
+                location: attribute.location,
+                binding,
+                format: attribute.format.to_vk(),
+                offset: attribute.offset,
+            }
+        }));
+    }
+    (bindings, attributes)
+}
