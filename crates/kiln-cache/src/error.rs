@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::desc::DescError;
-use crate::mistake::Mistake;
+use crate::mistake::{Mistake, nearest_name};
 use crate::shader;
 use crate::shader::store::StoreError;
 
@@ -26,7 +26,7 @@ pub enum Error {
     #[error(transparent)]
     Mistake(#[from] Mistake),
     /// A program has no binding of this name.
-    #[error("`{program}` uses no binding called `{name}`; it uses {available:?}")]
+    #[error("`{program}` uses no binding called `{name}`; {}", suggest(name, available))]
     NoSuchBinding {
         /// The program's name.
         program: String,
@@ -68,6 +68,15 @@ impl Error {
     pub(crate) fn desc(object: &str) -> impl FnOnce(DescError) -> Self {
         move |problem| Self::Desc { object: object.to_owned(), problem }
     }
+}
+
+/// What to say of a binding's `name` that is not among those `available`.
+fn suggest(name: &str, available: &[String]) -> String {
+    let nearest = nearest_name(name, available.iter().map(String::as_str));
+    let nearest = nearest.map(|it| format!(", of which `{it}` is the nearest")).unwrap_or_default();
+    format!(
+        "it uses {available:?}{nearest}. For a name that is declared and unused, see `allow_unused_bindings`"
+    )
 }
 
 impl From<StoreError> for Error {

@@ -32,6 +32,7 @@ pub struct PipelineCacheOptions {
     pub(crate) fallback_on_failure: bool,
     pub(crate) max_unused: usize,
     pub(crate) deny_mistakes: bool,
+    pub(crate) allow_unused_bindings: bool,
     pub(crate) shaders: Option<ShaderCache>,
 }
 
@@ -46,6 +47,7 @@ impl Default for PipelineCacheOptions {
             fallback_on_failure: false,
             max_unused: 1024,
             deny_mistakes: false,
+            allow_unused_bindings: false,
             shaders: None,
         }
     }
@@ -101,6 +103,13 @@ impl PipelineCacheOptions {
     #[must_use]
     pub fn deny_mistakes(self, deny_mistakes: bool) -> Self {
         Self { deny_mistakes, ..self }
+    }
+
+    /// Gives [`Slot::UNUSED`](crate::desc::Slot::UNUSED) for a name that a shader declares and does
+    /// not use, where it would be an error. Commenting out a line then does not break the frame.
+    #[must_use]
+    pub fn allow_unused_bindings(self, allow_unused_bindings: bool) -> Self {
+        Self { allow_unused_bindings, ..self }
     }
 
     /// Uses this shader cache, such as one with precompiled modules. Pipeline caches may share one.

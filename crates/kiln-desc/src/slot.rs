@@ -14,6 +14,15 @@ pub struct Slot {
 }
 
 impl Slot {
+    /// Stands for a binding that a shader declares and does not use. Binding to it does nothing.
+    pub const UNUSED: Self = Self::new(u32::MAX, u32::MAX);
+
+    /// Whether it is [`UNUSED`](Self::UNUSED), or an element of that.
+    #[inline]
+    pub const fn is_unused(self) -> bool {
+        self.group == Self::UNUSED.group && self.binding == Self::UNUSED.binding
+    }
+
     /// `binding` in `group`.
     #[inline]
     pub const fn new(group: u32, binding: u32) -> Self {

@@ -22,6 +22,7 @@ pub struct ProgramInterface<B: Backend> {
     pub(crate) signature: ProgramSignature,
     pub(crate) cache: CacheId,
     layout: Arc<B::Layout>,
+    allows_unused_bindings: bool,
     solid_color: OnceLock<Arc<Self>>,
 }
 
@@ -37,6 +38,7 @@ impl<B: Backend> ProgramInterface<B> {
             signature: code.shader.signature().restricted_to(targets),
             layout: core.backend().layout(&code)?,
             cache: core.id,
+            allows_unused_bindings: core.options.allow_unused_bindings,
             source,
             code,
             solid_color: OnceLock::new(),
@@ -69,7 +71,16 @@ impl<B: Backend> ProgramInterface<B> {
     /// Where the binding called `name` is.
     #[inline]
     pub fn slot(&self, name: &str) -> Result<Slot, B::Error> {
-        find_slot(&self.code.shader, name)
+        find_slot(&self.code.shader, name).map_or_else(|| self.missing_slot(name), Ok)
+    }
+
+    #[cold]
+    fn missing_slot(&self, name: &str) -> Result<Slot, B::Error> {
+        if self.allows_unused_bindings && self.source.unused_bindings().iter().any(|it| it == name)
+        {
+            return Ok(Slot::UNUSED);
+        }
+        Err(no_such_binding(&self.code.shader, name).into())
     }
 
     /// The program as it is at `constants`, which may size its arrays, blocks and workgroup.
@@ -144,14 +155,15 @@ impl<B: Backend> ProgramInterface<B> {
 }
 
 #[inline]
-pub(super) fn find_slot<E: From<Error>>(shader: &ShaderProgram, name: &str) -> Result<Slot, E> {
-    let bindings = shader.bindings();
-    match bindings.iter().find(|binding| binding.names.iter().any(|known| known == name)) {
-        Some(binding) => Ok(Slot::new(binding.group, binding.binding)),
-        None => Err(E::from(Error::NoSuchBinding {
-            program: shader.name().to_owned(),
-            name: name.to_owned(),
-            available: bindings.iter().flat_map(|binding| binding.names.clone()).collect(),
-        })),
+pub(super) fn find_slot(shader: &ShaderProgram, name: &str) -> Option<Slot> {
+    let binding = shader.bindings().iter().find(|it| it.names.iter().any(|known| known == name))?;
+    Some(Slot::new(binding.group, binding.binding))
+}
+
+pub(super) fn no_such_binding(shader: &ShaderProgram, name: &str) -> Error {
+    Error::NoSuchBinding {
+        program: shader.name().to_owned(),
+        name: name.to_owned(),
+        available: shader.bindings().iter().flat_map(|binding| binding.names.clone()).collect(),
     }
 }

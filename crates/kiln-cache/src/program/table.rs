@@ -6,7 +6,7 @@ use std::sync::{Arc, Weak};
 
 use ahash::AHashMap;
 
-use super::interface::{ProgramInterface, find_slot};
+use super::interface::{ProgramInterface, find_slot, no_such_binding};
 use crate::backend::Backend;
 use crate::core::Core;
 use crate::desc::{Slot, TargetKinds, YcbcrConversion};
@@ -93,7 +93,12 @@ impl ProgramKey {
         }
         let mut ycbcr = Vec::new();
         for (name, conversion) in &self.ycbcr {
-            let slot = find_slot::<B::Error>(shader, name)?;
+            let Some(slot) = find_slot(shader, name) else {
+                if core.options.allow_unused_bindings && shader.unused_bindings().contains(name) {
+                    continue;
+                }
+                return Err(no_such_binding(shader, name).into());
+            };
             ycbcr.retain(|&(other, _)| other != slot);
             ycbcr.push((slot, *conversion));
         }

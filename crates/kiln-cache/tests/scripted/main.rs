@@ -206,3 +206,19 @@ fn threads_that_register_and_release_during_reloads_end_with_the_last_edit() {
     let uniforms = listed.iter().map(|it| it.key.program().shader().bindings()[0].name());
     assert_eq!(Vec::from_iter(uniforms), ["edit20"; 9]);
 }
+
+#[test]
+fn a_name_that_is_declared_and_unused_has_a_slot_only_on_request() {
+    let text = PAINT.replace("vec4f(0.5)", "shift");
+    let text = format!(
+        "@group(0) @binding(1) var<uniform> shift: vec4f; @group(0) @binding(2) var<uniform> tint: vec4f; {text}"
+    );
+    for is_allowed in [false, true] {
+        let options = PipelineCacheOptions::default().allow_unused_bindings(is_allowed);
+        let program =
+            open(&Scripted::default(), options).program(ProgramSource::wgsl("a", &text)).unwrap();
+        assert_eq!(program.slot("shift").unwrap(), Slot::new(0, 1));
+        assert_eq!(program.slot("tint").ok(), is_allowed.then_some(Slot::UNUSED));
+        assert!(program.slot("shfit").unwrap_err().to_string().contains("`shift` is the nearest"));
+    }
+}

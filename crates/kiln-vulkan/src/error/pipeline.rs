@@ -127,7 +127,7 @@ pub enum PipelineError {
         limit: u64,
     },
     /// A program has no binding of this name.
-    #[error("`{program}` uses no binding called `{name}`; it uses {available:?}")]
+    #[error("{}", cache::Error::NoSuchBinding { program: program.clone(), name: name.clone(), available: available.clone() })]
     NoSuchBinding {
         /// The program's name.
         program: String,

@@ -161,9 +161,10 @@ fn state_that_a_baked_pipeline_invalidated_is_emitted_again(t: &Test) -> TestRes
             assert_eq!(take_emitted(t), everything);
             Ok(())
         })?;
-        assert_row(&row, &[[1.0, 0.0, 1.0, 1.0]]);
-        // SAFETY: reading the row waited for the only commands that used it.
+        gpu.wait_idle()?;
+        // SAFETY: the only commands that used it have finished.
         unsafe { device.destroy_pipeline(theirs, None) };
+        assert_row(&row, &[[1.0, 0.0, 1.0, 1.0]]);
         Ok(())
     })
 }

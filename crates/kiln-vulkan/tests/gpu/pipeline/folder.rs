@@ -205,6 +205,9 @@ mod failed_saves {
 
     #[gpu_test]
     fn a_kill_during_a_save_loses_nothing_that_was_saved(t: &Test) -> TestResult {
+        if !kiln_testkit::layer::executes_commands() {
+            return t.skip("the kernel shim needs a large file");
+        }
         if let Some(dir) = child_argument() {
             return fail_to_save(t, &open(SHORTCUTS, defaults().dir(dir))?);
         }
@@ -218,6 +221,9 @@ mod failed_saves {
 
     #[gpu_test]
     fn a_full_disk_loses_nothing_that_was_saved(t: &Test) -> TestResult {
+        if !kiln_testkit::layer::executes_commands() {
+            return t.skip("the kernel shim needs a large file");
+        }
         if let Some(dir) = child_argument() {
             return fail_to_save(t, &open(SHORTCUTS, defaults().dir(dir))?);
         }
