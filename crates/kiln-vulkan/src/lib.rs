@@ -8,6 +8,9 @@
 // Kiln's own limits.
 mod limits;
 
+// Containers.
+mod collections;
+
 // The names of optional features.
 mod capability;
 

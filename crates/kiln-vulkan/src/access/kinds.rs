@@ -58,6 +58,7 @@ impl Access {
     /// Every earlier command, with no write to flush.
     pub(crate) const ALL_EXECUTION: Self =
         Self::new(Stages::ALL_COMMANDS, Mask::NONE, Layout::UNDEFINED);
+    pub(crate) const ANY_BUFFER_USE: Self = Self::anything(Layout::UNDEFINED);
     pub(crate) const HOST_READ: Self = Self::new(Stages::HOST, Mask::HOST_READ, Layout::UNDEFINED);
 
     const fn new(stages: Stages, mask: Mask, layout: Layout) -> Self {

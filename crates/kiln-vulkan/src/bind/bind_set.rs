@@ -8,19 +8,20 @@ use std::{fmt, ptr};
 
 use ahash::AHashMap;
 use ash::vk;
-use parking_lot::Mutex;
 use smallvec::SmallVec;
 
 use super::bound::{Bound, BoundSlice, Resource, Slots};
-use super::pools::OwnedSet;
 use super::resolve::{Dependencies, Resolver};
+use super::sets::OwnedSet;
 use crate::cache::epoch::{Epoch, Published};
+use crate::collections::{Arena, ArenaBox};
 use crate::context::Context;
 use crate::desc::Slot;
+use crate::device::Device;
 use crate::error::Result;
 use crate::layout::GroupLayout;
-use crate::memory::{Arena, ArenaBox};
 use crate::resource::{BufferSlice, KeepAlive, Named, Owned, Sampler, Texture};
+use crate::shader::lock::{Mutex, Rank};
 use crate::track::ResourceUse;
 
 /// Resources that many draws share, such as a frame's globals or a material. Clones are the same set.
@@ -33,6 +34,7 @@ pub struct BindSet(pub(crate) Owned<SetState>);
 pub(crate) struct SetState {
     written: Published<AllWritten>,
     contents: Mutex<Contents>,
+    arena: Arc<Arena<AllWritten>>,
     name: String,
 }
 
@@ -62,8 +64,10 @@ struct Written {
 }
 
 impl BindSet {
-    pub(crate) fn new(context: &Arc<Context>, name: String) -> Self {
-        let state = SetState { written: Published::new(None), contents: Mutex::default(), name };
+    pub(crate) fn new(context: &Arc<Context>, arena: &SetArena, name: String) -> Self {
+        let (contents, arena) =
+            (Mutex::new(Rank::BindSet, Contents::default()), Arc::clone(&arena.0));
+        let state = SetState { written: Published::new(None), contents, arena, name };
         Self(Owned::new(context, state))
     }
 
@@ -75,7 +79,7 @@ impl BindSet {
     ) -> Result<()> {
         let slice = buffer.into();
         // SAFETY: the set keeps the buffer alive until it lets go of this.
-        let resource = Resource::Buffer(unsafe { BoundSlice::new(&self.0.context, slice) }?);
+        let resource = Resource::Buffer(unsafe { BoundSlice::new(self.0.context.gpu, slice) }?);
         self.edit(slot.into(), Some(slice.buffer.0.keep_alive()), |bound| bound.resource = resource)
     }
 
@@ -86,7 +90,7 @@ impl BindSet {
         texture: &Texture,
         sampler: &Sampler,
     ) -> Result<()> {
-        let (resource, sampler) = (self.pin(texture)?, Some(sampler.on(&self.0.context)?));
+        let (resource, sampler) = (self.pin(texture)?, Some(sampler.on(self.0.context.gpu)?));
         self.edit(slot.into(), Some(texture.0.keep_alive()), |bound| {
             *bound = Bound { resource, sampler }
         })
@@ -100,13 +104,13 @@ impl BindSet {
 
     /// Sets a sampler alone. A combined slot keeps its texture.
     pub fn sampler(&self, slot: impl Into<Slot>, sampler: &Sampler) -> Result<()> {
-        let sampler = Some(sampler.on(&self.0.context)?);
+        let sampler = Some(sampler.on(self.0.context.gpu)?);
         self.edit(slot.into(), None, |bound| bound.sampler = sampler)
     }
 
     fn pin(&self, texture: &Texture) -> Result<Resource> {
         // SAFETY: the set keeps the texture alive until it lets go of this.
-        unsafe { Resource::texture(&self.0.context, texture) }
+        unsafe { Resource::texture(self.0.context.gpu, texture) }
     }
 
     fn edit(
@@ -117,14 +121,16 @@ impl BindSet {
     ) -> Result<()> {
         let (state, context) = (&self.0.state, &self.0.context);
         let mut contents = state.contents.lock();
-        if contents.slots.edit(slot, edit)? {
-            // The old member goes only after recorders can no longer find it.
-            state.replace_written(context, &mut contents, None);
-            contents
-                .members
-                .extend(member.map(|member| ((slot.binding(), slot.element_index()), member)));
-            context.changes.announce();
+        if slot.is_unused() || !contents.slots.edit(slot, edit)? {
+            return Ok(());
         }
+        // The old member goes only after recorders can no longer find it.
+        state.replace_written(&context.device, &mut contents, None);
+        let place = (slot.binding(), slot.element_index());
+        let old = member.and_then(|member| contents.members.insert(place, member));
+        context.changes.announce();
+        drop(contents);
+        drop(old);
         Ok(())
     }
 }
@@ -163,36 +169,32 @@ impl SetState {
         group: &GroupLayout,
         uses: &mut Vec<ResourceUse>,
     ) -> Result<vk::DescriptorSet> {
-        let (device, mut contents) = (&resolver.context.device, self.contents.lock());
+        let (device, mut contents) = (&resolver.defaults.device, self.contents.lock());
         let (mut descriptors, mut dependencies) = Default::default();
         resolver.group(group, &contents.slots, &mut descriptors, &mut dependencies)?;
-        let set = OwnedSet::new(device, &group.set)?;
-        // SAFETY: nothing has bound the set, and there is a checked descriptor for each demand.
-        unsafe { group.set.write(device, set.raw, &descriptors) };
+        let set = OwnedSet::new(&group.set)?;
+        // SAFETY: nothing has bound the set, and there is a checked descriptor for each need.
+        unsafe { group.set.write(device.raw(), set.raw(), &descriptors) };
 
         uses.extend_from_slice(&dependencies.uses);
-        let (group, raw) = (ptr::from_ref(group).addr(), set.raw);
+        let (group, raw) = (ptr::from_ref(group).addr(), set.raw());
         let dependencies = (!dependencies.is_empty()).then(|| Arc::new(dependencies));
         let mut written = contents.written.as_deref().cloned().unwrap_or_default();
         written.retain(|old| old.group != group);
         written.push(Written { group, raw, dependencies, _owner: Arc::new(set) });
-        self.replace_written(
-            resolver.context,
-            &mut contents,
-            Some(resolver.context.sets.0.add(written)),
-        );
+        self.replace_written(device, &mut contents, Some(self.arena.add(written)));
         Ok(raw)
     }
 
     fn replace_written(
         &self,
-        context: &Context,
+        device: &Device,
         contents: &mut Contents,
         new: Option<ArenaBox<AllWritten>>,
     ) {
         self.written.publish(new.as_deref());
         if let Some(old) = std::mem::replace(&mut contents.written, new) {
-            context.device.retire(old);
+            device.epochs().retire(old);
         }
     }
 }

@@ -6,38 +6,22 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::bind_set::SetState;
-use super::bindless::Tables;
 use super::bound::{Bound, Slots};
-use super::pools::SetPools;
+use super::open_list::OpenList;
 use super::resolve::{Dependencies, Resolver};
+use super::sets::RecorderSets;
+use super::tables::Tables;
 use crate::cache::epoch::{Epoch, Pinned};
-use crate::context::Context;
 use crate::desc::Slot;
-use crate::error::{BindingError, Error, Result};
+use crate::error::{BindingError, Result};
 use crate::layout::{Descriptor, DynamicOffsets, GroupKind, PipelineLayout};
 use crate::limits::MAX_GROUPS;
-use crate::track::{ResourceUse, UseOrigin};
+use crate::track::{ResourceUse, TableUse, Tracker};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum BindPoint {
     Graphics,
     Compute,
-}
-
-/// The list being recorded, whose pin ends at `pin_end`.
-pub(crate) struct OpenList<'a> {
-    pub(crate) context: &'a Arc<Context>,
-    pub(crate) raw: vk::CommandBuffer,
-    pub(crate) pin_end: Epoch,
-    /// Set when something that needs barriers is newly bound.
-    pub(crate) must_track: &'a mut bool,
-}
-
-impl OpenList<'_> {
-    #[inline]
-    pub(crate) fn device(&self) -> &ash::Device {
-        self.context.device.raw()
-    }
 }
 
 /// What fills a group.
@@ -55,7 +39,7 @@ pub(crate) struct Bindings {
     slots: [Slots; MAX_GROUPS],
     points: [Point; 2],
     descriptors: Vec<Descriptor>,
-    pools: SetPools,
+    pools: RecorderSets,
     /// How many groups have been bound that had no set ready.
     pub(crate) resolved: u64,
 }
@@ -74,11 +58,14 @@ struct Point {
 
 #[derive(Default)]
 struct Emitted {
-    /// The addresses of the [`GroupLayout`](super::layout::GroupLayout) and of its set layout.
-    demands: usize,
+    /// The addresses of the [`GroupLayout`](crate::layout::GroupLayout) and of its set layout.
+    needs: usize,
     set_layout: usize,
     set: vk::DescriptorSet,
     dependencies: Dependencies,
+    table: Option<TableUse>,
+    /// The uses that the open rendering scope already has.
+    tracked: Vec<ResourceUse>,
 }
 
 impl Bindings {
@@ -86,7 +73,7 @@ impl Bindings {
     #[inline]
     pub(crate) fn edit(&mut self, slot: Slot, edit: impl FnOnce(&mut Bound)) -> Result<bool> {
         let group = slot.group() as usize;
-        let slots = self.slots.get_mut(group).ok_or_else(|| no_such_slot(slot))?;
+        let Some(slots) = self.slots.get_mut(group) else { return beyond_groups(slot) };
         let is_new = slots.edit(slot, edit)? || !matches!(self.sources[group], Source::Slots);
         self.sources[group] = Source::Slots;
         Ok(self.note_change(group, is_new))
@@ -96,7 +83,7 @@ impl Bindings {
     #[inline]
     pub(crate) fn set_source(&mut self, group: u32, source: Source) -> Result<bool> {
         let slot = Slot::new(group, 0);
-        let old = self.sources.get_mut(group as usize).ok_or_else(|| no_such_slot(slot))?;
+        let Some(old) = self.sources.get_mut(group as usize) else { return beyond_groups(slot) };
         let is_new = std::mem::replace(old, source) != source;
         Ok(self.note_change(group as usize, is_new))
     }
@@ -119,34 +106,58 @@ impl Bindings {
         self.points = Default::default();
     }
 
-    pub(crate) fn take_sets(&mut self) -> SetPools {
+    pub(crate) fn take_sets(&mut self) -> RecorderSets {
         std::mem::take(&mut self.pools)
     }
 
-    /// What the last flush bound that needs barriers. Those that may yield come last.
-    pub(crate) fn uses(&self, point: BindPoint) -> impl Iterator<Item = &ResourceUse> {
-        let point = &self.points[point as usize];
-        let all =
-            point.groups[..point.group_count].iter().flat_map(|group| &group.dependencies.uses);
-        let is_tabled = |used: &&ResourceUse| used.origin == UseOrigin::Tabled;
-        all.clone().filter(move |used| !is_tabled(used)).chain(all.filter(is_tabled))
+    /// Adds all that the last flush bound to the next command, after its other uses.
+    ///
+    /// Returns whether the command after that must be tracked in full too.
+    pub(crate) fn want_all(&mut self, at: BindPoint, tracker: &mut Tracker) -> Result<bool> {
+        let point = &mut self.points[at as usize];
+        let (groups, unused) = point.groups.split_at_mut(point.group_count);
+        unused.iter_mut().for_each(|group| group.tracked.clear());
+        let mut must_repeat = false;
+        for group in &mut *groups {
+            for used in &group.dependencies.uses {
+                tracker.want(used)?;
+                must_repeat |= used.writes();
+            }
+            group.tracked.clone_from(&group.dependencies.uses);
+        }
+        for table in groups.iter().filter_map(|group| group.table) {
+            must_repeat |= tracker.want_table(table)? || table.access.writes();
+        }
+        Ok(must_repeat)
+    }
+
+    /// Adds what has changed since the last draw to its scope, if none of that needs a barrier.
+    pub(crate) fn try_join_scope(&mut self, tracker: &mut Tracker) -> bool {
+        let point = &mut self.points[BindPoint::Graphics as usize];
+        point.groups[..point.group_count].iter_mut().all(|group| {
+            let (uses, tracked) = (&group.dependencies.uses, &mut group.tracked);
+            let mut new = uses.iter().enumerate().filter(|&(at, it)| tracked.get(at) != Some(it));
+            let has_joined = new.all(|(_, used)| tracker.try_join_scope(used));
+            tracked.clone_from(uses);
+            has_joined && group.table.is_none_or(|table| tracker.is_table_ready(table))
+        })
     }
 
     /// Binds every group of `layout` that is out of date.
     #[inline(always)]
     pub(crate) fn flush(
         &mut self,
-        sink: &mut OpenList<'_>,
+        list: &mut OpenList<'_>,
         at: BindPoint,
         layout: &PipelineLayout,
         changes: u64,
     ) -> Result<()> {
         let point = &mut self.points[at as usize];
         if point.layout != ptr::from_ref(layout).addr() {
-            point.change_layout(layout, sink.must_track);
+            point.change_layout(layout, list);
         }
         if point.seen_changes != changes {
-            point.follow_changes(&self.sources, sink.pin_end, changes);
+            point.follow_changes(&self.sources, list.pin_end, changes);
         }
         let mut stale = point.stale & ((1 << point.group_count) - 1);
         while stale != 0 {
@@ -155,12 +166,12 @@ impl Bindings {
             emitted.dependencies.clear();
             let uses = &mut emitted.dependencies.uses;
             if let Source::Set(set) = &self.sources[index]
-                && let Some(set) = set.find(emitted.demands, sink.pin_end, uses)
+                && let Some(set) = set.find(emitted.needs, list.pin_end, uses)
             {
-                *sink.must_track |= !uses.is_empty();
-                emitted.bind(sink, at, layout, index, set, &[]);
+                list.note_uses(!uses.is_empty());
+                emitted.bind(list, at, layout, index, set, &[]);
             } else {
-                self.resolve_group(sink, at, layout, index)?;
+                self.resolve_group(list, at, layout, index)?;
             }
             self.points[at as usize].stale &= !(1 << index);
             stale &= stale - 1;
@@ -172,22 +183,25 @@ impl Bindings {
     #[inline(never)]
     fn resolve_group(
         &mut self,
-        sink: &mut OpenList<'_>,
+        list: &mut OpenList<'_>,
         at: BindPoint,
         layout: &PipelineLayout,
         index: usize,
     ) -> Result<()> {
         let group = &*layout.groups[index];
-        let found = &mut self.points[at as usize].groups[index].dependencies;
-        let Some(first) = group.demands.first() else { return Ok(()) };
-        let resolver = Resolver { context: sink.context, pin_end: sink.pin_end, layout };
+        let Emitted { dependencies: found, table, .. } =
+            &mut self.points[at as usize].groups[index];
+        let Some(first) = group.needs.first() else { return Ok(()) };
+        let resolver = Resolver { defaults: list.defaults, pin_end: list.pin_end, layout };
         let kind = group.set.shape.kind;
         let long_lived = match (self.sources[index], kind) {
             (Source::Set(set), GroupKind::Set) => {
                 Some(set.write(&resolver, group, &mut found.uses)?)
             }
             (Source::Tables(tables), _) if kind.is_table() => {
-                Some(tables.descriptor_set(sink.context, sink.pin_end, group, &mut found.uses)?)
+                let (set, used) = tables.descriptor_set(group, list.pin_end)?;
+                list.note_uses(std::mem::replace(table, used) != used);
+                Some(set)
             }
             _ if kind.is_table() => {
                 return Err(resolver.unbound(first, "the bindless tables; call `set`"));
@@ -200,20 +214,20 @@ impl Bindings {
                 .group(group, &self.slots[index], &mut self.descriptors, found)
                 .map(|()| None)?,
         };
-        *sink.must_track |= !found.uses.is_empty();
+        list.note_uses(!found.uses.is_empty());
 
         self.resolved += 1;
         let mut offsets = DynamicOffsets::new();
         let set = match (long_lived, kind) {
             (Some(set), _) => set,
             (None, GroupKind::Pushed) => {
-                let push = &sink.context.device.extensions().push_descriptor;
+                let push = &list.defaults.device.extensions().push_descriptor;
                 let (template, data) =
                     (layout.handles.push_templates[at as usize], self.descriptors.as_ptr());
-                // SAFETY: the list is recording, and there is a checked descriptor for each demand.
+                // SAFETY: the list is recording, and there is a checked descriptor for each need.
                 unsafe {
                     push.cmd_push_descriptor_set_with_template(
-                        sink.raw,
+                        list.raw,
                         template,
                         layout.raw(),
                         0,
@@ -224,11 +238,11 @@ impl Bindings {
             }
             (None, _) => {
                 group.set.take_offsets(&mut self.descriptors, &mut offsets);
-                // SAFETY: there is a checked descriptor for each demand, and the pin keeps them.
-                unsafe { self.pools.set_of(&sink.context.device, &group.set, &self.descriptors) }?
+                // SAFETY: there is a checked descriptor for each need, and the pin keeps them.
+                unsafe { self.pools.set_of(list.device(), &group.set, &self.descriptors) }?
             }
         };
-        self.points[at as usize].groups[index].bind(sink, at, layout, index, set, &offsets);
+        self.points[at as usize].groups[index].bind(list, at, layout, index, set, &offsets);
         Ok(())
     }
 }
@@ -238,7 +252,7 @@ impl Emitted {
     #[inline]
     fn bind(
         &mut self,
-        sink: &OpenList<'_>,
+        list: &OpenList<'_>,
         at: BindPoint,
         layout: &PipelineLayout,
         index: usize,
@@ -249,10 +263,10 @@ impl Emitted {
             return;
         }
         let point = [vk::PipelineBindPoint::GRAPHICS, vk::PipelineBindPoint::COMPUTE][at as usize];
-        let (device, list, layout) = (sink.device(), sink.raw, layout.raw());
+        let (device, raw, layout) = (list.device(), list.raw, layout.raw());
         // SAFETY: the list is recording, and the set was written for this group's layout.
         unsafe {
-            device.cmd_bind_descriptor_sets(list, point, layout, index as u32, &[set], offsets)
+            device.cmd_bind_descriptor_sets(raw, point, layout, index as u32, &[set], offsets)
         };
     }
 }
@@ -269,28 +283,31 @@ impl Point {
     }
 
     /// Vulkan keeps a set bound only while its layout, and that of every lower group, is the same.
-    fn change_layout(&mut self, layout: &PipelineLayout, must_track: &mut bool) {
+    fn change_layout(&mut self, layout: &PipelineLayout, list: &mut OpenList<'_>) {
         let mut is_disturbed = false;
         for (index, emitted) in self.groups.iter_mut().enumerate() {
-            let (demands, set_layout) = match layout.groups.get(index) {
+            let (needs, set_layout) = match layout.groups.get(index) {
                 Some(group) => (Arc::as_ptr(group).addr(), Arc::as_ptr(&group.set).addr()),
                 None if is_disturbed => (0, 0),
                 None => break,
             };
             is_disturbed |= emitted.set_layout != set_layout;
             if is_disturbed {
-                emitted.set = Default::default();
+                (self.stale, emitted.set) = (self.stale | 1 << index, Default::default());
             }
-            self.stale |= u8::from(is_disturbed || emitted.demands != demands) << index;
-            (emitted.demands, emitted.set_layout) = (demands, set_layout);
+            if emitted.needs != needs {
+                (self.stale, emitted.table) = (self.stale | 1 << index, None);
+            }
+            (emitted.needs, emitted.set_layout) = (needs, set_layout);
             // The last draw did not track a group that its layout lacked.
-            *must_track |= index >= self.group_count && !emitted.dependencies.uses.is_empty();
+            let has_uses = !emitted.dependencies.uses.is_empty() || emitted.table.is_some();
+            list.note_uses(index >= self.group_count && has_uses);
         }
         (self.layout, self.group_count) = (ptr::from_ref(layout).addr(), layout.groups.len());
     }
 }
 
 #[cold]
-fn no_such_slot(slot: Slot) -> Error {
-    BindingError::NoSuchSlot { slot }.into()
+fn beyond_groups(slot: Slot) -> Result<bool> {
+    if slot.is_unused() { Ok(false) } else { Err(BindingError::NoSuchSlot { slot }.into()) }
 }

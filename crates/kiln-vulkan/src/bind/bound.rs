@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use crate::cache::epoch::{Epoch, Pinned, Published};
-use crate::context::Context;
+use crate::context::GpuId;
 use crate::desc::Slot;
 use crate::error::{BindingError, Result};
-use crate::image::View;
+use crate::image::{SamplerState, View};
 use crate::limits::MAX_BINDINGS;
 use crate::memory::{RawSpan, Storage};
-use crate::resource::{BufferSlice, BufferState, Named, SamplerState, Texture, use_published};
+use crate::resource::{BufferSlice, BufferState, Named, Texture, published_storage};
 
 /// A range of a buffer, whichever storage it has at the time of a draw.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,18 +24,20 @@ impl BoundSlice {
     /// # Safety
     /// The result is used only under a pin, and the buffer is alive now or when that pin is taken.
     #[inline]
-    pub(crate) unsafe fn new(context: &Context, slice: BufferSlice<'_>) -> Result<Self> {
+    pub(crate) unsafe fn new(gpu: GpuId, slice: BufferSlice<'_>) -> Result<Self> {
         // SAFETY: by the caller's promise.
-        let buffer = unsafe { Pinned::new(slice.buffer.0.on(context)?) };
+        let buffer = unsafe { slice.buffer.0.pinned(gpu)? };
         let Range { start, end } = slice.range();
         Ok(Self { buffer, current: slice.buffer.1, start, end })
     }
 
-    /// `pin_end` is that of the pin under which this slice is being used.
+    /// The buffer's storage, in which these bytes then stay unchanged until `pin_end`.
     #[inline]
     pub(crate) fn storage(self, pin_end: Epoch) -> Pinned<Storage> {
         // SAFETY: by the promise made to `new`.
-        unsafe { use_published(&self.current, pin_end) }
+        let storage = unsafe { published_storage(&self.current) };
+        storage.use_until(self.start..self.end, pin_end);
+        storage
     }
 
     #[inline]
@@ -58,9 +60,9 @@ impl Resource {
     /// # Safety
     /// As for [`BoundSlice::new`].
     #[inline]
-    pub(crate) unsafe fn texture(context: &Context, texture: &Texture) -> Result<Self> {
+    pub(crate) unsafe fn texture(gpu: GpuId, texture: &Texture) -> Result<Self> {
         // SAFETY: by the caller's promise.
-        Ok(Self::Texture(unsafe { Pinned::new(texture.0.on(context)?) }))
+        Ok(Self::Texture(unsafe { texture.0.pinned(gpu)? }))
     }
 
     pub(super) fn name(&self) -> &str {
@@ -131,6 +133,13 @@ impl Slots {
             index
         });
         Ok(&mut self.elements[index].1)
+    }
+
+    /// The last element that is bound of each array.
+    #[inline]
+    pub(super) fn last_elements(&self) -> impl Iterator<Item = (u32, u32)> {
+        let arrays = self.elements.chunk_by(|((a, _), _), ((b, _), _)| a == b);
+        arrays.filter_map(|array| Some(array.last()?.0))
     }
 
     fn element(&self, slot: Slot) -> Result<usize, usize> {

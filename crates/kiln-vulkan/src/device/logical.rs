@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use ash::{ext, khr, vk};
 
+use super::retired::RetiredObjects;
 use crate::cache::epoch::{Epoch, Epochs};
 use crate::capability::Capability;
-use crate::desc::Format;
+use crate::desc::{Binding, Format, Slot, YcbcrConversion};
 use crate::error::{Result, VkResultExt};
-use crate::layout::Layouts;
+use crate::layout::{Layouts, PipelineLayout};
 use crate::physical::{Capabilities, DeviceFeatures, DeviceOptions, Instance, select};
 use crate::raw::{Label, ToVk};
 
@@ -21,6 +22,7 @@ struct Shared {
     raw: ash::Device,
     extensions: Extensions,
     epochs: Epochs,
+    retired: RetiredObjects,
     layouts: Layouts,
     capabilities: Capabilities,
     physical: vk::PhysicalDevice,
@@ -33,6 +35,8 @@ struct Shared {
 pub(crate) struct Extensions {
     pub(crate) dynamic_state3: ext::extended_dynamic_state3::Device,
     pub(crate) push_descriptor: khr::push_descriptor::Device,
+    #[allow(dead_code, reason = "pipelines will report statistics")]
+    pub(crate) executable_properties: Option<khr::pipeline_executable_properties::Device>,
     pub(crate) debug_utils: Option<ext::debug_utils::Device>,
 }
 
@@ -40,7 +44,7 @@ impl Device {
     /// Opens the best device that fits `options`.
     pub fn new(options: &DeviceOptions) -> Result<Self> {
         let _span = tracing::debug_span!("open device").entered();
-        let instance = Instance::new(options)?;
+        let instance = Instance::new(options.validation, options.on_message.clone())?;
         let (physical, capabilities) = select(&instance, options)?;
         let mut features = capabilities.features.clone();
 
@@ -49,7 +53,7 @@ impl Device {
             .map(|family| {
                 vk::DeviceQueueCreateInfo::default()
                     .queue_family_index(family)
-                    .queue_priorities(&[1.0])
+                    .queue_priorities(&[1.0; 2][..features.properties.queues_in(family) as usize])
             })
             .collect();
         let extensions: Vec<_> = features.extensions().iter().map(|name| name.as_ptr()).collect();
@@ -94,16 +98,24 @@ impl Device {
     ) -> Self {
         let has_debug_utils =
             owned_instance.as_ref().is_some_and(|i| i.has_extension(ext::debug_utils::NAME));
+        let has_statistics = capabilities.features.executable_properties.pipeline_executable_info;
         let extensions = Extensions {
+            executable_properties: (has_statistics == vk::TRUE)
+                .then(|| khr::pipeline_executable_properties::Device::new(&instance, &raw)),
             dynamic_state3: ext::extended_dynamic_state3::Device::new(&instance, &raw),
             push_descriptor: khr::push_descriptor::Device::new(&instance, &raw),
             debug_utils: has_debug_utils.then(|| ext::debug_utils::Device::new(&instance, &raw)),
         };
+        // SAFETY: the physical device belongs to the instance.
+        let ycbcr = unsafe {
+            instance.get_physical_device_format_properties(physical, Format::Ycbcr420.to_vk())
+        };
         Self(Arc::new(Shared {
+            layouts: Layouts::new(&raw, &capabilities, ycbcr.optimal_tiling_features),
             raw,
             extensions,
             epochs: Epochs::new(),
-            layouts: Layouts::default(),
+            retired: RetiredObjects::new(),
             capabilities,
             physical,
             instance,
@@ -142,8 +154,11 @@ impl Device {
     }
 
     /// Drops `object` once every command list now being recorded or executed has finished.
+    ///
+    /// The object may hold anything, Kiln's own handles too. It is dropped with no lock held, by
+    /// whichever call first sees that the work is over.
     pub fn retire(&self, object: impl Send + 'static) {
-        self.0.epochs.retire(object);
+        self.0.retired.retire(&self.0.epochs, object);
     }
 
     /// The instance, unless the device was adopted.
@@ -161,6 +176,19 @@ impl Device {
         &self.0.epochs
     }
 
+    pub(crate) fn retired_objects(&self) -> &RetiredObjects {
+        &self.0.retired
+    }
+
+    /// The layout for a program's `bindings`, with the conversions of its YCbCr textures.
+    pub(crate) fn pipeline_layout(
+        &self,
+        bindings: &[Binding],
+        ycbcr: &[(Slot, YcbcrConversion)],
+    ) -> Result<Arc<PipelineLayout>> {
+        self.0.layouts.pipeline_layout(bindings, ycbcr)
+    }
+
     pub(crate) fn layouts(&self) -> &Layouts {
         &self.0.layouts
     }
@@ -169,6 +197,21 @@ impl Device {
     pub(crate) fn format_properties(&self, format: vk::Format) -> vk::FormatProperties {
         // SAFETY: the physical device belongs to the instance.
         unsafe { self.0.instance.get_physical_device_format_properties(self.0.physical, format) }
+    }
+
+    /// What optimally tiled images of `format` can do, including what Vulkan 1.0 had no bits for.
+    pub(crate) fn format_features2(&self, format: Format) -> vk::FormatFeatureFlags2 {
+        let mut wide = vk::FormatProperties3::default();
+        let mut chain = vk::FormatProperties2::default().push_next(&mut wide);
+        // SAFETY: the physical device belongs to the instance, and has Vulkan 1.3.
+        unsafe {
+            self.0.instance.get_physical_device_format_properties2(
+                self.0.physical,
+                format.to_vk(),
+                &mut chain,
+            )
+        };
+        wide.optimal_tiling_features
     }
 
     /// What optimally tiled images of `format` can do: nothing, if its capability is off.
@@ -217,7 +260,7 @@ impl Drop for Shared {
     fn drop(&mut self) {
         // SAFETY: every other object, and every pin, holds a `Device`, so all of them are gone.
         unsafe {
-            self.layouts.destroy(&self.raw);
+            self.layouts.destroy();
             if self.owned_instance.is_some() {
                 self.raw.destroy_device(None);
             }

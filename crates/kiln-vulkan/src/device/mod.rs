@@ -2,6 +2,8 @@
 
 mod formats;
 mod logical;
+mod retired;
 
 pub(crate) use self::formats::stored_format;
 pub use self::logical::{Device, DevicePin};
+pub(crate) use self::retired::Finish;

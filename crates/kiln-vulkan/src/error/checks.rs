@@ -11,6 +11,11 @@ impl ResourceError {
         Self::InvalidDesc { name: name.into(), field, problem: problem.into() }
     }
 
+    /// For a value that a newer kiln-desc has, and that must not be taken for another.
+    pub(crate) fn unknown(name: &str, field: &'static str) -> Error {
+        Self::invalid(name, field, "has a value that this backend does not know").into()
+    }
+
     #[cold]
     pub(crate) fn wrong_use(name: &str, action: &'static str, fix: &'static str) -> Error {
         Self::WrongUse { name: name.into(), action, fix }.into()

@@ -34,6 +34,14 @@ pub enum LayoutError {
         /// Where the conversion is.
         slot: Slot,
     },
+    /// A binding is of a kind that this backend does not have.
+    #[error("`{name}` at {slot} is a kind of resource that this backend cannot bind")]
+    UnknownKind {
+        /// The binding's name.
+        name: String,
+        /// Where it is.
+        slot: Slot,
+    },
     /// The device cannot bind so many resources.
     #[error("the program has {count} {resources}, and this device allows {limit}")]
     TooMany {

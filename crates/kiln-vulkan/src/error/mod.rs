@@ -1,4 +1,4 @@
-//! What can go wrong, by resource.
+//! What can go wrong, by subject.
 
 mod binding;
 mod checks;

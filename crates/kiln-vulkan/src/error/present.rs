@@ -11,7 +11,9 @@ pub enum PresentError {
         reason: String,
     },
     /// The device cannot reach the window.
-    #[error("`{device}` cannot present to this window; choose the device that drives its display")]
+    #[error(
+        "`{device}` cannot present to this window; open the GPU with `DeviceOptions::present_to`"
+    )]
     Unreachable {
         /// The device's name.
         device: String,

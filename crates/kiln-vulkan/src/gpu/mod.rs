@@ -1,8 +1,9 @@
 //! The front door: a device with its queue, memory and pipeline cache.
 
-mod front;
+mod frames;
+mod handle;
 mod options;
 mod resources;
 
-pub use self::front::Gpu;
+pub use self::handle::Gpu;
 pub use self::options::GpuOptions;

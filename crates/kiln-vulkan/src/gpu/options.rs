@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::physical::DeviceOptions;
 use crate::pipeline::PipelineCacheOptions;
+use crate::transfer::StagingSizes;
 
 /// Settings for a [`Gpu`](super::Gpu).
 #[derive(Clone, Debug)]
@@ -13,7 +14,7 @@ pub struct GpuOptions {
     pub(super) pipelines: PipelineCacheOptions,
     pub(super) cache_dir: Option<PathBuf>,
     pub(super) frames_in_flight: usize,
-    pub(super) staging_size: u64,
+    pub(super) staging: StagingSizes,
     pub(super) is_strict: bool,
 }
 
@@ -24,7 +25,7 @@ impl Default for GpuOptions {
             pipelines: PipelineCacheOptions::default(),
             cache_dir: None,
             frames_in_flight: 2,
-            staging_size: 16 << 20,
+            staging: StagingSizes { ring: 16 << 20, limit: 128 << 20 },
             is_strict: false,
         }
     }
@@ -53,7 +54,14 @@ impl GpuOptions {
 
     /// Sizes the upload and readback rings, 16 MiB each by default. Larger transfers still work.
     pub fn staging_size(self, bytes: u64) -> Self {
-        Self { staging_size: bytes, ..self }
+        Self { staging: StagingSizes { ring: bytes, ..self.staging }, ..self }
+    }
+
+    /// Bounds the staging memory of uploads in flight: 128 MiB by default.
+    ///
+    /// An upload that goes beyond it waits, after it is queued, for earlier ones to finish.
+    pub fn staging_limit(self, bytes: u64) -> Self {
+        Self { staging: StagingSizes { limit: bytes, ..self.staging }, ..self }
     }
 
     /// Makes a slot with nothing bound an error, where it would read a dummy.

@@ -2,19 +2,21 @@
 
 use bytemuck::NoUninit;
 
-use super::front::Gpu;
+use super::handle::Gpu;
 use crate::access::TextureUsage;
 use crate::bind::{BindSet, Bindless};
+use crate::collections::get_or_make;
 use crate::desc::{Format, SamplerDesc};
 use crate::device::stored_format;
 use crate::error::Result;
 use crate::image::TextureDesc;
-use crate::memory::{BufferKind, MemoryStats};
+use crate::memory::{BufferKind, MemoryHeapStats, MemoryStats};
 use crate::resource::{Buffer, BufferDesc, Heap, MemoryRequirements, Sampler, Texture};
 
 impl Gpu {
     /// Makes a buffer of zeros.
     pub fn buffer(&self, desc: BufferDesc) -> Result<Buffer> {
+        self.reclaim(desc.size);
         Buffer::new(self.context(), &desc, &[])
     }
 
@@ -26,30 +28,34 @@ impl Gpu {
         data: &[T],
     ) -> Result<Buffer> {
         let bytes: &[u8] = bytemuck::cast_slice(data);
-        Buffer::new(self.context(), &BufferDesc::new(kind, bytes.len() as u64).name(name), bytes)
+        let desc = BufferDesc::new(kind, bytes.len() as u64).name(name);
+        self.reclaim(desc.size);
+        Buffer::new(self.context(), &desc, bytes)
     }
 
     /// Makes a texture of zeros. A compressed or YCbCr one holds anything until it is written.
     pub fn texture(&self, desc: TextureDesc) -> Result<Texture> {
-        Texture::new(self.context(), &desc)
+        self.reclaim(0);
+        let texture = Texture::new(self.context(), &desc)?;
+        self.context().transfers.count_allocation(texture.0.state.image.own_size());
+        Ok(texture)
     }
 
     /// Makes a sampler, or finds the one that has this description.
     pub fn sampler(&self, desc: SamplerDesc) -> Result<Sampler> {
-        Sampler::new(self.context(), desc)
+        self.context().check_alive()?;
+        Sampler::new(self.context().gpu, &self.shared.defaults.samplers, desc)
     }
 
     /// Makes an empty long-lived set.
     pub fn bind_set(&self, name: impl Into<String>) -> BindSet {
-        BindSet::new(self.context(), name.into())
+        self.reclaim(0);
+        BindSet::new(self.context(), &self.shared.sets, name.into())
     }
 
     /// The bindless tables, which need [`Capability::Bindless`](crate::Capability::Bindless).
     pub fn bindless(&self) -> Result<Bindless> {
-        match &mut *self.0.bindless.lock() {
-            Some(tables) => Ok(tables.clone()),
-            none => Ok(none.insert(Bindless::new(self.context())?).clone()),
-        }
+        get_or_make(&self.shared.bindless, || Bindless::new(self.context())).cloned()
     }
 
     /// The first of D32S8, D24S8 and D32 that the device can draw to and sample.
@@ -67,12 +73,13 @@ impl Gpu {
 
     /// Allocates memory for resources to take turns in.
     pub fn heap(&self, requirements: MemoryRequirements) -> Result<Heap> {
+        self.reclaim(requirements.size);
         Heap::new(self.context(), requirements)
     }
 
     /// The largest [`Heap`] of these memory types that fits the memory closest to the GPU.
     pub fn max_heap_size(&self, memory_types: u32) -> u64 {
-        self.context().memory.largest_allocation(memory_types)
+        self.context().memory.largest_unspilled(memory_types)
     }
 
     /// What the driver needs of a heap that is to hold such a texture.
@@ -88,5 +95,16 @@ impl Gpu {
     /// How much device memory is in use.
     pub fn memory_stats(&self) -> MemoryStats {
         self.context().memory.stats()
+    }
+
+    /// The size, budget and use of each of the device's memory heaps.
+    pub fn memory_heaps(&self) -> Vec<MemoryHeapStats> {
+        self.context().memory.heaps()
+    }
+
+    /// Frees what it can before `bytes` are allocated.
+    fn reclaim(&self, bytes: u64) {
+        self.context().transfers.reclaim(0);
+        self.context().transfers.count_allocation(bytes);
     }
 }

@@ -3,17 +3,19 @@
 use std::any::Any;
 use std::sync::Arc;
 
+use ahash::AHashMap;
 use ash::vk::{self, ImageLayout, ImageUsageFlags as Usage};
-use parking_lot::Mutex;
+use gpu_allocator::vulkan::AllocationScheme;
 
 use super::support::describe;
 use super::texture_desc::TextureDesc;
-use super::view::ViewKey;
 use crate::access::{Access, ImplicitUsage, SubresourceRange};
-use crate::desc::Format;
+use crate::desc::{Format, TextureDimension};
 use crate::device::Device;
 use crate::error::{CommandError, Error, ResourceError, Result, VkResultExt};
-use crate::memory::{Allocation, HeapSlice};
+use crate::memory::{Allocation, HeapSlice, Identity, MemoryRequest, MemoryUsage};
+use crate::raw::ToVk;
+use crate::shader::lock::{Mutex, Rank};
 
 /// Whose memory an image is in.
 pub(crate) enum Backing {
@@ -25,7 +27,10 @@ pub(crate) enum Backing {
     Swapchain { _owner: Arc<dyn Any + Send + Sync> },
 }
 
+type ViewKey = (SubresourceRange, TextureDimension, vk::ImageAspectFlags);
+
 pub(crate) struct Image {
+    pub(crate) identity: Identity,
     pub(crate) raw: vk::Image,
     /// Its `format` is the one that data is given in.
     pub(crate) desc: TextureDesc,
@@ -34,7 +39,7 @@ pub(crate) struct Image {
     pub(crate) features: vk::FormatFeatureFlags,
     pub(crate) usage: vk::ImageUsageFlags,
     pub(crate) backing: Backing,
-    pub(crate) views: Mutex<Vec<(ViewKey, vk::ImageView)>>,
+    views: Mutex<AHashMap<ViewKey, vk::ImageView>>,
     pub(crate) device: Device,
 }
 
@@ -65,14 +70,19 @@ impl Image {
             features: device.format_features(format),
             usage,
             backing,
-            views: Mutex::default(),
+            identity: Identity::new(),
+            views: Mutex::new(Rank::ImageViews, AHashMap::new()),
             device: device.clone(),
         }
     }
 
-    pub(crate) fn requirements(&self) -> vk::MemoryRequirements {
+    pub(crate) fn request(&self) -> MemoryRequest {
+        let info = vk::ImageMemoryRequirementsInfo2::default().image(self.raw);
+        let itself = AllocationScheme::DedicatedImage(self.raw);
         // SAFETY: the image is alive and its planes are not disjoint.
-        unsafe { self.device.raw().get_image_memory_requirements(self.raw) }
+        MemoryRequest::ask(itself, MemoryUsage::Device, |answer| unsafe {
+            self.device.raw().get_image_memory_requirements2(&info, answer);
+        })
     }
 
     /// # Safety
@@ -89,6 +99,14 @@ impl Image {
         unsafe { self.device.raw().bind_image_memory(self.raw, raw, start + offset) }
             .or_fail("vkBindImageMemory")?;
         Ok(self)
+    }
+
+    /// The bytes of memory that it has to itself.
+    pub(crate) fn own_size(&self) -> u64 {
+        match &self.backing {
+            Backing::Own(Some(memory)) => memory.size(),
+            _ => 0,
+        }
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -188,13 +206,44 @@ impl Image {
         ResourceError::UnsupportedFormat { name: self.name().into(), format: self.format, purpose }
             .into()
     }
+
+    /// Finds or makes a view. The range lies within the image, and suits the shape.
+    pub(super) fn view(&self, key: ViewKey) -> Result<vk::ImageView> {
+        let mut views = self.views.lock();
+        if let Some(&view) = views.get(&key) {
+            return Ok(view);
+        }
+        let (range, dimension, aspects) = &key;
+        let mut info = vk::ImageViewCreateInfo::default()
+            .image(self.raw)
+            .format(self.format.to_vk())
+            .subresource_range(range.to_range(*aspects))
+            .view_type(match dimension {
+                TextureDimension::D1 => vk::ImageViewType::TYPE_1D,
+                TextureDimension::D2 => vk::ImageViewType::TYPE_2D,
+                TextureDimension::D2Array => vk::ImageViewType::TYPE_2D_ARRAY,
+                TextureDimension::Cube => vk::ImageViewType::CUBE,
+                TextureDimension::CubeArray => vk::ImageViewType::CUBE_ARRAY,
+                TextureDimension::D3 => vk::ImageViewType::TYPE_3D,
+            });
+        let mut ycbcr = vk::SamplerYcbcrConversionInfo::default();
+        if let Some(conversion) = self.desc.ycbcr {
+            ycbcr.conversion = self.device.layouts().ycbcr_sampler(conversion)?.conversion;
+            info = info.push_next(&mut ycbcr);
+        }
+        // SAFETY: the image has memory, and the range and shape fit it.
+        let view = unsafe { self.device.raw().create_image_view(&info, None) }
+            .or_fail("vkCreateImageView")?;
+        views.insert(key, view);
+        Ok(view)
+    }
 }
 
 impl Drop for Image {
     fn drop(&mut self) {
         // SAFETY: textures are retired, so the GPU has finished with the image and its views.
         unsafe {
-            for &(_, view) in self.views.get_mut().iter() {
+            for &view in self.views.get_mut().values() {
                 self.device.raw().destroy_image_view(view, None);
             }
             if !matches!(self.backing, Backing::Swapchain { .. }) {

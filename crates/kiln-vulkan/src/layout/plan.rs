@@ -93,15 +93,20 @@ pub(crate) fn length_of(binding: &Binding) -> u32 {
     }
 }
 
-fn descriptor_type(kind: BindingKind) -> Type {
-    match kind {
+pub(super) fn unknown_kind(binding: &Binding) -> LayoutError {
+    LayoutError::UnknownKind { name: binding.name().into(), slot: slot_of(binding) }
+}
+
+fn descriptor_type(kind: BindingKind) -> Option<Type> {
+    Some(match kind {
+        BindingKind::UniformBuffer => Type::UNIFORM_BUFFER,
         BindingKind::StorageBuffer { .. } => Type::STORAGE_BUFFER,
         BindingKind::Texture { .. } => Type::SAMPLED_IMAGE,
         BindingKind::CombinedTexture { .. } => Type::COMBINED_IMAGE_SAMPLER,
         BindingKind::StorageImage { .. } => Type::STORAGE_IMAGE,
         BindingKind::Sampler { .. } => Type::SAMPLER,
-        _ => Type::UNIFORM_BUFFER,
-    }
+        _ => return None,
+    })
 }
 
 /// The shape of each group up to the last that `bindings`, sorted by slot, uses.
@@ -148,7 +153,7 @@ fn entry(
     let slot = slot_of(binding);
     let entry = SetEntry {
         binding: binding.binding,
-        ty: descriptor_type(binding.kind),
+        ty: descriptor_type(binding.kind).ok_or_else(|| unknown_kind(binding))?,
         count: length_of(binding),
         stages: if shows_all { ShaderStages::all() } else { binding.stages }.to_vk(),
         ycbcr: ycbcr.iter().find(|(at, _)| *at == slot).map(|&(_, conversion)| conversion),
@@ -174,7 +179,7 @@ fn per_draw_kind(entries: &[SetEntry], capabilities: &Capabilities) -> GroupKind
 }
 
 fn table_kind(members: &[&Binding]) -> Result<GroupKind, LayoutError> {
-    let kind_of = |binding: &Binding| match (binding.binding, descriptor_type(binding.kind)) {
+    let kind_of = |binding: &Binding| match (binding.binding, descriptor_type(binding.kind)?) {
         _ if binding.group == 0 || binding.count != BindingCount::Unsized => None,
         (0, Type::SAMPLED_IMAGE) | (1, Type::SAMPLER) => Some(GroupKind::TextureTable),
         (0, Type::STORAGE_BUFFER) => Some(GroupKind::BufferTable),
@@ -237,7 +242,8 @@ fn check_limits(
     for (resources, types, per_stage, per_layout) in rules {
         let count = |stages: ShaderStages| -> u64 {
             let counted = |b: &&Binding| {
-                b.stages.intersects(stages) && types.contains(&descriptor_type(b.kind))
+                b.stages.intersects(stages)
+                    && descriptor_type(b.kind).is_some_and(|ty| types.contains(&ty))
             };
             bindings.iter().filter(counted).map(|binding| u64::from(length_of(binding))).sum()
         };

@@ -2,10 +2,8 @@
 
 use ash::vk::{self, FormatFeatureFlags as Features};
 
-use crate::capability::Capability;
 use crate::desc::{Format, YcbcrConversion, YcbcrModel, YcbcrRange};
-use crate::device::Device;
-use crate::error::{Result, VkResultExt};
+use crate::error::{ResourceError, Result, VkResultExt};
 use crate::raw::ToVk;
 
 /// A conversion, which image views name, and the sampler that set layouts bake in with it.
@@ -16,9 +14,12 @@ pub(crate) struct YcbcrSampler {
 }
 
 impl YcbcrSampler {
-    pub(crate) fn new(device: &Device, desc: YcbcrConversion) -> Result<Self> {
-        device.capabilities().require(&[Capability::Ycbcr])?;
-        let features = device.format_features(Format::Ycbcr420);
+    /// The device has the capability, and `features` are those of the format.
+    pub(super) fn new(
+        device: &ash::Device,
+        desc: YcbcrConversion,
+        features: Features,
+    ) -> Result<Self> {
         let linear = Features::SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER
             | Features::SAMPLED_IMAGE_FILTER_LINEAR;
         let filter =
@@ -32,7 +33,8 @@ impl YcbcrSampler {
             .format(Format::Ycbcr420.to_vk())
             .ycbcr_model(match desc.model {
                 YcbcrModel::Bt601 => vk::SamplerYcbcrModelConversion::YCBCR_601,
-                _ => vk::SamplerYcbcrModelConversion::YCBCR_709,
+                YcbcrModel::Bt709 => vk::SamplerYcbcrModelConversion::YCBCR_709,
+                _ => return Err(ResourceError::unknown("YCbCr conversion", "model")),
             })
             .ycbcr_range(match desc.range {
                 YcbcrRange::Narrow => vk::SamplerYcbcrRange::ITU_NARROW,
@@ -42,7 +44,7 @@ impl YcbcrSampler {
             .y_chroma_offset(siting)
             .chroma_filter(filter);
         // SAFETY: the feature is on, and the format supports the chosen siting and filter.
-        let conversion = unsafe { device.raw().create_sampler_ycbcr_conversion(&info, None) }
+        let conversion = unsafe { device.create_sampler_ycbcr_conversion(&info, None) }
             .or_fail("vkCreateSamplerYcbcrConversion")?;
 
         let mut link = vk::SamplerYcbcrConversionInfo::default().conversion(conversion);
@@ -53,11 +55,11 @@ impl YcbcrSampler {
             .address_mode_v(vk::SamplerAddressMode::CLAMP_TO_EDGE)
             .address_mode_w(vk::SamplerAddressMode::CLAMP_TO_EDGE)
             .push_next(&mut link);
-        // SAFETY: the sampler clamps and shares the conversion's filter, as Vulkan demands. On
+        // SAFETY: the sampler clamps and shares the conversion's filter, as Vulkan needs. On
         // failure, nothing else has seen the conversion.
         let sampler = unsafe {
-            (device.raw().create_sampler(&info, None))
-                .inspect_err(|_| device.raw().destroy_sampler_ycbcr_conversion(conversion, None))
+            (device.create_sampler(&info, None))
+                .inspect_err(|_| device.destroy_sampler_ycbcr_conversion(conversion, None))
         };
         Ok(Self { conversion, sampler: sampler.or_fail("vkCreateSampler")? })
     }

@@ -2,84 +2,9 @@
 
 use std::sync::Arc;
 
-use ash::vk::{self, BufferUsageFlags as Usage};
-
-use super::allocator::Allocation;
-use super::pool::BlockPool;
-use crate::device::Device;
-use crate::error::{Error, Result, VkResultExt};
-
-/// Vulkan's largest allowed offset alignment and non-coherent atom.
-pub(crate) const MIN_BLOCK_SIZE: u64 = 256;
-
-/// A Vulkan buffer that can serve any purpose.
-pub(crate) struct RawBuffer {
-    device: Device,
-    handle: vk::Buffer,
-    memory: Option<Arc<Allocation>>,
-}
-
-impl RawBuffer {
-    pub(crate) fn new(device: &Device, size: u64) -> Result<Self> {
-        if size > device.capabilities().properties().vulkan13.max_buffer_size {
-            return Err(Error::OutOfMemory { call: "vkCreateBuffer" });
-        }
-        let usage = Usage::VERTEX_BUFFER
-            | Usage::INDEX_BUFFER
-            | Usage::UNIFORM_BUFFER
-            | Usage::STORAGE_BUFFER
-            | Usage::INDIRECT_BUFFER
-            | Usage::TRANSFER_SRC
-            | Usage::TRANSFER_DST;
-        let info = vk::BufferCreateInfo::default().size(size.max(MIN_BLOCK_SIZE)).usage(usage);
-        // SAFETY: the size is within the device's limit and not zero.
-        let handle =
-            unsafe { device.raw().create_buffer(&info, None) }.or_fail("vkCreateBuffer")?;
-        Ok(Self { device: device.clone(), handle, memory: None })
-    }
-
-    pub(crate) fn requirements(&self) -> vk::MemoryRequirements {
-        // SAFETY: the buffer is alive.
-        unsafe { self.device.raw().get_buffer_memory_requirements(self.handle) }
-    }
-
-    /// # Safety
-    /// `memory`, from `offset` on, meets this buffer's requirements.
-    pub(crate) unsafe fn bind(mut self, memory: Arc<Allocation>, offset: u64) -> Result<Arc<Self>> {
-        let (raw, start) = memory.raw();
-        self.memory = Some(memory);
-        // SAFETY: by the caller's promise; taking `self` by value means it is not bound yet.
-        unsafe { self.device.raw().bind_buffer_memory(self.handle, raw, start + offset) }
-            .or_fail("vkBindBufferMemory")?;
-        Ok(Arc::new(self))
-    }
-}
-
-impl Drop for RawBuffer {
-    fn drop(&mut self) {
-        // SAFETY: blocks are dropped only once the GPU has finished with them.
-        unsafe { self.device.raw().destroy_buffer(self.handle, None) }
-    }
-}
-
-/// Some bytes of a Vulkan buffer.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct RawSpan {
-    /// The buffer, which may hold other things too.
-    pub buffer: vk::Buffer,
-    /// Where the bytes start.
-    pub offset: u64,
-    /// How many there are.
-    pub size: u64,
-}
-
-impl RawSpan {
-    #[inline]
-    pub(crate) fn part(self, offset: u64, size: u64) -> Self {
-        Self { offset: self.offset + offset, size, ..self }
-    }
-}
+use super::idle_blocks::IdleBlocks;
+use super::raw_buffer::{RawBuffer, RawSpan};
+use crate::error::Result;
 
 /// Exclusive use of a span. Dropping it hands the span to its next user, so the GPU must be done.
 #[repr(C)]
@@ -88,7 +13,8 @@ pub(crate) struct Block {
     /// The span's first byte, or null if the host cannot see it.
     mapped: *mut u8,
     buffer: Arc<RawBuffer>,
-    pub(crate) pool: Option<Arc<BlockPool>>,
+    /// Where it goes when it is dropped.
+    pub(super) pool: Option<Arc<IdleBlocks>>,
 }
 
 // SAFETY: `mapped` stays valid on any thread, and the methods that use it are unsafe.
@@ -119,17 +45,20 @@ impl Block {
     }
 
     /// # Safety
-    /// The block is from a host-visible pool, and the range is written and is not being written.
-    pub(crate) unsafe fn read(&self, offset: u64, size: u64) -> &[u8] {
+    /// The block is for [readback](super::MemoryUsage::Readback), so that the host reads no
+    /// uncached memory. The GPU has finished writing the range, which is within the block.
+    pub(crate) unsafe fn read(&self, offset: u64, size: u64) -> Result<&[u8]> {
+        let start = self.span.offset + offset;
+        self.buffer.memory.iter().try_for_each(|memory| memory.invalidate(start..start + size))?;
         // SAFETY: by the caller's promise.
-        unsafe { std::slice::from_raw_parts(self.mapped.add(offset as usize), size as usize) }
+        Ok(unsafe { std::slice::from_raw_parts(self.mapped.add(offset as usize), size as usize) })
     }
 }
 
 impl Drop for Block {
     fn drop(&mut self) {
         if let Some(pool) = &self.pool {
-            pool.give_back(&self.buffer, self.span);
+            pool.put(self.span.size, (Arc::clone(&self.buffer), self.span.offset));
         }
     }
 }

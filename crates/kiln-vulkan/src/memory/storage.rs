@@ -1,68 +1,90 @@
-//! One version of a buffer, and the last command list that used it.
+//! One version of a buffer, and which command lists use its bytes.
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use super::allocator::HeapSlice;
-use super::block::{Block, RawSpan};
+use super::block::Block;
+use super::heap_slice::HeapSlice;
+use super::identity::Identity;
 use super::kind::BufferKind;
+use super::memory_types::MemoryUsage;
+use super::partial_uses::PartialUses;
+use super::pools::Memory;
+use super::raw_buffer::RawSpan;
 use crate::cache::epoch::Epoch;
-use crate::context::Context;
 use crate::error::{ResourceError, Result};
+
+/// As a range of bytes: all of a buffer, whatever its size.
+pub(crate) const WHOLE_BUFFER: Range<u64> = 0..u64::MAX;
 
 /// One version of a buffer's contents. All that a draw reads is in its first cache line.
 #[repr(C, align(64))]
 pub(crate) struct Storage {
     pub(crate) kind: BufferKind,
-    /// Fixed while this version is current or any list can see it. So is `version`.
+    /// While any list can see this storage, it only grows, and `version` rises after it.
     size: AtomicU64,
     /// Tells this version from all others of its buffer, whatever handles the driver recycles.
     version: AtomicU64,
-    /// The end of the latest pin that used it.
-    last_use: AtomicU64,
+    /// The end of the latest pin that bound all of it.
+    last_whole_use: AtomicU64,
     pub(crate) block: Block,
+    pub(crate) partial_uses: PartialUses,
     pub(crate) name: Arc<str>,
+    pub(crate) identity: Arc<Identity>,
     pub(crate) heap_slice: Option<HeapSlice>,
     /// Each recorder that writes this storage holds a clone until it is submitted.
     pub(crate) writers: Arc<()>,
 }
 
 impl Storage {
-    /// Stands for every later pin, as the bindless table may be read by any of them.
-    const TABLED: Epoch = Epoch(u64::MAX);
-
+    /// The first storage of a buffer.
     pub(crate) fn new(name: Arc<str>, kind: BufferKind, block: Block, size: u64) -> Self {
+        Self::of(Identity::new().into(), name, kind, block, size)
+    }
+
+    fn of(
+        identity: Arc<Identity>,
+        name: Arc<str>,
+        kind: BufferKind,
+        block: Block,
+        size: u64,
+    ) -> Self {
         Self {
+            kind,
             size: size.into(),
             version: 0.into(),
-            last_use: 0.into(),
+            last_whole_use: 0.into(),
             block,
-            kind,
+            partial_uses: PartialUses::new(),
             name,
+            identity,
             heap_slice: None,
             writers: Arc::default(),
         }
     }
 
+    /// The first storage of a buffer that is not in a heap.
     pub(crate) fn pooled(
-        context: &Context,
+        memory: &Memory,
         name: Arc<str>,
         kind: BufferKind,
         size: u64,
     ) -> Result<Self> {
-        if kind == BufferKind::Stream {
-            return Ok(Self::new(name, kind, context.host_blocks.take(size)?, size));
-        }
-        let block = context.device_blocks.take(size)?;
-        // SAFETY: a device block has its Vulkan buffer to itself.
-        unsafe { context.device.set_name(block.span.buffer, &name) };
+        let block = block_for(memory, &name, kind, size)?;
         Ok(Self::new(name, kind, block, size))
+    }
+
+    /// Another storage for the same buffer, to [succeed](Self::succeed) this one.
+    pub(crate) fn sibling(&self, memory: &Memory, capacity: u64) -> Result<Self> {
+        let block = block_for(memory, &self.name, self.kind, capacity)?;
+        Ok(Self::of(Arc::clone(&self.identity), Arc::clone(&self.name), self.kind, block, 0))
     }
 
     #[inline]
     pub(crate) fn span(&self) -> RawSpan {
-        self.block.span.part(0, self.size.load(Relaxed))
+        self.block.span.part(0, self.size.load(Acquire))
     }
 
     /// The bytes in `range`, where an end of `u64::MAX` is the end of the buffer.
@@ -74,7 +96,7 @@ impl Storage {
         Ok(whole.part(range.start, end - range.start))
     }
 
-    /// Whether recorded commands may write it, so that its uses need barriers.
+    /// Whether recorded commands may name it as their target, so that its uses need barriers.
     #[inline]
     pub(crate) fn is_tracked(&self) -> bool {
         self.kind == BufferKind::Storage
@@ -88,38 +110,57 @@ impl Storage {
         }
     }
 
+    /// Read it before the [span](Self::span) that it is to stand for.
     #[inline]
     pub(crate) fn version(&self) -> u64 {
-        self.version.load(Relaxed)
+        self.version.load(Acquire)
     }
 
-    /// Forbids overwriting it in place until `epoch`.
+    /// Forbids overwriting `bytes` in place until `pin_end`.
     #[inline]
-    pub(crate) fn use_until(&self, epoch: Epoch) {
+    pub(crate) fn use_until(&self, bytes: Range<u64>, pin_end: Epoch) {
         // Looking first leaves the cache line shared among recording threads.
-        if self.last_use() < epoch {
-            self.last_use.fetch_max(epoch.0, Relaxed);
+        if self.last_whole_use() >= pin_end {
+            return;
+        }
+        if bytes == WHOLE_BUFFER {
+            self.last_whole_use.fetch_max(pin_end.0, Relaxed);
+        } else {
+            self.partial_uses.add_bound(bytes, pin_end);
         }
     }
 
-    pub(crate) fn enter_table(&self) {
-        self.use_until(Self::TABLED);
-    }
-
-    pub(crate) fn is_tabled(&self) -> bool {
-        self.last_use() == Self::TABLED
+    #[inline]
+    pub(crate) fn last_whole_use(&self) -> Epoch {
+        Epoch(self.last_whole_use.load(Relaxed))
     }
 
     /// Makes idle storage the version after `previous`.
     #[inline]
     pub(crate) fn succeed(&self, previous: &Self, size: u64) {
-        self.size.store(size, Relaxed);
-        self.version.store(previous.version() + 1, Relaxed);
-        self.last_use.store(0, Relaxed);
+        self.follow(previous, size);
+        self.last_whole_use.store(0, Relaxed);
+        self.partial_uses.clear();
+    }
+
+    /// Takes in more of its block, which has been filled.
+    pub(crate) fn grow(&self, size: u64) {
+        self.follow(self, size);
     }
 
     #[inline]
-    pub(crate) fn last_use(&self) -> Epoch {
-        Epoch(self.last_use.load(Relaxed))
+    fn follow(&self, previous: &Self, size: u64) {
+        self.size.store(size, Release);
+        self.version.store(previous.version() + 1, Release);
     }
+}
+
+fn block_for(memory: &Memory, name: &str, kind: BufferKind, size: u64) -> Result<Block> {
+    if kind == BufferKind::Stream {
+        return memory.block(MemoryUsage::Stream, size);
+    }
+    let block = memory.block(MemoryUsage::Device, size)?;
+    // SAFETY: a device block has its Vulkan buffer to itself.
+    unsafe { memory.device().set_name(block.span.buffer, name) };
+    Ok(block)
 }

@@ -6,6 +6,7 @@ use ash::vk;
 
 use super::features::DeviceFeatures;
 use super::properties::Properties;
+use super::quirks::{Quirk, Workaround};
 use crate::capability::Capability;
 use crate::error::{Error, Result};
 use crate::limits::MAX_PUSH_CONSTANT_SIZE;
@@ -16,6 +17,7 @@ pub struct Capabilities {
     name: String,
     driver: String,
     enabled: Vec<Capability>,
+    quirks: Vec<&'static Quirk>,
     pub(crate) features: DeviceFeatures,
 }
 
@@ -28,6 +30,7 @@ impl Capabilities {
             name: features.properties.name(),
             driver: driver.join(" ").trim().to_owned(),
             enabled: Capability::ALL.iter().copied().filter(|&c| features.has(c)).collect(),
+            quirks: Quirk::all_of(&features.properties).collect(),
             features,
         }
     }
@@ -66,6 +69,15 @@ impl Capabilities {
         self.limits().max_push_constants_size.min(MAX_PUSH_CONSTANT_SIZE)
     }
 
+    /// The known faults of this driver, each of which Kiln works around.
+    pub fn quirks(&self) -> impl Iterator<Item = &Quirk> {
+        self.quirks.iter().copied()
+    }
+
+    pub(crate) fn applies(&self, workaround: Workaround) -> bool {
+        self.quirks().any(|quirk| quirk.workaround == workaround)
+    }
+
     pub(crate) fn properties(&self) -> &Properties {
         &self.features.properties
     }
@@ -79,6 +91,7 @@ impl fmt::Display for Capabilities {
         for &capability in Capability::ALL {
             writeln!(f, "  {capability:<20} {}", if self.has(capability) { "yes" } else { "no" })?;
         }
+        self.quirks().try_for_each(|quirk| writeln!(f, "  {:<20} {quirk}", "worked around"))?;
         writeln!(f, "  {:<20} {} bytes", "push constants", self.push_constant_size())?;
         write!(f, "  {:<20} {}", "largest 2D texture", self.limits().max_image_dimension2_d)
     }

@@ -5,14 +5,16 @@ use std::ptr::null_mut;
 
 use ash::{ext, khr, vk};
 
+use super::environment::disabled_capabilities;
 use super::options::DeviceOptions;
 use super::properties::Properties;
+use super::quirks::{Quirk, Workaround};
 use crate::capability::Capability;
 use crate::error::{Error, Result};
 
 /// The features and extensions that Kiln wants enabled on one physical device.
 ///
-/// Only an engine that creates its own device needs this: see [`Device::adopt`](super::Device::adopt).
+/// Only an engine that creates its own device needs this: see [`Device::adopt`](crate::Device::adopt).
 /// It holds every feature the device has, so that any shader it can run loads, except those that
 /// slow a driver down merely by being on.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +26,8 @@ pub struct DeviceFeatures {
     pub(crate) dynamic_state2: vk::PhysicalDeviceExtendedDynamicState2FeaturesEXT<'static>,
     pub(crate) dynamic_state3: vk::PhysicalDeviceExtendedDynamicState3FeaturesEXT<'static>,
     pipeline_library: vk::PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT<'static>,
+    pub(crate) executable_properties:
+        vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR<'static>,
     portability: vk::PhysicalDevicePortabilitySubsetFeaturesKHR<'static>,
     extensions: Vec<&'static CStr>,
     pub(crate) properties: Properties,
@@ -34,6 +38,8 @@ pub struct DeviceFeatures {
 const WANTED_EXTENSIONS: &[(&CStr, Option<Capability>)] = &[
     (khr::portability_subset::NAME, None),
     (ext::extended_dynamic_state2::NAME, None),
+    (ext::memory_budget::NAME, None),
+    (khr::pipeline_executable_properties::NAME, None),
     (ext::extended_dynamic_state3::NAME, Some(Capability::DynamicState3)),
     (ext::graphics_pipeline_library::NAME, Some(Capability::PipelineLibrary)),
     (khr::pipeline_library::NAME, Some(Capability::PipelineLibrary)),
@@ -70,8 +76,14 @@ impl DeviceFeatures {
         instance: &ash::Instance,
         physical: vk::PhysicalDevice,
         properties: Properties,
-        options: DeviceOptions,
+        mut options: DeviceOptions,
     ) -> Self {
+        options.disabled.extend(disabled_capabilities());
+        for quirk in Quirk::all_of(&properties) {
+            if let Workaround::Disable(capability) = quirk.workaround {
+                options.disabled.push(capability);
+            }
+        }
         let wanted = WANTED_EXTENSIONS.iter().map(|&(name, _)| name);
         let extensions = wanted.filter(|name| properties.offers(name)).collect();
         let mut features = Self { extensions, properties, options, ..Self::default() };
@@ -122,6 +134,9 @@ impl DeviceFeatures {
         }
         if enabled(ext::graphics_pipeline_library::NAME) {
             chain = chain.push_next(&mut self.pipeline_library);
+        }
+        if enabled(khr::pipeline_executable_properties::NAME) {
+            chain = chain.push_next(&mut self.executable_properties);
         }
         if enabled(khr::portability_subset::NAME) {
             chain = chain.push_next(&mut self.portability);
@@ -235,6 +250,7 @@ impl DeviceFeatures {
         self.dynamic_state2.p_next = null_mut();
         self.dynamic_state3.p_next = null_mut();
         self.pipeline_library.p_next = null_mut();
+        self.executable_properties.p_next = null_mut();
         self.portability.p_next = null_mut();
     }
 }

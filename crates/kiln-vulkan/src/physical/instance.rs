@@ -5,7 +5,6 @@ use std::ffi::CStr;
 use ash::{ext, khr, vk};
 
 use super::debug::{MessageHandler, messenger_info};
-use super::options::DeviceOptions;
 use crate::error::{Error, Result, VkResultExt};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
@@ -34,16 +33,14 @@ pub(crate) struct Instance {
 }
 
 impl Instance {
-    pub(crate) fn new(options: &DeviceOptions) -> Result<Self> {
-        // SAFETY: the system's Vulkan loader is trusted to be one; `entry` keeps it loaded.
-        let entry = unsafe { ash::Entry::load() }
-            .map_err(|error| Error::NoLoader { reason: error.to_string() })?;
+    pub(crate) fn new(validation: bool, handler: Option<MessageHandler>) -> Result<Self> {
+        let entry = load()?;
         let extensions = offered_extensions(&entry)?;
-        let raw = create(&entry, &extensions, options.validation)?;
-        let handler = Box::new(options.on_message.clone());
+        let raw = create(&entry, &extensions, validation)?;
+        let handler = Box::new(handler);
         let mut instance = Self { entry, raw, extensions, messenger: None, handler };
 
-        let listens = options.validation || options.on_message.is_some();
+        let listens = validation || instance.handler.is_some();
         if listens && instance.has_extension(ext::debug_utils::NAME) {
             let debug_utils = ext::debug_utils::Instance::new(&instance.entry, &instance.raw);
             let info = messenger_info(&instance.handler);
@@ -69,6 +66,30 @@ impl Drop for Instance {
             }
             self.raw.destroy_instance(None);
         }
+    }
+}
+
+/// Tries the platform's usual name for the loader, and then the others that it goes by.
+fn load() -> Result<ash::Entry> {
+    // macOS has no loader of its own. Apps bundle one, or MoltenVK alone, and it searches neither
+    // Homebrew's folder nor the SDK's.
+    const APPLE_NAMES: &[&str] = &[
+        "libvulkan.1.dylib",
+        "@executable_path/../Frameworks/libvulkan.1.dylib",
+        "/usr/local/lib/libvulkan.1.dylib",
+        "/opt/homebrew/lib/libvulkan.1.dylib",
+        "vulkan.framework/vulkan",
+        "libMoltenVK.dylib",
+        "@executable_path/../Frameworks/libMoltenVK.dylib",
+        "MoltenVK.framework/MoltenVK",
+    ];
+    let others = if cfg!(target_vendor = "apple") { APPLE_NAMES } else { &[] };
+    // SAFETY: a library of such a name is trusted to be a Vulkan loader; the entry keeps it loaded.
+    unsafe {
+        ash::Entry::load().or_else(|error| {
+            let other = others.iter().find_map(|name| ash::Entry::load_from(name).ok());
+            other.ok_or_else(|| Error::NoLoader { reason: error.to_string() })
+        })
     }
 }
 

@@ -17,6 +17,8 @@ pub struct DeviceOptions {
     bindless_textures: u32,
     bindless_buffers: u32,
     pub(crate) on_message: Option<MessageHandler>,
+    #[cfg(feature = "window")]
+    pub(super) window: Option<std::sync::Weak<dyn super::surface::Window>>,
 }
 
 impl Default for DeviceOptions {
@@ -29,6 +31,8 @@ impl Default for DeviceOptions {
             bindless_textures: 65_536,
             bindless_buffers: 4_096,
             on_message: None,
+            #[cfg(feature = "window")]
+            window: None,
         }
     }
 }
@@ -37,6 +41,7 @@ impl DeviceOptions {
     /// Considers only devices whose name contains `name`, ignoring case.
     ///
     /// Among those considered, a discrete GPU beats an integrated one, which beats software.
+    /// The variable `KILN_DEVICE` replaces this name.
     pub fn name(mut self, name: impl Into<String>) -> Self {
         self.name = Some(name.into());
         self
@@ -48,7 +53,18 @@ impl DeviceOptions {
         self
     }
 
-    /// Behaves as if the device lacked `capability`.
+    /// Considers only devices that can present to `window`, for as long as that exists.
+    #[cfg(feature = "window")]
+    pub fn present_to<W>(mut self, window: &Arc<W>) -> Self
+    where
+        W: raw_window_handle::HasWindowHandle + raw_window_handle::HasDisplayHandle,
+        W: Send + Sync + 'static,
+    {
+        self.window = Some(Arc::downgrade(window) as _);
+        self
+    }
+
+    /// Behaves as if the device lacked `capability`. The variable `KILN_DISABLE` names more.
     pub fn disable(mut self, capability: Capability) -> Self {
         self.disabled.push(capability);
         self

@@ -105,6 +105,12 @@ impl Properties {
         (0..).zip(&self.queue_families).find(|(_, f)| f.queue_flags.contains(both)).map(|(i, _)| i)
     }
 
+    /// How many queues Kiln makes in `family`. A second in the main family is for presenting.
+    pub(crate) fn queues_in(&self, family: u32) -> u32 {
+        let wanted = if Some(family) == self.main_queue_family() { 2 } else { 1 };
+        self.queue_families[family as usize].queue_count.min(wanted)
+    }
+
     /// How many bits of a timestamp count on the main queue: none without timestamps.
     pub(crate) fn timestamp_bits(&self) -> u32 {
         self.main_queue_family().map_or(0, |i| self.queue_families[i as usize].timestamp_valid_bits)

@@ -3,6 +3,7 @@
 use ash::{khr, vk};
 
 use super::capabilities::Capabilities;
+use super::environment::device_name;
 use super::features::DeviceFeatures;
 use super::instance::Instance;
 use super::options::DeviceOptions;
@@ -16,6 +17,7 @@ pub(crate) fn select(
     options: &DeviceOptions,
 ) -> Result<(vk::PhysicalDevice, Capabilities)> {
     let mut options = options.clone();
+    options.name = device_name().or(options.name);
     if !instance.has_extension(khr::surface::NAME) {
         options = options.disable(Capability::Present);
     }
@@ -39,6 +41,13 @@ pub(crate) fn select(
         let features = unsafe {
             DeviceFeatures::supported(&instance.raw, physical, properties, options.clone())
         };
+        #[cfg(feature = "window")]
+        // SAFETY: as above.
+        if !unsafe { reaches_window(instance, physical, &features) }? {
+            let name = features.properties.name();
+            rejected.push(format!("`{name}` cannot present to the window"));
+            continue;
+        }
         usable.push((physical, Capabilities::new(features)));
     }
 
@@ -64,6 +73,29 @@ fn objection(properties: &Properties, options: &DeviceOptions) -> Option<String>
     } else {
         None
     }
+}
+
+/// Whether the device can present to the window that its options name, if they name any.
+///
+/// # Safety
+/// `physical` belongs to `instance`, and has `features`.
+#[cfg(feature = "window")]
+unsafe fn reaches_window(
+    instance: &Instance,
+    physical: vk::PhysicalDevice,
+    features: &DeviceFeatures,
+) -> Result<bool> {
+    let Some(window) = features.options.window.as_ref().and_then(|window| window.upgrade()) else {
+        return Ok(true);
+    };
+    // SAFETY: by the caller's promise, and the surface ends here.
+    let family = unsafe {
+        let Some(surface) = super::surface::RawSurface::new(instance, window)? else {
+            return Ok(false);
+        };
+        surface.presenting_family(physical, &features.properties)?
+    };
+    Ok(family.is_some() && features.has(Capability::Present))
 }
 
 fn rank(kind: vk::PhysicalDeviceType) -> u8 {

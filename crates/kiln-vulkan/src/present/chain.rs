@@ -7,7 +7,6 @@ use std::time::Duration;
 use ahash::AHashSet;
 use ash::prelude::VkResult;
 use ash::vk;
-use parking_lot::Mutex;
 
 use super::handles::Handles;
 use super::surface::{Plan, Surface};
@@ -16,9 +15,9 @@ use crate::cache::epoch::Epoch;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::image::TextureDesc;
-use crate::queue::Semaphores;
 use crate::record::Presentation;
 use crate::resource::Texture;
+use crate::shader::lock::{Condvar, Mutex, Rank};
 
 /// What the window system last said about a chain. It only ever gets worse.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,6 +36,7 @@ pub(super) struct Chain {
     stand_in: Option<Texture>,
     /// Its lock also guards the Vulkan swapchain.
     state: Mutex<State>,
+    presented: Condvar,
     handles: Arc<Handles>,
     context: Arc<Context>,
 }
@@ -65,6 +65,8 @@ struct State {
     /// Whether an image has been presented twice. Every earlier chain's presents are then over.
     has_cycled: bool,
     is_idle: bool,
+    /// Presents that are waiting for their queue.
+    waiting_presents: u32,
 }
 
 impl Chain {
@@ -80,7 +82,7 @@ impl Chain {
             let _guard = old.map(|old| old.state.lock());
             let old = old.map_or(vk::SwapchainKHR::null(), |old| old.handles.raw);
             // SAFETY: the plan is from this surface, and so is `old`, which is current and locked.
-            unsafe { Handles::new(surface, plan, context.queue.family, old) }?
+            unsafe { Handles::new(surface, plan, context.transfers.queue.family, old) }?
         };
         let desc = |format| {
             TextureDesc::d2(format, width, height).usage(TextureUsage::ATTACHMENT).name("window")
@@ -100,7 +102,8 @@ impl Chain {
             size: plan.size,
             images: images.collect(),
             stand_in,
-            state: Mutex::default(),
+            state: Mutex::new(Rank::Swapchain, State::default()),
+            presented: Condvar::new(),
             handles,
             context: Arc::clone(context),
         })
@@ -122,19 +125,26 @@ impl Chain {
     /// Returns `None` if no image came in time.
     pub(super) fn acquire(self: &Arc<Self>, timeout: Duration) -> Result<Option<Presentation>> {
         let mut state = self.state.lock();
-        let acquired = match state.unused.pop() {
-            Some(unused) => Some(unused),
-            None => self.next_image(&mut state, timeout)?,
-        };
+        let mut acquired = state.unused.pop();
+        if acquired.is_none() && state.waiting_presents > 0 {
+            // Another thread is to make those presents, and needs the lock for them.
+            acquired = self.next_image(&mut state, Duration::ZERO)?;
+            if acquired.is_none() {
+                self.presented.wait_for(&mut state, timeout);
+            }
+        }
+        if acquired.is_none() && state.waiting_presents == 0 {
+            acquired = self.next_image(&mut state, timeout)?;
+        }
         Ok(acquired.map(|acquired| {
             let image = &self.images[acquired.index as usize];
-            let loan = Loan { chain: Arc::clone(self), acquired: Some(acquired) };
+            let held = AcquiredImage { chain: Arc::clone(self), acquired: Some(acquired) };
             Presentation {
                 image: image.texture.clone(),
                 stand_in: self.stand_in.clone(),
                 acquired: acquired.semaphore,
                 drawn: image.drawn,
-                present: Box::new(|| loan.present()),
+                present: Box::new(|| held.present()),
             }
         }))
     }
@@ -162,21 +172,34 @@ impl Chain {
     }
 
     /// Follows the submission that waits for the acquire, and signals that the image is drawn.
-    fn present(&self, Acquired { index, semaphore }: Acquired) -> Result<()> {
-        let (mut state, queue) = (self.state.lock(), &self.context.queue);
+    fn present(self: &Arc<Self>, Acquired { index, semaphore }: Acquired) -> Result<()> {
+        let mut state = self.state.lock();
         state.spare_semaphores.push_back((self.context.device.epochs().now(), semaphore));
         state.has_cycled |= !state.presented.insert(index);
-        state.is_idle = false;
+        (state.is_idle, state.waiting_presents) = (false, state.waiting_presents + 1);
+        drop(state);
+        let chain = Arc::clone(self);
+        // SAFETY: the queue is of the surface's family, and a job has it to itself.
+        let job = Arc::new(move |queue| unsafe { chain.present_on(queue, index) });
+        self.context.transfers.queue.present(self.handles.surface.family, job)
+    }
 
-        let Handles { raw, functions, surface, .. } = &*self.handles;
+    /// # Safety
+    /// `queue` presents to the surface and is the caller's alone. The image's frame is submitted.
+    unsafe fn present_on(&self, queue: vk::Queue, index: u32) -> Result<()> {
+        let (mut state, timeline) = (self.state.lock(), &self.context.transfers.queue.timeline);
+        state.waiting_presents -= 1;
+        self.presented.notify_all();
+        // That submission may have failed while this waited.
+        timeline.check_alive()?;
+        let Handles { raw, functions, .. } = &*self.handles;
         let (waits, chains, indices) = ([self.images[index as usize].drawn], [*raw], [index]);
         let info = vk::PresentInfoKHR::default()
             .wait_semaphores(&waits)
             .swapchains(&chains)
             .image_indices(&indices);
-        // SAFETY: the family presents to the surface, and that submission leaves the image ready.
-        let result =
-            unsafe { queue.with_raw(surface.family, |raw| functions.queue_present(raw, &info)) };
+        // SAFETY: by the caller's promise, and the swapchain is locked.
+        let result = unsafe { functions.queue_present(queue, &info) };
         state.note(result);
         state.was_optimal |= result == Ok(false);
         match result {
@@ -186,7 +209,7 @@ impl Chain {
             Err(code) => {
                 // The image was not taken, and its semaphore is still signalled.
                 state.status = state.status.max(ChainStatus::OutOfDate);
-                queue.watch(Err(Error::from_vk("vkQueuePresentKHR", code)))
+                timeline.watch(Err(Error::from_vk("vkQueuePresentKHR", code)))
             }
         }
     }
@@ -200,11 +223,11 @@ impl Drop for Chain {
         }
         // Only a submission can wait for an acquire, and only an idle device for a present.
         let waits = state.unused.iter().map(|unused| unused.semaphore).collect();
-        let semaphores = Semaphores { waits, ..Default::default() };
-        if let Err(error) = self.context.submit(Vec::new(), &semaphores) {
+        // SAFETY: an acquire signals each of them, and nothing has waited for it.
+        if let Err(error) = unsafe { self.context.transfers.submit(Vec::new(), waits) } {
             tracing::debug!(%error, "a swapchain goes without waiting for its last images");
         }
-        self.context.queue.drain();
+        self.context.transfers.queue.drain();
     }
 }
 
@@ -221,18 +244,18 @@ impl State {
 }
 
 /// An image in a recorder's hands, which goes back to its chain unless it is presented.
-struct Loan {
+struct AcquiredImage {
     chain: Arc<Chain>,
     acquired: Option<Acquired>,
 }
 
-impl Loan {
+impl AcquiredImage {
     fn present(mut self) -> Result<()> {
         self.acquired.take().map_or(Ok(()), |acquired| self.chain.present(acquired))
     }
 }
 
-impl Drop for Loan {
+impl Drop for AcquiredImage {
     fn drop(&mut self) {
         self.chain.state.lock().unused.extend(self.acquired);
     }

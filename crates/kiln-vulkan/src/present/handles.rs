@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use ash::{khr, vk};
-use parking_lot::Mutex;
 
 use super::choice;
 use super::surface::{Plan, Surface};
 use crate::error::{Result, VkResultExt};
 use crate::raw::ToVk;
+use crate::shader::lock::{Mutex, Rank};
 
 /// The swapchain's textures share this, so it lasts until the GPU has finished with all of them.
 pub(super) struct Handles {
@@ -29,7 +29,7 @@ impl Handles {
     ) -> Result<Arc<Self>> {
         let ([width, height], families) = (plan.size, [main_family, surface.family]);
         let mut info = vk::SwapchainCreateInfoKHR::default()
-            .surface(surface.raw)
+            .surface(surface.raw.handle)
             .min_image_count(choice::image_count(&plan.capabilities))
             .image_format(plan.formats.shown.to_vk())
             .image_color_space(vk::ColorSpaceKHR::SRGB_NONLINEAR)
@@ -50,7 +50,7 @@ impl Handles {
         // SAFETY: by the caller's promise.
         let raw =
             unsafe { functions.create_swapchain(&info, None) }.or_fail("vkCreateSwapchainKHR")?;
-        let (semaphores, surface) = (Mutex::default(), Arc::clone(surface));
+        let (semaphores, surface) = (Mutex::new(Rank::Semaphores, Vec::new()), Arc::clone(surface));
         Ok(Arc::new(Self { raw, functions, semaphores, surface }))
     }
 

@@ -9,7 +9,6 @@ mod handles;
 mod options;
 mod surface;
 mod swapchain;
-mod xcb;
 
 pub use self::options::SwapchainOptions;
 pub use self::swapchain::Swapchain;

@@ -1,29 +1,22 @@
-//! A window as Vulkan sees it.
+//! A window as a device sees it.
 
-use std::ffi::CStr;
 use std::sync::Arc;
 
-use ash::{khr, vk};
-use raw_window_handle::{HandleError, HasDisplayHandle, HasWindowHandle};
+use ash::vk;
 
 use super::choice::{self, Formats};
 use super::options::SwapchainOptions;
-use super::xcb;
 use crate::capability::Capability;
 use crate::device::Device;
 use crate::error::{PresentError, Result, VkResultExt};
-
-pub(super) trait Window: HasWindowHandle + HasDisplayHandle + Send + Sync {}
-impl<W: HasWindowHandle + HasDisplayHandle + Send + Sync> Window for W {}
+use crate::physical::{RawSurface, Window};
 
 pub(super) struct Surface {
-    pub(super) raw: vk::SurfaceKHR,
+    pub(super) raw: RawSurface,
     /// The queue family that presents to it.
     pub(super) family: u32,
-    functions: khr::surface::Instance,
+    /// After `raw`, which its instance must outlive.
     pub(super) device: Device,
-    /// The window must outlive its surface.
-    _window: Arc<dyn Window>,
 }
 
 /// The swapchain that suits a surface now.
@@ -37,67 +30,30 @@ pub(super) struct Plan {
 }
 
 impl Surface {
-    /// It presents from `main_family` if that can.
-    pub(super) fn new(device: &Device, main_family: u32, window: &Arc<dyn Window>) -> Result<Self> {
-        device.capabilities().require(&[Capability::Present])?;
-        let unreachable =
-            || PresentError::Unreachable { device: device.capabilities().name().into() };
-        let no_handle = |error: HandleError| PresentError::NoHandle { reason: error.to_string() };
-        let display = window.display_handle().map_err(no_handle)?.as_raw();
-        let handle = window.window_handle().map_err(no_handle)?.as_raw();
-
+    pub(super) fn new(device: &Device, window: &Arc<dyn Window>) -> Result<Self> {
+        let capabilities = device.capabilities();
+        capabilities.require(&[Capability::Present])?;
+        let unreachable = || PresentError::Unreachable { device: capabilities.name().into() };
         let instance = device.owned_instance().ok_or_else(unreachable)?;
-        // SAFETY: ash-window returns static C strings.
-        let is_enabled = |&name| instance.has_extension(unsafe { CStr::from_ptr(name) });
-        let is_offered = |&(display, _): &_| {
-            let extensions = ash_window::enumerate_required_extensions(display);
-            extensions.is_ok_and(|names| names.iter().all(is_enabled))
+        // SAFETY: the device is of this instance and keeps it, and each swapchain holds its surface.
+        let (family, raw) = unsafe {
+            let raw = RawSurface::new(instance, Arc::clone(window))?.ok_or_else(unreachable)?;
+            (raw.presenting_family(device.raw_physical(), capabilities.properties())?, raw)
         };
-        let (display, handle) = Some((display, handle))
-            .filter(is_offered)
-            // SAFETY: the handles are the window's, which the surface keeps alive.
-            .or_else(|| unsafe { xcb::from_xlib(display, handle) }.filter(is_offered))
-            .ok_or_else(unreachable)?;
-        // SAFETY: the extensions are enabled, and the surface keeps the window alive.
-        let raw = unsafe {
-            ash_window::create_surface(&instance.entry, &instance.raw, display, handle, None)
-        };
-        let mut surface = Self {
-            raw: raw.or_fail("vkCreateSurfaceKHR")?,
-            family: main_family,
-            functions: khr::surface::Instance::new(&instance.entry, &instance.raw),
-            device: device.clone(),
-            _window: Arc::clone(window),
-        };
-
-        let families = device.capabilities().properties().queue_families.len() as u32;
-        for family in std::iter::once(main_family).chain(0..families) {
-            if surface.is_reached_by(family)? {
-                surface.family = family;
-                return Ok(surface);
-            }
-        }
-        Err(unreachable().into())
-    }
-
-    fn is_reached_by(&self, family: u32) -> Result<bool> {
-        let physical = self.device.raw_physical();
-        // SAFETY: the surface is alive, and the device has this family.
-        unsafe { self.functions.get_physical_device_surface_support(physical, family, self.raw) }
-            .or_fail("vkGetPhysicalDeviceSurfaceSupportKHR")
+        Ok(Self { raw, family: family.ok_or_else(unreachable)?, device: device.clone() })
     }
 
     pub(super) fn plan(&self, options: &SwapchainOptions, size: [u32; 2]) -> Result<Plan> {
         use vk::ImageUsageFlags as Usage;
-        let (functions, physical) = (&self.functions, self.device.raw_physical());
+        let (functions, physical) = (&self.raw.functions, self.device.raw_physical());
         // SAFETY: the surface is alive, and the device can present to it.
         let (capabilities, formats, modes) = unsafe {
             (
-                (functions.get_physical_device_surface_capabilities(physical, self.raw))
+                (functions.get_physical_device_surface_capabilities(physical, self.raw.handle))
                     .or_fail("vkGetPhysicalDeviceSurfaceCapabilitiesKHR")?,
-                (functions.get_physical_device_surface_formats(physical, self.raw))
+                (functions.get_physical_device_surface_formats(physical, self.raw.handle))
                     .or_fail("vkGetPhysicalDeviceSurfaceFormatsKHR")?,
-                (functions.get_physical_device_surface_present_modes(physical, self.raw))
+                (functions.get_physical_device_surface_present_modes(physical, self.raw.handle))
                     .or_fail("vkGetPhysicalDeviceSurfacePresentModesKHR")?,
             )
         };
@@ -114,12 +70,5 @@ impl Surface {
             present_mode,
             capabilities,
         })
-    }
-}
-
-impl Drop for Surface {
-    fn drop(&mut self) {
-        // SAFETY: each swapchain holds its surface, so none is left.
-        unsafe { self.functions.destroy_surface(self.raw, None) }
     }
 }

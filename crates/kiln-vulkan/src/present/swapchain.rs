@@ -8,11 +8,12 @@ use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
 use super::chain::{Chain, ChainStatus};
 use super::options::SwapchainOptions;
-use super::surface::{Surface, Window};
+use super::surface::Surface;
 use crate::context::Context;
 use crate::desc::Format;
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
+use crate::physical::Window;
 use crate::record::Recorder;
 use crate::resource::Texture;
 
@@ -58,8 +59,8 @@ impl Gpu {
         options: SwapchainOptions,
     ) -> Result<Swapchain> {
         let (context, window): (_, Arc<dyn Window>) = (self.context(), Arc::new(window));
-        context.queue.check_alive()?;
-        let surface = Surface::new(&context.device, context.queue.family, &window)?;
+        context.check_alive()?;
+        let surface = Surface::new(&context.device, &window)?;
         Ok(Swapchain {
             current: None,
             retired: Vec::new(),
@@ -90,10 +91,10 @@ impl Swapchain {
         let _span = tracing::trace_span!("acquire").entered();
         // The second try has a new chain, so a resize costs no frame.
         for _ in 0..2 {
-            self.context.queue.check_alive()?;
+            self.context.check_alive()?;
             let result = self.try_acquire(frame, size);
             let Err(Error::Vulkan { code, .. }) = result else {
-                return self.context.queue.watch(result);
+                return self.context.transfers.queue.timeline.watch(result);
             };
             match code {
                 vk::Result::ERROR_OUT_OF_DATE_KHR => {}
@@ -119,15 +120,14 @@ impl Swapchain {
     fn follow_window(&mut self, size: [u32; 2]) -> Result<bool> {
         let status = self.current.as_ref().map_or(ChainStatus::OutOfDate, |chain| chain.status());
         match status {
-            ChainStatus::Good if size == self.size => return Ok(true),
+            ChainStatus::Good | ChainStatus::NeverOptimal if size == self.size => return Ok(true),
             ChainStatus::SurfaceLost => self.abandon_surface(),
             _ => {}
         }
         let context = &self.context;
         let surface = match &mut self.surface {
             Some(surface) => surface,
-            none => none
-                .insert(Surface::new(&context.device, context.queue.family, &self.window)?.into()),
+            none => none.insert(Surface::new(&context.device, &self.window)?.into()),
         };
         let plan = surface.plan(&self.options, size)?;
         if plan.size.contains(&0) {

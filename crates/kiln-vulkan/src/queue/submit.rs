@@ -1,39 +1,41 @@
 //! Submitting lists, and releasing them when the GPU has finished.
+//!
+//! Releasing a list ends its pin, which may drop objects that users retired. So every method that
+//! releases is called with no lock held, and those that are called under a lock release nothing.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use ash::vk;
-use parking_lot::{Mutex, RwLock, RwLockReadGuard};
-use smallvec::SmallVec;
-
-use super::list::{CommandList, IdlePools};
+use super::batches::Batches;
+use super::command_pools::CommandPools;
+use super::list::{CommandList, Semaphores};
+use super::raw_queue::{QueueJob, RawQueue};
+use super::submission::Status;
 use super::timeline::Timeline;
 use crate::cache::epoch::Epoch;
+use crate::collections::Trim;
 use crate::device::Device;
 use crate::error::{Error, Result, VkResultExt};
+use crate::shader::lock::{Mutex, Rank, RwLock, RwLockReadGuard};
 
-/// Binary semaphores that a submission waits for and signals, for swapchains.
-#[derive(Default)]
-pub(crate) struct Semaphores {
-    pub(crate) waits: SmallVec<[vk::Semaphore; 2]>,
-    pub(crate) signals: SmallVec<[vk::Semaphore; 2]>,
-}
-
-/// The one queue that all work goes to.
+/// The queue that all work goes to, and those that only present.
 pub(crate) struct Queue {
-    /// The last timeline value submitted. Its lock also guards every Vulkan queue.
-    submitted: Mutex<u64>,
-    in_flight: Mutex<VecDeque<(u64, CommandList)>>,
+    main: Arc<RawQueue>,
+    /// The queue to present on in each family. In the main family it may be `main`.
+    presenting: Vec<Arc<RawQueue>>,
+    /// The last timeline value given to a list.
+    submitted: AtomicU64,
+    in_flight: Mutex<VecDeque<CommandList>>,
     /// Shared by threads that are overwriting memory which the GPU reads.
     host_writes: RwLock<()>,
     /// The pin ends of recorders that are neither submitted nor dropped.
     unsubmitted: Arc<Mutex<Vec<Epoch>>>,
-    pools: Arc<IdlePools>,
+    pools: Arc<CommandPools>,
     pub(crate) timeline: Arc<Timeline>,
     pub(crate) family: u32,
-    device: Device,
+    pub(crate) device: Device,
 }
 
 /// Counts a recorder as unsubmitted until dropped.
@@ -46,15 +48,29 @@ impl Drop for Unsubmitted {
 }
 
 impl Queue {
+    /// `device` was made by Kiln.
     pub(crate) fn new(device: &Device) -> Result<Self> {
-        let family = device.capabilities().properties().main_queue_family();
-        let family = family.ok_or(Error::NoDevice { rejected: Vec::new() })?;
+        let properties = device.capabilities().properties();
+        let family =
+            properties.main_queue_family().ok_or(Error::NoDevice { rejected: Vec::new() })?;
+        // SAFETY: the device was created with `queues_in` each family.
+        let open =
+            |family, index| RawQueue::new(unsafe { device.raw().get_device_queue(family, index) });
+        let main = open(family, 0);
+        let presenting = (0..properties.queue_families.len() as u32).map(|each| {
+            match properties.queues_in(each) - 1 {
+                0 if each == family => Arc::clone(&main),
+                last => open(each, last),
+            }
+        });
         Ok(Self {
-            submitted: Mutex::new(0),
-            in_flight: Mutex::default(),
-            host_writes: RwLock::default(),
-            unsubmitted: Arc::default(),
-            pools: IdlePools::new(device, family),
+            presenting: presenting.collect(),
+            main,
+            submitted: 0.into(),
+            in_flight: Mutex::new(Rank::InFlight, VecDeque::new()),
+            host_writes: RwLock::new(Rank::HostWrites, ()),
+            unsubmitted: Arc::new(Mutex::new(Rank::OpenRecorders, Vec::new())),
+            pools: CommandPools::new(device, family),
             timeline: Timeline::new(device)?,
             family,
             device: device.clone(),
@@ -66,31 +82,13 @@ impl Queue {
         self.timeline.check_alive()
     }
 
-    /// Passes `result` on, and remembers if it says that the device is lost.
-    pub(crate) fn watch<T>(&self, result: Result<T>) -> Result<T> {
-        self.timeline.watch(result)
-    }
-
-    /// Makes all later work fail with [`Error::DeviceLost`].
-    pub(crate) fn mark_lost(&self) {
-        self.timeline.mark_lost();
-    }
-
-    /// Gives up the device because work that later work counts on will never run.
-    pub(crate) fn lose(&self, cause: &Error) -> Error {
-        if !cause.is_device_lost() {
-            tracing::error!(%cause, "commands could not be submitted, so the device is given up");
-        }
-        self.mark_lost();
-        Error::DeviceLost
-    }
-
     /// Keeps any list that is still being recorded from reaching the GPU until the guard is gone.
     #[inline]
     pub(crate) fn delay_submissions(&self) -> RwLockReadGuard<'_, ()> {
         self.host_writes.read()
     }
 
+    /// Releases finished lists, and begins a recorder's.
     pub(crate) fn begin_recording(&self) -> Result<(CommandList, Unsubmitted)> {
         self.release_finished()?;
         let list = CommandList::begin(&self.pools, false)?;
@@ -100,7 +98,6 @@ impl Queue {
     }
 
     pub(crate) fn begin_upload(&self) -> Result<CommandList> {
-        self.release_finished()?;
         CommandList::begin(&self.pools, true)
     }
 
@@ -110,55 +107,36 @@ impl Queue {
         self.unsubmitted.lock().iter().copied().min().unwrap_or(next)
     }
 
-    /// Calls `use_queue` with the queue of `family`, while no other thread uses any queue.
+    /// Submits `lists` in order. Any failure loses the device.
     ///
     /// # Safety
-    /// The device has `family`.
-    pub(crate) unsafe fn with_raw<R>(
-        &self,
-        family: u32,
-        use_queue: impl FnOnce(vk::Queue) -> R,
-    ) -> R {
-        let _lock = self.submitted.lock();
-        // SAFETY: the device was created with one queue in each of its families.
-        use_queue(unsafe { self.device.raw().get_device_queue(family, 0) })
+    /// The lists are ended, unless the device is lost. Acquires will signal `waits`.
+    pub(crate) unsafe fn submit(&self, lists: Vec<CommandList>, waits: Semaphores) -> Result<()> {
+        drop(self.host_writes.write());
+        self.main.run_quick(|| {
+            let batches = Batches::new(&lists, waits, self.submitted.load(Ordering::Relaxed));
+            self.submitted.store(batches.last_value(), Ordering::Relaxed);
+            // Lists that are refused may be pending all the same, so they too stay until a drain.
+            self.in_flight.lock().extend(lists);
+            let timeline = Arc::clone(&self.timeline);
+            move |queue| {
+                // SAFETY: by the caller's promise, and a job has the queue to itself.
+                let submit = || unsafe { batches.submit(&timeline.device, queue, timeline.raw) };
+                let result = timeline.check_alive().and_then(|()| submit());
+                let result = result.map_err(|cause| timeline.lose(&cause));
+                timeline.note_handed_over(batches.last_value());
+                result
+            }
+        })
     }
 
-    /// Submits ended `lists` in order. Any failure loses the device.
-    pub(crate) fn submit(&self, lists: Vec<CommandList>, semaphores: &Semaphores) -> Result<()> {
-        self.check_alive()?;
-        drop(self.host_writes.write());
-        let mut submitted = self.submitted.lock();
-        let value = *submitted + 1;
-        let at = |stages| {
-            move |&raw| vk::SemaphoreSubmitInfo::default().semaphore(raw).stage_mask(stages)
-        };
-        // The only stages that can touch a swapchain image.
-        let presentable = vk::PipelineStageFlags2::COLOR_ATTACHMENT_OUTPUT
-            | vk::PipelineStageFlags2::ALL_TRANSFER;
-        let at_end = at(vk::PipelineStageFlags2::ALL_COMMANDS);
-        let waits: SmallVec<[_; 2]> = semaphores.waits.iter().map(at(presentable)).collect();
-        let mut signals: SmallVec<[_; 3]> = semaphores.signals.iter().map(at_end).collect();
-        signals.push(at_end(&self.timeline.raw).value(value));
-        let buffer = |raw| vk::CommandBufferSubmitInfo::default().command_buffer(raw);
-        let buffers: SmallVec<[_; 4]> =
-            lists.iter().flat_map(CommandList::buffers).map(buffer).collect();
-        let info = vk::SubmitInfo2::default()
-            .wait_semaphore_infos(&waits)
-            .command_buffer_infos(&buffers)
-            .signal_semaphore_infos(&signals);
-        // SAFETY: the lock guards the queue, and each list's pin keeps what it uses alive.
-        let result = unsafe {
-            let queue = self.device.raw().get_device_queue(self.family, 0);
-            self.device.raw().queue_submit2(queue, &[info], vk::Fence::null())
-        };
-        let result = result.or_fail("vkQueueSubmit2").map_err(|cause| self.lose(&cause));
-
-        // Lists that were refused may be pending all the same, so they too stay until the drain.
-        *submitted = value;
-        lists.iter().for_each(|list| list.submission.submit(value));
-        self.in_flight.lock().extend(lists.into_iter().map(|list| (value, list)));
-        result
+    /// Calls `present` with a queue of `family`, after every submission so far.
+    pub(crate) fn present(&self, family: u32, present: QueueJob) -> Result<()> {
+        let queue = Arc::clone(&self.presenting[family as usize]);
+        if Arc::ptr_eq(&queue, &self.main) {
+            return queue.run_slow(&present);
+        }
+        self.main.run_after(Arc::new(move |_| queue.run_slow(&present)))
     }
 
     /// Releases the lists that have finished, and returns the timeline's value.
@@ -168,7 +146,7 @@ impl Queue {
         Ok(finished)
     }
 
-    /// Returns whether `value` was reached in time.
+    /// Returns whether `value` was reached in time, and if so releases the lists up to it.
     pub(crate) fn wait(&self, value: u64, timeout: Duration) -> Result<bool> {
         let is_reached = self.timeline.wait(value, timeout)?;
         if is_reached {
@@ -179,32 +157,45 @@ impl Queue {
 
     /// Waits for everything submitted so far, without keeping other threads from submitting.
     pub(crate) fn wait_for_submitted(&self) -> Result<()> {
-        let last = *self.submitted.lock();
-        self.wait(last, Duration::MAX).map(drop)
+        self.wait(self.submitted.load(Ordering::Relaxed), Duration::MAX).map(drop)
+    }
+
+    /// Waits for the oldest list in flight. Returns false if there is none.
+    pub(crate) fn wait_for_oldest(&self) -> Result<bool> {
+        let oldest = self.in_flight.lock().front().map(|list| list.submission.status());
+        let Some(Status::Submitted(value)) = oldest else { return Ok(false) };
+        self.wait(value, Duration::MAX)
     }
 
     fn release_through(&self, finished: u64) {
-        // One at a time and unlocked, since dropping a list runs destructors.
-        let next = || self.in_flight.lock().pop_front_if(|(value, _)| *value <= finished);
-        std::iter::from_fn(next).for_each(drop);
+        let is_over = |list: &mut CommandList| matches!(list.submission.status(), Status::Submitted(value) if value <= finished);
+        // One at a time, so that each is dropped with the lock released.
+        std::iter::from_fn(|| self.in_flight.lock().pop_front_if(is_over)).for_each(drop);
     }
 
     /// Waits until the device is idle or lost, and releases everything. For shutting down.
     pub(crate) fn drain(&self) {
         const ATTEMPTS: usize = 8;
-        let submitted = self.submitted.lock();
-        // SAFETY: the lock guards every queue.
+        let others = self.presenting.iter().filter(|queue| !Arc::ptr_eq(queue, &self.main));
+        let claims: Vec<_> = [&self.main].into_iter().chain(others).map(|it| it.claim()).collect();
+        // SAFETY: every queue is claimed.
         let wait = || unsafe { self.device.raw().device_wait_idle() }.or_fail("vkDeviceWaitIdle");
         // Even waiting can run out of memory, and the lists must not go while the GPU runs them.
         (0..ATTEMPTS).find(|_| !matches!(wait(), Err(Error::OutOfMemory { .. })));
-        let last = *submitted;
-        drop(submitted);
+        let last = self.timeline.handed_over();
+        // The main queue first, since a present on another waits for its submission.
+        drop(claims.into_iter().map(|claim| claim.release()).collect::<Vec<_>>());
         self.release_through(last);
+    }
+
+    pub(crate) fn trim(&self, trim: Trim) {
+        self.pools.trim(trim);
     }
 }
 
 impl Drop for Queue {
     fn drop(&mut self) {
+        self.drain();
         self.timeline.join_waker();
     }
 }

@@ -1,16 +1,16 @@
 //! The timeline semaphore that counts finished submissions, and waking futures from it.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::task::Waker;
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ash::vk;
-use parking_lot::Mutex;
 
 use crate::device::Device;
 use crate::error::{Error, Result, VkResultExt};
+use crate::shader::lock::{Mutex, Rank};
 
 /// How soon the waking thread notices a future that wants an earlier value than it waits for.
 const WAKER_PATIENCE: Duration = Duration::from_millis(2);
@@ -18,8 +18,10 @@ const WAKER_PATIENCE: Duration = Duration::from_millis(2);
 pub(crate) struct Timeline {
     pub(crate) raw: vk::Semaphore,
     is_lost: AtomicBool,
+    /// The last value that the driver has been asked to signal.
+    handed_over: AtomicU64,
     sleepers: Mutex<Sleepers>,
-    device: Device,
+    pub(super) device: Device,
 }
 
 /// The thread runs only while a future is waiting.
@@ -38,8 +40,9 @@ impl Timeline {
         // SAFETY: every Vulkan 1.3 device has timeline semaphores.
         let raw =
             unsafe { device.raw().create_semaphore(&info, None) }.or_fail("vkCreateSemaphore")?;
-        let (is_lost, sleepers) = Default::default();
-        Ok(Arc::new(Self { raw, is_lost, sleepers, device: device.clone() }))
+        let (is_lost, handed_over) = Default::default();
+        let sleepers = Mutex::new(Rank::Wakers, Sleepers::default());
+        Ok(Arc::new(Self { raw, is_lost, handed_over, sleepers, device: device.clone() }))
     }
 
     #[inline]
@@ -47,8 +50,26 @@ impl Timeline {
         if self.is_lost.load(Ordering::Relaxed) { Err(Error::DeviceLost) } else { Ok(()) }
     }
 
+    /// Makes all later work fail with [`Error::DeviceLost`].
     pub(crate) fn mark_lost(&self) {
         self.is_lost.store(true, Ordering::Relaxed);
+    }
+
+    /// Gives up the device because work that later work counts on will never run.
+    pub(crate) fn lose(&self, cause: &Error) -> Error {
+        if !cause.is_device_lost() {
+            tracing::error!(%cause, "commands could not be submitted, so the device is given up");
+        }
+        self.mark_lost();
+        Error::DeviceLost
+    }
+
+    pub(super) fn note_handed_over(&self, value: u64) {
+        self.handed_over.store(value, Ordering::Release);
+    }
+
+    pub(super) fn handed_over(&self) -> u64 {
+        self.handed_over.load(Ordering::Acquire)
     }
 
     /// Passes `result` on, and remembers if it says that the device is lost.
@@ -67,7 +88,15 @@ impl Timeline {
     }
 
     /// Returns whether `value` was reached in time.
-    pub(crate) fn wait(&self, value: u64, timeout: Duration) -> Result<bool> {
+    pub(crate) fn wait(&self, value: u64, mut timeout: Duration) -> Result<bool> {
+        // A submission that waits for the queue may yet fail, and then nothing would signal.
+        while self.handed_over() < value && timeout > WAKER_PATIENCE {
+            let start = Instant::now();
+            if self.wait(value, WAKER_PATIENCE)? {
+                return Ok(true);
+            }
+            timeout = timeout.saturating_sub(start.elapsed());
+        }
         self.check_alive()?;
         let (semaphores, values) = ([self.raw], [value]);
         let info = vk::SemaphoreWaitInfo::default().semaphores(&semaphores).values(&values);
@@ -81,6 +110,7 @@ impl Timeline {
 
     /// Wakes `waker` once `value` is reached or waiting fails.
     pub(crate) fn wake_at(self: &Arc<Self>, value: u64, waker: &Waker) {
+        let waker = waker.clone();
         let mut sleepers = self.sleepers.lock();
         if !sleepers.is_running {
             let timeline = Arc::clone(self);
@@ -93,8 +123,8 @@ impl Timeline {
             sleepers.thread = Some(thread);
             sleepers.is_running = true;
         }
-        if !sleepers.wakers.iter().any(|(at, known)| *at == value && known.will_wake(waker)) {
-            sleepers.wakers.push((value, waker.clone()));
+        if !sleepers.wakers.iter().any(|(at, known)| *at == value && known.will_wake(&waker)) {
+            sleepers.wakers.push((value, waker));
         }
     }
 

@@ -1,22 +1,22 @@
 //! A render target that has been checked, in the form that Vulkan begins rendering with.
 
-use std::sync::Arc;
-
 use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp};
 use smallvec::SmallVec;
 
 use super::target::{Load, RenderTarget, Store};
-use crate::access::{Access, AttachmentInfo, AttachmentMismatch, check_attachments};
+use super::target_check::check_target;
+use crate::access::Access;
+use crate::bind::BindDefaults;
 use crate::cache::epoch::Pinned;
-use crate::context::Context;
+use crate::context::GpuId;
 use crate::desc::{MAX_COLOR_ATTACHMENTS, ScalarKind};
 use crate::device::Device;
-use crate::error::{CommandError, Error, Result};
+use crate::error::{CommandError, Result};
 use crate::image::View;
 use crate::pipeline::DrawNeeds;
+use crate::raw::{ClearColor, clear_depth};
 use crate::resource::Texture;
 use crate::track::{ResourceUse, UseOrigin};
-use crate::transfer::{clear_color, clear_depth};
 
 #[derive(Default)]
 pub(super) struct Attachments {
@@ -25,12 +25,14 @@ pub(super) struct Attachments {
     pub(super) size: [u32; 2],
     layers: u32,
     view_mask: u32,
+    /// Whether what the target discards is stored too, so that the pass can be resumed.
+    pub(super) stores_all: bool,
 }
 
 struct Color {
     view: Pinned<View>,
     resolve: Option<Pinned<View>>,
-    load: Load<[f32; 4]>,
+    load: Load<ClearColor>,
     store: Store,
 }
 
@@ -54,10 +56,14 @@ impl Depth {
 
 impl Attachments {
     /// # Safety
-    /// A pin of `context`'s device is held, and the result is used only under it.
-    pub(super) unsafe fn new(context: &Context, target: &RenderTarget<'_>) -> Result<Self> {
-        let first = check(context, target)?;
-        // SAFETY: by the caller's promise; `check` saw that each texture is of this context.
+    /// A pin of `gpu` is held, and the result is used only under it.
+    pub(super) unsafe fn new(
+        gpu: GpuId,
+        defaults: &BindDefaults,
+        target: &RenderTarget<'_>,
+    ) -> Result<Self> {
+        let first = check_target(gpu, defaults, target)?;
+        // SAFETY: by the caller's promise; the check saw that each texture is of this GPU.
         let pin = |texture: &Texture| unsafe { Pinned::new(&*texture.0.state) };
         let colors = target.colors.iter().map(|color| Color {
             view: pin(color.texture),
@@ -71,7 +77,14 @@ impl Attachments {
             Depth { view: pin(depth.texture), depth: depth.load, stencil, store: depth.store }
         });
         let (size, layers) = (first.size(), first.layer_range().len() as u32);
-        Ok(Self { colors: colors.collect(), depth, size, layers, view_mask: target.view_mask })
+        Ok(Self {
+            colors: colors.collect(),
+            depth,
+            size,
+            layers,
+            view_mask: target.view_mask,
+            stores_all: false,
+        })
     }
 
     /// Whether a pass on `next` can simply carry on in this target's rendering scope.
@@ -105,17 +118,17 @@ impl Attachments {
         }
     }
 
-    /// Fails if ending a scope loses what was drawn.
-    pub(super) fn check_resumable(&self) -> Result<()> {
+    /// The name of an attachment that is lost when a scope ends, if any is.
+    pub(super) fn discarded(&self) -> Option<&str> {
         let written = self.depth.iter().filter(|depth| depth.access().writes());
-        let mut stores = (self.colors.iter().map(|color| (color.view, color.store)))
-            .chain(written.map(|depth| (depth.view, depth.store)));
-        match stores.find(|&(_, store)| store == Store::Discard) {
-            Some((view, _)) => {
-                Err(CommandError::Discarded { texture: view.image.name().into() }.into())
-            }
-            None => Ok(()),
-        }
+        let mut stores = (self.colors.iter().map(|color| (&color.view, color.store)))
+            .chain(written.map(|depth| (&depth.view, depth.store)));
+        let lost = stores.find(|&(_, store)| self.store(store) == Store::Discard);
+        lost.map(|(view, _)| view.image.name())
+    }
+
+    fn store(&self, asked: Store) -> Store {
+        if self.stores_all { Store::Keep } else { asked }
     }
 
     #[inline]
@@ -133,7 +146,10 @@ impl Attachments {
         &self,
         mut visit: impl FnMut(&ResourceUse) -> Result<()>,
     ) -> Result<()> {
-        let mut attach = |view, access, discards| {
+        // A view mask that leaves layers out leaves them as they are.
+        let is_whole = self.view_mask == 0 || self.view_mask.count_ones() == self.layers;
+        let mut attach = |view, access, overwrites: bool| {
+            let discards = overwrites && is_whole;
             visit(
                 &ResourceUse::view(view, access).discarding(discards).origin(UseOrigin::Attachment),
             )
@@ -154,30 +170,33 @@ impl Attachments {
     /// `commands` is outside any scope, and every [use](Self::for_each_use) has been committed.
     pub(super) unsafe fn begin(&self, device: &Device, commands: vk::CommandBuffer) {
         let mut colors = SmallVec::<[_; MAX_COLOR_ATTACHMENTS]>::new();
-        colors.extend(self.colors.iter().map(Color::describe));
+        colors.extend(self.colors.iter().map(|color| color.describe(self.store(color.store))));
         let [width, height] = self.size;
         let mut info = vk::RenderingInfo::default()
             .render_area(vk::Extent2D { width, height }.into())
             .layer_count(self.layers)
             .view_mask(self.view_mask)
             .color_attachments(&colors);
-        let aspects = self.depth.as_ref().map(|depth| (depth.view.image.format, depth.describe()));
+        let aspects = self
+            .depth
+            .as_ref()
+            .map(|depth| (depth.view.image.format, depth.describe(self.store(depth.store))));
         if let Some((format, [depth, stencil])) = &aspects {
             info = info.depth_attachment(depth);
             if format.has_stencil() {
                 info = info.stencil_attachment(stencil);
             }
         }
-        // SAFETY: by the caller's promise, and by `check`.
+        // SAFETY: by the caller's promise, and by `check_target`.
         unsafe { device.raw().cmd_begin_rendering(commands, &info) };
     }
 }
 
 impl Color {
-    fn describe(&self) -> vk::RenderingAttachmentInfo<'static> {
+    fn describe(&self, store: Store) -> vk::RenderingAttachmentInfo<'static> {
         let (format, layout) = (self.view.image.format, vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL);
-        let load = self.load.map(|color| vk::ClearValue { color: clear_color(format, color) });
-        let info = describe(&self.view, layout, Some(load), self.store);
+        let load = self.load.map(|color| vk::ClearValue { color: color.for_format(format) });
+        let info = describe(&self.view, layout, Some(load), store);
         let Some(resolve) = self.resolve else { return info };
         let mode = match format.scalar_kind() {
             ScalarKind::Sint | ScalarKind::Uint => vk::ResolveModeFlags::SAMPLE_ZERO,
@@ -188,12 +207,12 @@ impl Color {
 }
 
 impl Depth {
-    fn describe(&self) -> [vk::RenderingAttachmentInfo<'static>; 2] {
+    fn describe(&self, store: Store) -> [vk::RenderingAttachmentInfo<'static>; 2] {
         let clear = |depth, stencil| vk::ClearValue { depth_stencil: clear_depth(depth, stencil) };
         let depth = self.depth.map(|load| load.map(|depth| clear(depth, 0)));
         let stencil = self.stencil.map(|load| load.map(|stencil| clear(0.0, stencil)));
         let layout = self.view.image.layout(self.access().raw_layout());
-        [depth, stencil].map(|load| describe(&self.view, layout, load, self.store))
+        [depth, stencil].map(|load| describe(&self.view, layout, load, store))
     }
 }
 
@@ -220,66 +239,4 @@ fn describe(
         .load_op(load_op)
         .store_op(store_op)
         .clear_value(clear_value)
-}
-
-/// Checks that the textures fit together, and returns the first. Formats are the cache's to check.
-fn check<'a>(context: &Context, target: &RenderTarget<'a>) -> Result<&'a Texture> {
-    let first = target.attachments().next().ok_or(CommandError::NoAttachment)?;
-    if let Some(stray) = target.stray_resolve {
-        return Err(refuse(stray, "`resolve` must follow the colour attachment that it resolves"));
-    } else if target.stencil.is_some() && target.depth.is_none() {
-        return Err(refuse(first, NO_STENCIL));
-    }
-    let mut all = SmallVec::<[_; 4]>::new();
-    for (slot, texture) in target.slots() {
-        let view = texture.0.on(context)?;
-        if !view.image.is_attachable() {
-            return Err(refuse(texture, "make it with `TextureUsage::ATTACHMENT`"));
-        }
-        all.push(AttachmentInfo {
-            slot,
-            image: Arc::as_ptr(&view.image).addr(),
-            range: view.range,
-            format: texture.format(),
-            size: texture.size(),
-            samples: texture.samples(),
-        });
-    }
-    check_attachments(&all, target.view_mask).map_err(|mismatch| explain(target, mismatch))?;
-    let most = context.device.capabilities().limits().max_framebuffer_layers;
-    let layers = first.layer_range().len() as u64;
-    CommandError::check_limit("the number of layers drawn to", layers, most)?;
-    Ok(first)
-}
-
-const NO_STENCIL: &str = "the target loads stencil, and has no attachment with stencil";
-
-#[cold]
-fn explain(target: &RenderTarget<'_>, mismatch: AttachmentMismatch) -> Error {
-    use AttachmentMismatch as Mismatch;
-    let all: Vec<_> = target.slots().map(|(_, texture)| texture).collect();
-    let shape = |it: &Texture| format!("{:?} in {} layers", it.size(), it.layer_range().len());
-    let (at, problem) = match mismatch {
-        Mismatch::Empty => return CommandError::NoAttachment.into(),
-        Mismatch::SeveralMips(at) => (at, "it has several mips; choose one with `mip`".into()),
-        Mismatch::NoStencil(at) => (at, NO_STENCIL.into()),
-        Mismatch::Resolve(at) => {
-            (at, "a resolve goes from several samples to one, in one format".into())
-        }
-        Mismatch::Size([first, at]) | Mismatch::Layers([first, at]) => {
-            let (own, first) = (shape(all[at]), all[first]);
-            (at, format!("it is {own}, and `{}` is {}", first.name(), shape(first)))
-        }
-        Mismatch::Samples([first, at]) => {
-            (at, format!("its samples differ from those of `{}`", all[first].name()))
-        }
-        Mismatch::Overlap([_, at]) => (at, "the target has it twice".into()),
-        Mismatch::ViewMask => (0, "it has fewer layers than the view mask names".into()),
-    };
-    refuse(all[at], problem)
-}
-
-#[cold]
-fn refuse(texture: &Texture, problem: impl Into<String>) -> Error {
-    CommandError::BadAttachment { texture: texture.name().into(), problem: problem.into() }.into()
 }

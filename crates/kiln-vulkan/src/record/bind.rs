@@ -4,7 +4,6 @@ use bytemuck::NoUninit;
 
 use super::commands::Commands;
 use crate::bind::{BindPoint, BindSet, Bindless, BoundSlice, Resource, Source};
-use crate::cache::epoch::Pinned;
 use crate::desc::Slot;
 use crate::error::{CommandError, PipelineError, Result};
 use crate::resource::{BufferSlice, Sampler, Texture};
@@ -45,12 +44,13 @@ impl ToSlot for &str {
         let found = match commands.last_bound {
             BindPoint::Graphics => graphics(),
             // A dispatch in mid-pass leaves the graphics pipeline bound, and its names usable.
-            BindPoint::Compute => match (compute(), graphics) {
-                (Some(Err(error)), graphics) => {
-                    graphics().filter(Result::is_ok).or(Some(Err(error)))
+            BindPoint::Compute => {
+                let is_used = |found: &Result<Slot>| matches!(found, Ok(slot) if !slot.is_unused());
+                match compute() {
+                    Some(found) if !is_used(&found) => graphics().filter(is_used).or(Some(found)),
+                    found => found,
                 }
-                (found, _) => found,
-            },
+            }
         };
         found.unwrap_or_else(|| Err(PipelineError::NoPipeline.into()))
     }
@@ -96,7 +96,10 @@ impl Commands {
         slot: impl ToSlot,
         buffer: impl Into<BufferSlice<'a>>,
     ) -> Result<()> {
-        self.bind_resource(slot.to_slot(self)?, Resource::Buffer(self.pin_slice(buffer.into())?))
+        let slot = slot.to_slot(self)?;
+        // SAFETY: the list's pin is held, and outlives the bindings.
+        let slice = unsafe { BoundSlice::new(self.gpu, buffer.into()) }?;
+        self.bind_resource(slot, Resource::Buffer(slice))
     }
 
     /// Binds a texture and its sampler to a slot that combines them.
@@ -107,8 +110,10 @@ impl Commands {
         texture: &Texture,
         sampler: &Sampler,
     ) -> Result<()> {
-        let (slot, texture) = (slot.to_slot(self)?, self.pin_texture(texture)?);
-        let sampler = Some(sampler.on(&self.context)?);
+        let slot = slot.to_slot(self)?;
+        // SAFETY: the list's pin is held, and outlives the bindings.
+        let texture = unsafe { Resource::texture(self.gpu, texture) }?;
+        let sampler = Some(sampler.on(self.gpu)?);
         self.is_ready &= !self
             .bindings
             .edit(slot, |bound| (bound.resource, bound.sampler) = (texture, sampler))?;
@@ -118,13 +123,15 @@ impl Commands {
     /// Binds a texture or storage image alone. A combined slot keeps its sampler.
     #[inline]
     pub fn image(&mut self, slot: impl ToSlot, texture: &Texture) -> Result<()> {
-        self.bind_resource(slot.to_slot(self)?, self.pin_texture(texture)?)
+        let slot = slot.to_slot(self)?;
+        // SAFETY: the list's pin is held, and outlives the bindings.
+        self.bind_resource(slot, unsafe { Resource::texture(self.gpu, texture) }?)
     }
 
     /// Binds a sampler alone. A combined slot keeps its texture.
     #[inline]
     pub fn sampler(&mut self, slot: impl ToSlot, sampler: &Sampler) -> Result<()> {
-        let (slot, sampler) = (slot.to_slot(self)?, Some(sampler.on(&self.context)?));
+        let (slot, sampler) = (slot.to_slot(self)?, Some(sampler.on(self.gpu)?));
         self.is_ready &= !self.bindings.edit(slot, |bound| bound.sampler = sampler)?;
         Ok(())
     }
@@ -137,8 +144,8 @@ impl Commands {
         // SAFETY: handles retire their state, and the list's pin outlives the bindings.
         let source = unsafe {
             match contents.into() {
-                BindGroup::Set(set) => Source::Set(Pinned::new(set.0.on(&self.context)?)),
-                BindGroup::Bindless(all) => Source::Tables(Pinned::new(all.0.on(&self.context)?)),
+                BindGroup::Set(set) => Source::Set(set.0.pinned(self.gpu)?),
+                BindGroup::Bindless(all) => Source::Tables(all.0.pinned(self.gpu)?),
             }
         };
         self.is_ready &= !self.bindings.set_source(group, source)?;
@@ -172,17 +179,5 @@ impl Commands {
     fn bind_resource(&mut self, slot: Slot, resource: Resource) -> Result<()> {
         self.is_ready &= !self.bindings.edit(slot, |bound| bound.resource = resource)?;
         Ok(())
-    }
-
-    #[inline]
-    fn pin_texture(&self, texture: &Texture) -> Result<Resource> {
-        // SAFETY: the list's pin is held, and outlives the bindings.
-        unsafe { Resource::texture(&self.context, texture) }
-    }
-
-    #[inline]
-    pub(super) fn pin_slice(&self, slice: BufferSlice<'_>) -> Result<BoundSlice> {
-        // SAFETY: the list's pin is held, and outlives the bindings.
-        unsafe { BoundSlice::new(&self.context, slice) }
     }
 }

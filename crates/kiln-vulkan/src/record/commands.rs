@@ -6,18 +6,17 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::geometry::Geometry;
-use super::recorder::Duties;
+use super::query_pool::{QueryPool, QueryPools};
 use super::scope::Scope;
-use super::split::bindings_per_buffer;
-use super::timestamp::Queries;
 use super::uniforms::{PushConstants, UniformRing};
 use super::viewport::ViewportState;
-use crate::bind::{BindPoint, Bindings};
+use crate::bind::{BindDefaults, BindPoint, Bindings, BoundSlice, Untracked};
 use crate::cache::epoch::{Epoch, Pinned};
-use crate::context::Context;
+use crate::context::{Context, GpuId};
 use crate::error::Result;
 use crate::memory::{RawSpan, Storage};
-use crate::pipeline::{PipelineBinder, PipelineCache, PipelineTarget};
+use crate::physical::Workaround;
+use crate::pipeline::{PipelineBinder, PipelineTarget};
 use crate::queue::CommandList;
 use crate::raw::Label;
 use crate::resource::{BufferSlice, Transition};
@@ -32,12 +31,14 @@ use crate::transfer::{Encoder, Ticket};
 pub struct Commands {
     /// Whether the next draw needs nothing emitted, provided that no resource has changed.
     pub(super) is_ready: bool,
-    /// Whether the next draw's resources must go through the tracker.
-    pub(super) must_track: bool,
+    pub(super) untracked: Untracked,
     /// [`Changes::count`](crate::context::Changes::count) at the last draw.
     pub(super) seen_changes: u64,
     pub(super) pin_end: Epoch,
+    /// How many groups may be bound from slots in one command buffer.
     pub(super) bindings_per_buffer: u64,
+    pub(super) gpu: GpuId,
+    pub(super) defaults: Arc<BindDefaults>,
     pub(super) context: Arc<Context>,
     pub(super) binder: PipelineBinder,
     pub(super) bindings: Bindings,
@@ -50,10 +51,12 @@ pub struct Commands {
     /// Whose program names are looked up in.
     pub(super) last_bound: BindPoint,
     pub(super) stats: CommandStats,
-    pub(super) queries: Queries,
+    /// The pool that timestamps are filling, and how much of it is used.
+    pub(super) queries: Option<(Arc<QueryPool>, u32)>,
+    pub(super) query_pools: Arc<QueryPools>,
     open_labels: u32,
-    pub(super) duties: Duties,
-    pub(super) pipelines: PipelineCache,
+    /// Windows' images that nothing has used yet, each with the semaphore to wait for first.
+    pub(super) acquires: Vec<(vk::Image, vk::Semaphore)>,
     /// Last, since its pin keeps alive all that the other fields point to.
     pub(super) encoder: Encoder,
 }
@@ -75,39 +78,42 @@ pub struct CommandStats {
 impl Commands {
     pub(super) fn new(
         context: &Arc<Context>,
-        pipelines: &PipelineCache,
+        defaults: &Arc<BindDefaults>,
+        query_pools: &Arc<QueryPools>,
         list: CommandList,
-        duties: Duties,
     ) -> Self {
+        let splits = context.device.capabilities().applies(Workaround::SplitCommandBuffers);
         Self {
             is_ready: false,
-            must_track: true,
+            untracked: Untracked::EVERYTHING,
             // Read at once, which `Changes` relies on.
             seen_changes: context.changes.count(),
             pin_end: list.pin.end(),
-            bindings_per_buffer: bindings_per_buffer(context.device.capabilities()),
+            bindings_per_buffer: if splits { 1 << 14 } else { u64::MAX },
+            gpu: context.gpu,
+            defaults: Arc::clone(defaults),
             context: Arc::clone(context),
-            binder: PipelineBinder::new(pipelines),
+            binder: PipelineBinder::new(&defaults.pipelines),
             bindings: Bindings::default(),
             geometry: Geometry::default(),
-            constants: PushConstants::new(context),
-            uniforms: UniformRing::new(context),
+            constants: PushConstants::new(defaults),
+            uniforms: UniformRing::new(&context.memory),
             viewport: ViewportState::default(),
             scope: Scope::default(),
             target: None,
             last_bound: BindPoint::Graphics,
             stats: CommandStats::default(),
-            queries: Queries::default(),
+            queries: None,
+            query_pools: Arc::clone(query_pools),
             open_labels: 0,
-            duties,
-            pipelines: pipelines.clone(),
-            encoder: Encoder::new(&context.device, list),
+            acquires: Vec::new(),
+            encoder: Encoder::new(&context.device, list, Arc::clone(&context.tables)),
         }
     }
 
     /// What has been recorded so far.
     pub fn stats(&self) -> CommandStats {
-        let (scopes, barriers) = (self.scope.count, self.encoder.tracker.barrier_count());
+        let (scopes, barriers) = (self.scope.count, self.encoder.tracker.batch.count);
         CommandStats { scopes, barriers, ..self.stats }
     }
 
@@ -116,13 +122,14 @@ impl Commands {
     /// This is never required. It lets a caller that knows what is coming, such as a render graph,
     /// gather barriers and keep them out of a pass.
     pub fn transition(&mut self, transitions: &[Transition<'_>]) -> Result<()> {
+        self.wait_for_windows(transitions.iter().filter_map(|it| it.as_texture()))?;
         if !self.scope.is_settled() {
             self.suspend()?;
         }
         self.must_track_again();
         for transition in transitions {
             // SAFETY: the list's pin is held, and outlives the tracker.
-            match unsafe { transition.pinned(&self.context, self.pin_end) } {
+            match unsafe { transition.pinned(self.gpu) } {
                 // What commands cannot write needs no barrier, and must stay at rest.
                 Ok(wanted) if !wanted.is_tracked() => {}
                 Ok(wanted) => self.encoder.tracker.want(&wanted)?,
@@ -171,12 +178,12 @@ impl Commands {
 
     #[inline]
     pub(super) fn must_track_again(&mut self) {
-        (self.is_ready, self.must_track) = (false, true);
+        (self.is_ready, self.untracked) = (false, Untracked::EVERYTHING);
     }
 
     /// Opens a named region for debuggers such as RenderDoc. Regions nest.
     pub fn begin_label(&mut self, name: &str) {
-        if let Some(debug_utils) = &self.context.device.extensions().debug_utils {
+        if let Some(debug_utils) = &self.defaults.device.extensions().debug_utils {
             let name = Label::new(name);
             let label = vk::DebugUtilsLabelEXT::default().label_name(name.as_c_str());
             // SAFETY: the list is recording.
@@ -187,7 +194,7 @@ impl Commands {
 
     /// Closes the innermost region, if one is open.
     pub fn end_label(&mut self) {
-        if let Some(debug_utils) = &self.context.device.extensions().debug_utils
+        if let Some(debug_utils) = &self.defaults.device.extensions().debug_utils
             && self.open_labels > 0
         {
             // SAFETY: the list is recording, and has a region open.
@@ -205,10 +212,11 @@ impl Commands {
         uses: &[Transition<'_>],
         record: impl FnOnce(&ash::Device, vk::CommandBuffer),
     ) -> Result<()> {
+        self.wait_for_windows(uses.iter().filter_map(|it| it.as_texture()))?;
         // SAFETY: the list's pin is held, and outlives the tracker.
-        let pin =
-            |used: &Transition<'_>| unsafe { used.pinned(&self.context, self.pin_end) }.map(Some);
+        let pin = |used: &Transition<'_>| unsafe { used.pinned(self.gpu) }.map(Some);
         let uses: Vec<Option<ResourceUse>> = uses.iter().map(pin).collect::<Result<_>>()?;
+        uses.iter().flatten().for_each(|used| used.keep_unchanged_until(self.pin_end));
         self.suspend()?;
         self.forget_emitted();
         self.encoder.command(&uses, record)
@@ -216,13 +224,21 @@ impl Commands {
 
     /// Where a buffer's bytes are now. They stay there until this recorder's work is finished.
     pub fn raw_buffer<'a>(&mut self, slice: impl Into<BufferSlice<'a>>) -> Result<RawSpan> {
-        self.resolve(slice.into()).map(|(_, span)| span)
+        // SAFETY: the storage goes no further.
+        unsafe { self.resolve(slice.into()) }.map(|(_, span)| span)
     }
 
+    /// Where a slice is, for a command that binds or copies it.
+    ///
+    /// # Safety
+    /// The storage is used only while this list lasts.
     #[inline]
-    pub(super) fn resolve(&self, slice: BufferSlice<'_>) -> Result<(Pinned<Storage>, RawSpan)> {
-        // SAFETY: the list's pin is held, and outlives every field.
-        let storage = unsafe { slice.buffer.0.on(&self.context)?.use_until(self.pin_end) };
+    pub(super) unsafe fn resolve(
+        &self,
+        slice: BufferSlice<'_>,
+    ) -> Result<(Pinned<Storage>, RawSpan)> {
+        // SAFETY: by the caller's promise.
+        let storage = unsafe { BoundSlice::new(self.gpu, slice) }?.storage(self.pin_end);
         Ok((storage, storage.slice(slice.range())?))
     }
 
@@ -238,11 +254,13 @@ impl Commands {
 
     /// The ticket that submitting will return.
     pub fn ticket(&self) -> Ticket {
-        Ticket::new(&self.context, Arc::clone(&self.encoder.list.submission))
+        Ticket::new(&self.context.transfers, Arc::clone(&self.encoder.list.submission))
     }
 
     /// Ends the list, and hands it all that must last until the GPU has run it.
     pub(super) fn end(&mut self) -> Result<()> {
+        // Even an image that nothing has used changes its layout at the end.
+        (0..self.acquires.len()).try_for_each(|_| self.wait_for_acquire(0))?;
         self.suspend()?;
         (0..self.open_labels).for_each(|_| self.end_label());
         self.binder.reset();

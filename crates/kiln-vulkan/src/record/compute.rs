@@ -32,7 +32,8 @@ impl Commands {
 
     /// Runs as many workgroups as the first three `u32`s of `arguments` say.
     pub fn dispatch_indirect<'a>(&mut self, arguments: impl Into<BufferSlice<'a>>) -> Result<()> {
-        let (storage, span) = self.resolve(arguments.into())?;
+        // SAFETY: only this list is given the storage.
+        let (storage, span) = unsafe { self.resolve(arguments.into()) }?;
         ResourceError::check_alignment(&storage.name, "the arguments' offset", span.offset, 4)?;
         ResourceError::check_range(&storage.name, "bytes of arguments", 0..12, span.size)?;
         if self.prepare_dispatch(
@@ -49,29 +50,18 @@ impl Commands {
     fn prepare_dispatch(&mut self, arguments: Option<ResourceUse>) -> Result<bool> {
         self.must_track_again();
         self.split_if_due()?;
-        let (context, list) = (&self.context, self.encoder.list.raw);
+        let (defaults, raw) = (&*self.defaults, self.encoder.list.raw);
         // SAFETY: this is the binder's only list.
-        let Some(program) = unsafe { self.binder.flush_compute(list) }? else {
-            return Ok(false);
-        };
-        let mut sink = OpenList {
-            context,
-            raw: list,
-            pin_end: self.pin_end,
-            must_track: &mut self.must_track,
-        };
-        self.bindings.flush(
-            &mut sink,
-            BindPoint::Compute,
-            program.layout(),
-            context.changes.count(),
-        )?;
-        self.constants.complete(&sink, program, program.push_constant_size())?;
+        let Some(program) = unsafe { self.binder.flush_compute(raw) }? else { return Ok(false) };
+        let mut list =
+            OpenList { defaults, raw, pin_end: self.pin_end, untracked: &mut self.untracked };
+        let changes = self.context.changes.count();
+        self.bindings.flush(&mut list, BindPoint::Compute, program.layout(), changes)?;
+        self.constants.complete(&list, program, program.push_constant_size())?;
 
         self.suspend()?;
-        for wanted in arguments.iter().chain(self.bindings.uses(BindPoint::Compute)) {
-            self.encoder.tracker.want(wanted)?;
-        }
+        arguments.iter().try_for_each(|used| self.encoder.tracker.want(used))?;
+        self.bindings.want_all(BindPoint::Compute, &mut self.encoder.tracker)?;
         self.encoder.commit(Timing::Now);
         self.stats.dispatches += 1;
         Ok(true)

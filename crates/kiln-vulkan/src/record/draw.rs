@@ -1,7 +1,7 @@
 //! Everything that happens between setting state and a draw.
 
 use super::commands::Commands;
-use crate::bind::{BindPoint, OpenList};
+use crate::bind::{BindPoint, OpenList, Untracked};
 use crate::error::Result;
 use crate::track::ResourceUse;
 
@@ -16,47 +16,48 @@ impl Commands {
     }
 
     /// Emits what has changed and opens the scope. Returns false if the draw is to be skipped.
-    pub(super) fn prepare_draw(&mut self, arguments: Option<ResourceUse>) -> Result<bool> {
+    pub(super) fn prepare_draw(&mut self, arguments: Option<&ResourceUse>) -> Result<bool> {
         self.is_ready = false;
         self.split_if_due()?;
-        let (context, list) = (&self.context, self.encoder.list.raw);
+        let (defaults, raw) = (&*self.defaults, self.encoder.list.raw);
         // SAFETY: this is the binder's only list, and `Recorder::render` gave it the target.
-        let Some(needs) = unsafe { self.binder.flush(list) }? else { return Ok(false) };
+        let Some(needs) = unsafe { self.binder.flush(raw) }? else { return Ok(false) };
         self.scope.attachments.check_writes(needs)?;
 
-        let changes = context.changes.count();
-        let mut sink = OpenList {
-            context,
-            raw: list,
-            pin_end: self.pin_end,
-            must_track: &mut self.must_track,
-        };
-        self.bindings.flush(&mut sink, BindPoint::Graphics, &needs.layout, changes)?;
-        self.geometry.flush(&mut sink, needs, changes)?;
-        self.constants.complete(&sink, &needs.program, needs.push_constant_size)?;
-        self.viewport.flush(&sink);
+        let changes = self.context.changes.count();
+        let mut list =
+            OpenList { defaults, raw, pin_end: self.pin_end, untracked: &mut self.untracked };
+        self.bindings.flush(&mut list, BindPoint::Graphics, &needs.layout, changes)?;
+        self.geometry.flush(&mut list, needs, changes)?;
+        self.constants.complete(&list, &needs.program, needs.push_constant_size)?;
+        self.viewport.flush(&list);
 
-        if self.must_track || arguments.is_some() {
+        if !self.untracked.is_empty() || arguments.is_some() {
             self.track_draw(arguments)?;
         }
         self.seen_changes = changes;
-        self.is_ready = !self.must_track && !self.binder.is_dirty();
+        self.is_ready = self.untracked.is_empty() && !self.binder.is_dirty();
         Ok(true)
     }
 
     #[inline(never)]
-    fn track_draw(&mut self, arguments: Option<ResourceUse>) -> Result<()> {
-        self.must_track = true;
-        self.scope.want_attachments(&mut self.encoder)?;
-        let mut writes = false;
-        let direct = self.geometry.uses().chain(&arguments);
-        for wanted in direct.chain(self.bindings.uses(BindPoint::Graphics)) {
-            self.encoder.tracker.want(wanted)?;
-            writes |= wanted.writes();
+    fn track_draw(&mut self, arguments: Option<&ResourceUse>) -> Result<()> {
+        let was_untracked = std::mem::replace(&mut self.untracked, Untracked::EVERYTHING);
+        let direct = || self.geometry.uses().chain(arguments);
+        let tracker = &mut self.encoder.tracker;
+        if !was_untracked.contains(Untracked::EVERYTHING)
+            && direct().all(|used| tracker.try_join_scope(used))
+            && self.bindings.try_join_scope(tracker)
+        {
+            self.untracked = Untracked::empty();
+            return Ok(());
         }
+        self.scope.want_attachments(&mut self.encoder)?;
+        direct().try_for_each(|used| self.encoder.tracker.want(used))?;
+        let must_repeat = self.bindings.want_all(BindPoint::Graphics, &mut self.encoder.tracker)?;
         self.scope.open(&mut self.encoder)?;
         // What this draw's shaders write, the next draw must wait for.
-        self.must_track = writes;
+        self.untracked.set(Untracked::EVERYTHING, must_repeat);
         Ok(())
     }
 }

@@ -63,14 +63,14 @@ impl Input {
     #[inline(always)]
     fn span(
         &self,
-        sink: &mut OpenList<'_>,
+        list: &mut OpenList<'_>,
         access: Access,
         uses: &mut Vec<ResourceUse>,
     ) -> Result<RawSpan> {
         let span = self.slice.span_in(&self.storage)?;
         if self.storage.is_tracked() {
             uses.push(ResourceUse::buffer(self.storage, access));
-            *sink.must_track = true;
+            list.note_uses(true);
         }
         // An empty slice may start at the very end, where Vulkan allows no binding.
         Ok(if span.size == 0 { self.storage.span().part(0, 0) } else { span })
@@ -125,7 +125,7 @@ impl Geometry {
     #[inline]
     pub(super) fn flush(
         &mut self,
-        sink: &mut OpenList<'_>,
+        list: &mut OpenList<'_>,
         needs: &DrawNeeds,
         changes: u64,
     ) -> Result<()> {
@@ -133,13 +133,13 @@ impl Geometry {
         let address =
             if needs.vertex_buffers.is_empty() { 0 } else { std::ptr::from_ref(needs).addr() };
         if self.seen_changes != changes {
-            self.follow_changes(sink.pin_end, changes);
+            self.follow_changes(list.pin_end, changes);
         }
         if self.flushed_for != Some(address) {
             self.flushed_for = None;
             self.uses.clear();
-            self.flush_vertices(sink, needs)?;
-            self.flush_indices(sink)?;
+            self.flush_vertices(list, needs)?;
+            self.flush_indices(list)?;
             self.flushed_for = Some(address);
         }
         Ok(())
@@ -159,7 +159,7 @@ impl Geometry {
     }
 
     #[inline]
-    fn flush_vertices(&mut self, sink: &mut OpenList<'_>, needs: &DrawNeeds) -> Result<()> {
+    fn flush_vertices(&mut self, list: &mut OpenList<'_>, needs: &DrawNeeds) -> Result<()> {
         (self.vertex_count, self.instance_count) = (u32::MAX, u32::MAX);
         for need in &needs.vertex_buffers {
             let slot = need.slot as usize;
@@ -168,10 +168,10 @@ impl Geometry {
                 _ => return Err(no_vertex_buffer(needs, need.slot)),
             };
             input.check_alignment("the vertices' offset", need.alignment)?;
-            let span = input.span(sink, Access::VERTEX, &mut self.uses)?;
+            let span = input.span(list, Access::VERTEX, &mut self.uses)?;
             let count = match need.step {
                 StepRate::Vertex => &mut self.vertex_count,
-                _ => &mut self.instance_count,
+                StepRate::Instance => &mut self.instance_count,
             };
             *count = elements(span.size, need).min(*count);
             let is_new = (self.buffers[slot], self.offsets[slot]) != (span.buffer, span.offset);
@@ -186,25 +186,26 @@ impl Geometry {
             unsent &= u64::MAX << run.end;
             let (buffers, offsets) = (&self.buffers[run.clone()], &self.offsets[run]);
             // SAFETY: the list is recording, the pipeline has these slots, and the pin keeps the buffers.
-            unsafe { sink.device().cmd_bind_vertex_buffers(sink.raw, first, buffers, offsets) };
+            unsafe { list.device().cmd_bind_vertex_buffers(list.raw, first, buffers, offsets) };
         }
         Ok(())
     }
 
     #[inline]
-    fn flush_indices(&mut self, sink: &mut OpenList<'_>) -> Result<()> {
+    fn flush_indices(&mut self, list: &mut OpenList<'_>) -> Result<()> {
         self.index_count = 0;
         let Some((ref input, format)) = self.indices else { return Ok(()) };
-        let RawSpan { buffer, offset, size } = input.span(sink, Access::INDEX, &mut self.uses)?;
+        let RawSpan { buffer, offset, size } = input.span(list, Access::INDEX, &mut self.uses)?;
         let (index_type, count) = match format {
             IndexFormat::U16 => (vk::IndexType::UINT16, size / 2),
-            _ => (vk::IndexType::UINT32, size / 4),
+            IndexFormat::U32 => (vk::IndexType::UINT32, size / 4),
+            _ => return Err(ResourceError::unknown("index buffer", "format")),
         };
         self.index_count = count.try_into().unwrap_or(u32::MAX);
         if self.emitted_indices.replace((buffer, offset, format)) != Some((buffer, offset, format))
         {
             // SAFETY: the list is recording, the offset is aligned, and the pin keeps the buffer.
-            unsafe { sink.device().cmd_bind_index_buffer(sink.raw, buffer, offset, index_type) };
+            unsafe { list.device().cmd_bind_index_buffer(list.raw, buffer, offset, index_type) };
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use super::commands::Commands;
 use super::geometry::Input;
 use super::viewport::Viewport;
 use crate::access::Access;
-use crate::bind::BindPoint;
+use crate::bind::{BindPoint, BoundSlice};
 use crate::capability::Capability;
 use crate::desc::{IndexFormat, TargetDesc};
 use crate::error::{CommandError, ResourceError, Result};
@@ -77,7 +77,7 @@ impl<'a> Pass<'a> {
     pub fn set_viewport(&mut self, viewport: Viewport) -> Result<()> {
         let commands = &mut *self.commands;
         commands.is_ready = false;
-        commands.viewport.set_viewport(viewport, commands.context.device.capabilities().limits())
+        commands.viewport.set_viewport(viewport, commands.defaults.device.capabilities().limits())
     }
 
     /// Keeps draws inside a rectangle, measured from the top left and cut to the target.
@@ -94,7 +94,9 @@ impl<'a> Pass<'a> {
         slot: u32,
         vertices: impl Into<BufferSlice<'b>>,
     ) -> Result<()> {
-        let vertices = Input::new(self.pin_slice(vertices.into())?, self.pin_end);
+        // SAFETY: the list's pin is held, and outlives the bindings.
+        let vertices =
+            Input::new(unsafe { BoundSlice::new(self.gpu, vertices.into()) }?, self.pin_end);
         self.commands.is_ready &= !self.commands.geometry.set_vertices(slot, vertices)?;
         Ok(())
     }
@@ -106,7 +108,9 @@ impl<'a> Pass<'a> {
         indices: impl Into<BufferSlice<'b>>,
         format: IndexFormat,
     ) -> Result<()> {
-        let indices = Input::new(self.pin_slice(indices.into())?, self.pin_end);
+        // SAFETY: the list's pin is held, and outlives the bindings.
+        let indices =
+            Input::new(unsafe { BoundSlice::new(self.gpu, indices.into()) }?, self.pin_end);
         self.commands.is_ready &= !self.commands.geometry.set_indices(indices, format)?;
         Ok(())
     }
@@ -175,17 +179,18 @@ impl<'a> Pass<'a> {
             ),
             false => (size_of::<vk::DrawIndirectCommand>(), ash::Device::cmd_draw_indirect),
         };
-        let (stride, (storage, span)) = (stride as u64, self.resolve(arguments)?);
+        // SAFETY: only this list is given the storage.
+        let (stride, (storage, span)) = (stride as u64, unsafe { self.resolve(arguments) }?);
         ResourceError::check_alignment(&storage.name, "the arguments' offset", span.offset, 4)?;
         ResourceError::check_alignment(&storage.name, "the arguments' size", span.size, stride)?;
         let tracked = storage.is_tracked().then(|| ResourceUse::buffer(storage, Access::INDIRECT));
-        if !self.prepare_draw(tracked.clone())? {
+        if !self.prepare_draw(tracked.as_ref())? {
             return Ok(());
         }
         if is_indexed && !self.geometry.has_indices() {
             return Err(CommandError::NoIndexBuffer.into());
         }
-        let capabilities = self.context.device.capabilities();
+        let capabilities = self.defaults.device.capabilities();
         let at_once = match capabilities.has(Capability::MultiDrawIndirect) {
             true => capabilities.limits().max_draw_indirect_count.into(),
             false => 1,
@@ -194,7 +199,7 @@ impl<'a> Pass<'a> {
         for first in (0..count).step_by(at_once as usize) {
             let (offset, count) = (span.offset + first * stride, (count - first).min(at_once));
             // What one command's shaders write, the next must wait for.
-            if first > 0 && self.must_track && !self.prepare_draw(tracked.clone())? {
+            if first > 0 && !self.untracked.is_empty() && !self.prepare_draw(tracked.as_ref())? {
                 break;
             }
             let (device, list) = self.count_draws(count);

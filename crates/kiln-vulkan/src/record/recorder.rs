@@ -9,16 +9,16 @@ use ash::vk;
 use super::attachments::Attachments;
 use super::commands::Commands;
 use super::pass::Pass;
+use super::query_pool::QueryPools;
 use super::target::RenderTarget;
 use crate::access::Access;
-use crate::cache::epoch::Pinned;
+use crate::bind::BindDefaults;
 use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::pipeline::PipelineCache;
+use crate::error::{CommandError, Error, Result};
 use crate::queue::{Semaphores, Submission, Unsubmitted};
 use crate::resource::Texture;
 use crate::track::ResourceUse;
-use crate::transfer::Ticket;
+use crate::transfer::{QueueUser, Ticket};
 
 /// Records commands on one thread, and is the render-target state machine.
 ///
@@ -27,12 +27,9 @@ use crate::transfer::Ticket;
 #[must_use = "nothing happens until a recorder is submitted"]
 pub struct Recorder {
     commands: Box<Commands>,
-}
-
-/// What a recorder owes to the rest of the GPU.
-pub(super) struct Duties {
-    _unsubmitted: Unsubmitted,
     presentations: Vec<Presentation>,
+    unsubmitted: Unsubmitted,
+    user: Arc<QueueUser>,
 }
 
 /// A swapchain's image, from its acquire to its present.
@@ -48,10 +45,15 @@ pub(crate) struct Presentation {
 }
 
 impl Recorder {
-    pub(crate) fn new(context: &Arc<Context>, pipelines: &PipelineCache) -> Result<Self> {
-        let (list, unsubmitted) = context.queue.begin_recording()?;
-        let duties = Duties { _unsubmitted: unsubmitted, presentations: Vec::new() };
-        Ok(Self { commands: Box::new(Commands::new(context, pipelines, list, duties)) })
+    pub(crate) fn new(
+        context: &Arc<Context>,
+        defaults: &Arc<BindDefaults>,
+        query_pools: &Arc<QueryPools>,
+        user: &Arc<QueueUser>,
+    ) -> Result<Self> {
+        let (list, unsubmitted) = context.transfers.queue.begin_recording()?;
+        let commands = Box::new(Commands::new(context, defaults, query_pools, list));
+        Ok(Self { commands, presentations: Vec::new(), unsubmitted, user: Arc::clone(user) })
     }
 
     /// Requests a target, and returns the pass that draws to it.
@@ -72,13 +74,14 @@ impl Recorder {
     pub fn render(&mut self, target: &RenderTarget<'_>) -> Result<Pass<'_>> {
         let commands = &mut *self.commands;
         // SAFETY: the list's pin is held, and outlives the scope.
-        let attachments = unsafe { Attachments::new(&commands.context, target) }?;
+        let attachments = unsafe { Attachments::new(commands.gpu, &commands.defaults, target) }?;
         let (desc, size) = (target.desc(), attachments.size);
         let interned = match &commands.target {
             Some(known) if *known.desc() == desc => None,
-            _ => Some(commands.pipelines.target(&desc)?),
+            _ => Some(commands.defaults.pipelines.target(&desc)?),
         };
         commands.reset_bindings();
+        commands.wait_for_windows(target.slots().map(|(_, texture)| texture))?;
         commands.scope.request(&mut commands.encoder, attachments)?;
         if let Some(interned) = interned {
             commands.binder.set_target(commands.target.insert(interned));
@@ -87,38 +90,46 @@ impl Recorder {
         Ok(Pass::new(commands))
     }
 
+    /// Returns another pass on the current target, which carries on from what the last one drew.
+    pub fn next_pass(&mut self) -> Result<Pass<'_>> {
+        let commands = &mut *self.commands;
+        if !commands.scope.has_target() {
+            return Err(CommandError::NoAttachment.into());
+        }
+        commands.reset_bindings();
+        commands.viewport.cover(commands.scope.attachments.size);
+        Ok(Pass::new(commands))
+    }
+
     /// Sends the commands to the GPU, after every upload so far, and presents what was acquired.
     pub fn submit(self) -> Result<Ticket> {
-        let (context, ticket) = (Arc::clone(&self.context), self.ticket());
-        Self::submit_all(&context, [self]).map(|()| ticket)
+        let (user, ticket) = (Arc::clone(&self.user), self.ticket());
+        Self::submit_all(&user, [self]).map(|()| ticket)
     }
 
     pub(crate) fn submit_all(
-        context: &Context,
+        user: &Arc<QueueUser>,
         recorders: impl IntoIterator<Item = Self>,
     ) -> Result<()> {
         let _span = tracing::trace_span!("submit").entered();
-        let (mut lists, mut trackers, mut duties) = (Vec::new(), Vec::new(), Vec::new());
-        for Self { mut commands } in recorders {
-            if !std::ptr::eq(&*commands.context, context) {
+        let (mut lists, mut until_submitted, mut presentations) =
+            (Vec::new(), Vec::new(), Vec::new());
+        for mut recorder in recorders {
+            if !Arc::ptr_eq(&recorder.user, user) {
                 return Err(Error::WrongDevice { object: "recorder".into() });
             }
-            commands.copy_stand_ins()?;
-            commands.end()?;
-            lists.push(commands.encoder.list);
-            // Buffers must know of these writers until the lists are in the queue.
-            trackers.push(commands.encoder.tracker);
-            duties.push(commands.duties);
+            recorder.copy_stand_ins()?;
+            recorder.commands.end()?;
+            lists.push(recorder.commands.encoder.list);
+            // Buffers must know of these readers and writers until the lists are in the queue.
+            until_submitted.push((recorder.commands.encoder.tracker, recorder.unsubmitted));
+            presentations.append(&mut recorder.presentations);
         }
-        let mut semaphores = Semaphores::default();
-        for presentation in duties.iter().flat_map(|duties| &duties.presentations) {
-            semaphores.waits.push(presentation.acquired);
-            semaphores.signals.push(presentation.drawn);
-        }
-        context.submit(lists, &semaphores)?;
-        let presentations = duties.into_iter().flat_map(|duties| duties.presentations);
+        // SAFETY: each list was just ended.
+        unsafe { user.0.submit(lists, Semaphores::new()) }?;
+        drop(until_submitted);
         // One window's failure must not keep the others from being shown.
-        presentations.map(|presentation| (presentation.present)()).fold(Ok(()), Result::and)
+        presentations.into_iter().map(|it| (it.present)()).fold(Ok(()), Result::and)
     }
 
     pub(crate) fn submission(&self) -> Arc<Submission> {
@@ -128,21 +139,24 @@ impl Recorder {
     /// Lets this recorder use a swapchain's image, and returns the texture to draw to.
     pub(crate) fn present_after_submit(&mut self, presentation: Presentation) -> Result<Texture> {
         // SAFETY: the list's pin is held, and outlives the tracker.
-        let view = unsafe { Pinned::new(presentation.image.0.on(&self.context)?) };
+        let view = unsafe { presentation.image.0.pinned(self.gpu) }?;
         self.encoder.tracker.acquire(&ResourceUse::view(view, Access::COLOR_ATTACHMENT))?;
+        self.acquires.push((view.image.raw, presentation.acquired));
+        self.encoder.list.signals.push(presentation.drawn);
         let texture = presentation.stand_in.as_ref().unwrap_or(&presentation.image).clone();
-        self.duties.presentations.push(presentation);
+        self.presentations.push(presentation);
         Ok(texture)
     }
-}
 
-impl Commands {
     fn copy_stand_ins(&mut self) -> Result<()> {
-        self.suspend()?;
-        for Presentation { image, stand_in, .. } in &self.duties.presentations {
-            if let Some(stand_in) = stand_in {
-                self.encoder.copy_image(&stand_in.0.state, &image.0.state)?;
-            }
+        let commands = &mut *self.commands;
+        for Presentation { image, stand_in, .. } in &self.presentations {
+            let Some(stand_in) = stand_in else { continue };
+            commands.wait_for_windows([image])?;
+            commands.suspend()?;
+            // SAFETY: the list's pin is held, and outlives the tracker.
+            let [from, to] = [stand_in, image].map(|it| unsafe { it.0.pinned(commands.gpu) });
+            commands.encoder.copy_image(from?, to?)?;
         }
         Ok(())
     }

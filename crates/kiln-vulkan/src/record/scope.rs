@@ -36,6 +36,10 @@ impl Scope {
         self.phase == Phase::Open
     }
 
+    pub(super) fn has_target(&self) -> bool {
+        self.phase != Phase::Idle
+    }
+
     /// Whether a command can be recorded without first [suspending](Self::suspend) for a clear.
     pub(super) fn is_settled(&self) -> bool {
         self.phase != Phase::Requested || !self.attachments.has_effect()
@@ -85,12 +89,7 @@ impl Scope {
             encoder.commit(Timing::InScope);
             return Ok(());
         }
-        let can_begin = match self.phase {
-            Phase::Idle => Err(CommandError::NoAttachment.into()),
-            Phase::Requested => Ok(()),
-            Phase::Open | Phase::Suspended => self.attachments.check_resumable(),
-        };
-        can_begin.inspect_err(|_| encoder.tracker.cancel())?;
+        self.check_can_begin(encoder).inspect_err(|_| encoder.tracker.cancel())?;
         if self.is_open() {
             self.suspend(encoder)?;
         }
@@ -100,5 +99,23 @@ impl Scope {
         self.attachments.keep_contents();
         (self.phase, self.count) = (Phase::Open, self.count + 1);
         Ok(())
+    }
+
+    fn check_can_begin(&mut self, encoder: &mut Encoder) -> Result<(), CommandError> {
+        match (self.phase, self.attachments.discarded()) {
+            (Phase::Idle, _) => Err(CommandError::NoAttachment),
+            (_, None) => Ok(()),
+            (Phase::Requested, Some(_)) => {
+                // Whether a pass runs must not depend on which draw is the first to use a table.
+                self.attachments.stores_all =
+                    encoder.tracker.tables_may_need_barrier(&encoder.device);
+                Ok(())
+            }
+            (Phase::Open, Some(lost)) => Err(CommandError::BarrierInPass {
+                resource: encoder.tracker.cause_of_barrier(),
+                attachment: lost.into(),
+            }),
+            (Phase::Suspended, Some(lost)) => Err(CommandError::Discarded { texture: lost.into() }),
+        }
     }
 }

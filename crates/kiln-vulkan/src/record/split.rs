@@ -1,21 +1,11 @@
-//! Working around lavapipe's limit on descriptor changes in one command buffer.
+//! Continuing a list in another command buffer.
 //!
-//! lavapipe 25 maps memory for each push or dynamic offset until the command buffer has run, and
-//! crashes when Linux refuses the 65,531st mapping. So long lists continue in another buffer.
-
-use ash::vk;
+//! The wait for a window's image holds up a whole command buffer, so what is recorded before the
+//! image's first use gets one of its own. And lavapipe crashes on too many descriptor changes in one.
 
 use super::commands::Commands;
 use crate::error::Result;
-use crate::physical::Capabilities;
-
-/// How many groups may be bound from slots in one command buffer.
-pub(super) fn bindings_per_buffer(capabilities: &Capabilities) -> u64 {
-    match capabilities.properties().vulkan12.driver_id {
-        vk::DriverId::MESA_LLVMPIPE => 1 << 14,
-        _ => u64::MAX,
-    }
-}
+use crate::resource::Texture;
 
 impl Commands {
     /// Call it before emitting anything for a draw or dispatch.
@@ -24,11 +14,37 @@ impl Commands {
         if self.bindings.resolved < self.bindings_per_buffer { Ok(()) } else { self.split() }
     }
 
+    /// Call it before any command that uses `textures`, which may be a window's.
+    #[inline]
+    pub(super) fn wait_for_windows<'a>(
+        &mut self,
+        textures: impl IntoIterator<Item = &'a Texture>,
+    ) -> Result<()> {
+        if !self.acquires.is_empty() {
+            for texture in textures {
+                let is_its = |(image, _): &(_, _)| *image == texture.raw_image();
+                if let Some(index) = self.acquires.iter().position(is_its) {
+                    self.wait_for_acquire(index)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn wait_for_acquire(&mut self, index: usize) -> Result<()> {
+        self.suspend()?;
+        if self.encoder.recorded > 0 {
+            self.split()?;
+        }
+        self.encoder.list.wait_for(self.acquires.remove(index).1);
+        Ok(())
+    }
+
     #[cold]
     fn split(&mut self) -> Result<()> {
         self.scope.restart(&self.encoder);
         self.encoder.list.continue_in_new_buffer()?;
-        self.bindings.resolved = 0;
+        (self.bindings.resolved, self.encoder.recorded) = (0, 0);
         let constants = self.constants.pushed().to_vec();
         self.forget_emitted();
         // SAFETY: the list is recording, and these bytes were pushed before.

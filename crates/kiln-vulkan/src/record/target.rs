@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use crate::access::AttachmentSlot;
 use crate::desc::{MAX_COLOR_ATTACHMENTS, TargetDesc};
+use crate::raw::ClearColor;
 use crate::resource::Texture;
 
 /// Opaque black, to clear to.
@@ -61,7 +62,7 @@ pub struct RenderTarget<'a> {
 pub(super) struct Color<'a> {
     pub(super) texture: &'a Texture,
     pub(super) resolve: Option<&'a Texture>,
-    pub(super) load: Load<[f32; 4]>,
+    pub(super) load: Load<ClearColor>,
     pub(super) store: Store,
 }
 
@@ -82,7 +83,18 @@ impl<'a> RenderTarget<'a> {
 
     /// Adds the next colour attachment.
     #[inline]
-    pub fn color(mut self, texture: &'a Texture, load: Load<[f32; 4]>) -> Self {
+    pub fn color(self, texture: &'a Texture, load: Load<[f32; 4]>) -> Self {
+        self.with_color(texture, load.map(ClearColor::from))
+    }
+
+    /// Adds the next colour attachment, cleared to floats or to exact integers.
+    #[inline]
+    pub fn cleared(self, texture: &'a Texture, value: impl Into<ClearColor>) -> Self {
+        self.with_color(texture, Load::Clear(value.into()))
+    }
+
+    #[inline]
+    fn with_color(mut self, texture: &'a Texture, load: Load<ClearColor>) -> Self {
         self.colors.push(Color { texture, resolve: None, load, store: Store::Keep });
         self.is_depth_last = false;
         self

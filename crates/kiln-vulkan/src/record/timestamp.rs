@@ -7,14 +7,12 @@ use std::time::Duration;
 use ash::vk;
 
 use super::commands::Commands;
+use super::query_pool::{QUERIES_PER_POOL, QueryPool};
 use crate::capability::Capability;
-use crate::device::Device;
 use crate::error::{Result, VkResultExt};
 use crate::transfer::Ticket;
 
-const QUERIES_PER_POOL: u32 = 128;
-
-/// The timing at which the GPU finished every command before it.
+/// The moment at which the GPU finished every command before it.
 #[derive(Clone)]
 pub struct Timestamp {
     pool: Arc<QueryPool>,
@@ -26,7 +24,7 @@ impl Timestamp {
     /// The time from `earlier` to this, or `None` until the GPU has finished both. It never blocks.
     pub fn since(&self, earlier: &Self) -> Result<Option<Duration>> {
         let (Some(end), Some(start)) = (self.ticks()?, earlier.ticks()?) else { return Ok(None) };
-        let capabilities = self.pool.device.capabilities();
+        let capabilities = self.pool.device().capabilities();
         let valid_bits = u64::MAX >> (u64::BITS - capabilities.properties().timestamp_bits());
         let ticks = end.wrapping_sub(start) & valid_bits;
         let nanoseconds = ticks as f64 * f64::from(capabilities.limits().timestamp_period);
@@ -40,8 +38,8 @@ impl Timestamp {
         let (mut ticks, flags) = ([0], vk::QueryResultFlags::TYPE_64);
         // SAFETY: the query is within the pool, and has been written.
         match unsafe {
-            self.pool.device.raw().get_query_pool_results(
-                self.pool.raw,
+            self.pool.device().raw().get_query_pool_results(
+                self.pool.raw(),
                 self.index,
                 &mut ticks,
                 flags,
@@ -59,56 +57,27 @@ impl fmt::Debug for Timestamp {
     }
 }
 
-struct QueryPool {
-    raw: vk::QueryPool,
-    device: Device,
-}
-
-impl QueryPool {
-    fn new(device: &Device) -> Result<Arc<Self>> {
-        let info = vk::QueryPoolCreateInfo::default()
-            .query_type(vk::QueryType::TIMESTAMP)
-            .query_count(QUERIES_PER_POOL);
-        // SAFETY: every Vulkan 1.3 device resets queries from the host, and the pool is new.
-        let raw = unsafe {
-            let raw = device.raw().create_query_pool(&info, None).or_fail("vkCreateQueryPool")?;
-            device.raw().reset_query_pool(raw, 0, QUERIES_PER_POOL);
-            raw
-        };
-        Ok(Arc::new(Self { raw, device: device.clone() }))
-    }
-}
-
-impl Drop for QueryPool {
-    fn drop(&mut self) {
-        // SAFETY: the list that writes the pool holds it until the GPU has finished.
-        unsafe { self.device.raw().destroy_query_pool(self.raw, None) }
-    }
-}
-
-/// The pool that a recorder is filling, and how much of it is used.
-#[derive(Default)]
-pub(super) struct Queries(Option<(Arc<QueryPool>, u32)>);
-
 impl Commands {
     /// Notes when the GPU gets here. It needs [`Capability::Timestamps`], and does not suspend a pass.
     pub fn timestamp(&mut self) -> Result<Timestamp> {
-        let (device, ticket) = (&self.context.device, self.ticket());
+        let (device, ticket) = (&self.defaults.device, self.ticket());
         device.capabilities().require(&[Capability::Timestamps])?;
         // Under multiview, a timestamp takes a query for each view.
         let count = self.target.as_ref().map_or(0, |t| t.desc().view_mask.count_ones()).max(1);
-        let (pool, index) = match self.queries.0.take() {
+        let (pool, index) = match self.queries.take() {
             Some((pool, used)) if used + count <= QUERIES_PER_POOL => (pool, used),
             _ => {
-                let pool = QueryPool::new(device)?;
+                let pool = self.query_pools.take()?;
                 self.encoder.list.keep(Arc::clone(&pool));
                 (pool, 0)
             }
         };
         let stage = vk::PipelineStageFlags2::ALL_COMMANDS;
         // SAFETY: the list is recording, and these queries are reset and unused.
-        unsafe { device.raw().cmd_write_timestamp2(self.encoder.list.raw, stage, pool.raw, index) };
-        self.queries.0 = Some((Arc::clone(&pool), index + count));
+        unsafe {
+            device.raw().cmd_write_timestamp2(self.encoder.list.raw, stage, pool.raw(), index)
+        };
+        self.queries = Some((Arc::clone(&pool), index + count));
         Ok(Timestamp { pool, index, ticket })
     }
 }

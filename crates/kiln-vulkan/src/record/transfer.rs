@@ -3,11 +3,13 @@
 use bytemuck::NoUninit;
 
 use super::commands::Commands;
+use super::target_check::check_clear;
 use crate::cache::epoch::Pinned;
 use crate::desc::{Filter, Samples, TextureDimension};
 use crate::error::{CommandError, ResourceError, Result};
 use crate::image::{Footprint, Region, View};
 use crate::memory::{BufferKind, RawSpan, Storage};
+use crate::raw::ClearColor;
 use crate::resource::{Buffer, BufferSlice, Texture};
 use crate::transfer::Readback;
 
@@ -21,10 +23,11 @@ impl Commands {
     ) -> Result<()> {
         let bytes: &[u8] = bytemuck::cast_slice(data);
         let end = offset.saturating_add(bytes.len() as u64).min(u64::MAX - 1);
-        let (storage, span) = self.writable_buffer(buffer.slice(offset..end))?;
-        let staged = self.context.staging.upload(bytes)?;
+        // SAFETY: only this list is given the result.
+        let (storage, span) = unsafe { self.writable_buffer(buffer.slice(offset..end)) }?;
+        let staged = self.context.transfers.staging.upload(bytes)?;
         self.suspend()?;
-        self.encoder.copy_buffer(None, staged.span(), &storage, span)?;
+        self.encoder.copy_buffer(None, staged.span(), storage, span)?;
         self.encoder.list.keep(staged);
         Ok(())
     }
@@ -35,11 +38,12 @@ impl Commands {
         buffer: impl Into<BufferSlice<'a>>,
         value: u32,
     ) -> Result<()> {
-        let (storage, span) = self.writable_buffer(buffer.into())?;
+        // SAFETY: only this list is given the result.
+        let (storage, span) = unsafe { self.writable_buffer(buffer.into()) }?;
         ResourceError::check_alignment(&storage.name, "the offset to fill from", span.offset, 4)?;
         ResourceError::check_alignment(&storage.name, "the size to fill", span.size, 4)?;
         self.suspend()?;
-        self.encoder.fill_buffer(&storage, span, value)
+        self.encoder.fill_buffer(storage, span, value)
     }
 
     /// Copies all of `from` to the start of `to`, which is a storage buffer.
@@ -48,8 +52,9 @@ impl Commands {
         from: impl Into<BufferSlice<'a>>,
         to: impl Into<BufferSlice<'a>>,
     ) -> Result<()> {
+        // SAFETY: only this list is given the result.
         let ((source, from), (target, to)) =
-            (self.resolve(from.into())?, self.writable_buffer(to.into())?);
+            unsafe { (self.resolve(from.into())?, self.writable_buffer(to.into())?) };
         let refuse = |problem| Err(CommandError::bad_copy(&source.name, &target.name, problem));
         if to.size < from.size {
             return refuse("the destination is smaller");
@@ -57,15 +62,16 @@ impl Commands {
             return refuse("the two ranges overlap");
         }
         self.suspend()?;
-        self.encoder.copy_buffer(Some(&source), from, &target, to.part(0, from.size))
+        self.encoder.copy_buffer(Some(source), from, target, to.part(0, from.size))
     }
 
     /// Reads a buffer as the commands so far leave it.
     pub fn read_buffer<'a>(&mut self, buffer: impl Into<BufferSlice<'a>>) -> Result<Readback> {
-        let (storage, span) = self.resolve(buffer.into())?;
-        let staged = self.context.staging.readback(span.size)?;
+        // SAFETY: only this list is given the result.
+        let (storage, span) = unsafe { self.resolve(buffer.into()) }?;
+        let staged = self.context.transfers.staging.readback(span.size)?;
         self.suspend()?;
-        self.encoder.read_buffer(&storage, span, &staged)?;
+        self.encoder.read_buffer(storage, span, &staged)?;
         Ok(Readback::new(self.ticket(), staged))
     }
 
@@ -76,10 +82,14 @@ impl Commands {
         region: Region,
         pixels: &[T],
     ) -> Result<()> {
-        let view = self.writable_texture(texture)?;
-        let footprint = Footprint::new(view, region)?;
-        let staged =
-            self.context.staging.upload(&footprint.stored(view, bytemuck::cast_slice(pixels))?)?;
+        // SAFETY: only this list is given the result.
+        let view = unsafe { self.writable_texture(texture) }?;
+        let footprint = Footprint::new(&view, region)?;
+        let staged = self
+            .context
+            .transfers
+            .staging
+            .upload(&footprint.stored(&view, bytemuck::cast_slice(pixels))?)?;
         self.suspend()?;
         self.encoder.copy_to_image(None, staged.span(), view, &footprint)?;
         self.encoder.list.keep(staged);
@@ -88,7 +98,19 @@ impl Commands {
 
     /// Sets every texel to a linear colour. Depth takes the first channel, and stencil is zeroed.
     pub fn clear_texture(&mut self, texture: &Texture, color: [f32; 4]) -> Result<()> {
-        let view = self.writable_texture(texture)?;
+        self.clear_texture_to(texture, color)
+    }
+
+    /// As [`clear_texture`](Self::clear_texture), to floats or to exact integers.
+    pub fn clear_texture_to(
+        &mut self,
+        texture: &Texture,
+        value: impl Into<ClearColor>,
+    ) -> Result<()> {
+        let color = value.into();
+        check_clear(&self.defaults, texture, color)?;
+        // SAFETY: only this list is given the result.
+        let view = unsafe { self.writable_texture(texture) }?;
         if texture.format().is_compressed() {
             return Err(view.image.unsupported("clearing"));
         }
@@ -98,7 +120,8 @@ impl Commands {
 
     /// Copies the largest mip of `from` to that of `to`, which has the same format and size.
     pub fn copy_texture(&mut self, from: &Texture, to: &Texture) -> Result<()> {
-        let (source, target) = self.texture_pair(from, to)?;
+        // SAFETY: only this list is given the result.
+        let (source, target) = unsafe { self.texture_pair(from, to) }?;
         if (from.format(), from.extent(), from.samples())
             != (to.format(), to.extent(), to.samples())
         {
@@ -113,7 +136,8 @@ impl Commands {
     ///
     /// Where the device cannot filter the format, it picks the nearest texel.
     pub fn blit_texture(&mut self, from: &Texture, to: &Texture, filter: Filter) -> Result<()> {
-        let (source, target) = self.texture_pair(from, to)?;
+        // SAFETY: only this list is given the result.
+        let (source, target) = unsafe { self.texture_pair(from, to) }?;
         let refuse = |problem| Err(CommandError::bad_copy(from.name(), to.name(), problem));
         let class =
             |t: &Texture| (t.format().sample_kind(), t.format().has_depth().then(|| t.format()));
@@ -132,16 +156,18 @@ impl Commands {
 
     /// Fills each smaller mip from the one before it, as [`Texture::generate_mips`] does.
     pub fn generate_mips(&mut self, texture: &Texture) -> Result<()> {
-        let view = self.writable_texture(texture)?;
+        // SAFETY: only this list is given the result.
+        let view = unsafe { self.writable_texture(texture) }?;
         self.suspend()?;
         self.encoder.generate_mips(view)
     }
 
     /// Reads a texture's largest mip as the commands so far leave it, packed as [`Texture::read`] does.
     pub fn read_texture(&mut self, texture: &Texture) -> Result<Readback> {
-        let view = texture.0.on(&self.context)?;
-        let footprint = Footprint::new(view, Region::whole(view))?;
-        let staged = self.context.staging.readback(footprint.size)?;
+        // SAFETY: only this list is given the result.
+        let view = unsafe { self.view(texture) }?;
+        let footprint = Footprint::new(&view, Region::whole(&view))?;
+        let staged = self.context.transfers.staging.readback(footprint.size)?;
         self.suspend()?;
         self.encoder.read_image(view, &footprint, &staged)?;
         Ok(Readback::new(self.ticket(), staged).without_alpha(footprint.is_widened))
@@ -153,11 +179,13 @@ impl Commands {
         from: impl Into<BufferSlice<'a>>,
         to: &Texture,
     ) -> Result<()> {
-        let ((storage, span), view) = (self.resolve(from.into())?, self.writable_texture(to)?);
-        Footprint::check_fillable(view)?;
-        let footprint = packed(view, &storage, span)?;
+        // SAFETY: only this list is given the result.
+        let ((storage, span), view) =
+            unsafe { (self.resolve(from.into())?, self.writable_texture(to)?) };
+        Footprint::check_fillable(&view)?;
+        let footprint = packed(&view, &storage, span)?;
         self.suspend()?;
-        self.encoder.copy_to_image(Some(&storage), span, view, &footprint)
+        self.encoder.copy_to_image(Some(storage), span, view, &footprint)
     }
 
     /// Packs a texture's largest mip, in its [stored format](Texture::format), into a storage buffer.
@@ -166,20 +194,32 @@ impl Commands {
         from: &Texture,
         to: impl Into<BufferSlice<'a>>,
     ) -> Result<()> {
-        let (view, (storage, span)) = (from.0.on(&self.context)?, self.writable_buffer(to.into())?);
-        let footprint = packed(view, &storage, span)?;
+        // SAFETY: only this list is given the result.
+        let (view, (storage, span)) =
+            unsafe { (self.view(from)?, self.writable_buffer(to.into())?) };
+        let footprint = packed(&view, &storage, span)?;
         self.suspend()?;
-        self.encoder.copy_from_image(view, &footprint, Some(&storage), span)
+        self.encoder.copy_from_image(view, &footprint, Some(storage), span)
     }
 
-    fn writable_buffer(&self, slice: BufferSlice<'_>) -> Result<(Pinned<Storage>, RawSpan)> {
-        let (storage, span) = self.resolve(slice)?;
+    /// # Safety
+    /// As for [`resolve`](Self::resolve), here and for the three below.
+    unsafe fn writable_buffer(&self, slice: BufferSlice<'_>) -> Result<(Pinned<Storage>, RawSpan)> {
+        // SAFETY: by the caller's promise.
+        let (storage, span) = unsafe { self.resolve(slice) }?;
         storage.check_writable()?;
         Ok((storage, span))
     }
 
-    fn writable_texture<'a>(&self, texture: &'a Texture) -> Result<&'a View> {
-        let view = texture.0.on(&self.context)?;
+    unsafe fn view(&mut self, texture: &Texture) -> Result<Pinned<View>> {
+        // SAFETY: by the caller's promise.
+        let view = unsafe { texture.0.pinned(self.gpu) }?;
+        self.wait_for_windows([texture]).map(|()| view)
+    }
+
+    unsafe fn writable_texture(&mut self, texture: &Texture) -> Result<Pinned<View>> {
+        // SAFETY: by the caller's promise.
+        let view = unsafe { self.view(texture) }?;
         if !view.is_tracked || texture.format().is_ycbcr() {
             let fix = "make it with `TextureUsage::COPY_TARGET`, or use its own methods";
             return Err(ResourceError::wrong_use(texture.name(), "written by a recorder", fix));
@@ -187,8 +227,13 @@ impl Commands {
         Ok(view)
     }
 
-    fn texture_pair<'a>(&self, from: &'a Texture, to: &'a Texture) -> Result<(&'a View, &'a View)> {
-        let views = (from.0.on(&self.context)?, self.writable_texture(to)?);
+    unsafe fn texture_pair(
+        &mut self,
+        from: &Texture,
+        to: &Texture,
+    ) -> Result<(Pinned<View>, Pinned<View>)> {
+        // SAFETY: by the caller's promise.
+        let views = unsafe { (self.view(from)?, self.writable_texture(to)?) };
         let shape = |texture: &Texture| {
             let is = |dimension| texture.dimension() == dimension;
             (is(TextureDimension::D1), is(TextureDimension::D3), texture.layer_range().len())

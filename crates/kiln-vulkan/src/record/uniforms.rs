@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use crate::bind::OpenList;
-use crate::context::Context;
+use crate::bind::{BindDefaults, OpenList};
 use crate::error::{BindingError, Result};
 use crate::layout::PipelineLayout;
-use crate::memory::{Block, BlockPool, RawSpan};
+use crate::memory::{Block, Memory, MemoryUsage, RawSpan};
 use crate::pipeline::ProgramInterface;
 
 const CHUNK_SIZE: u64 = 256 << 10;
@@ -23,23 +22,23 @@ pub(super) struct UniformRing {
     used: u64,
     /// A power of two.
     alignment: u64,
-    pool: Arc<BlockPool>,
+    memory: Arc<Memory>,
 }
 
 impl UniformRing {
-    pub(super) fn new(context: &Context) -> Self {
-        let limits = context.device.capabilities().limits();
+    pub(super) fn new(memory: &Arc<Memory>) -> Self {
+        let limits = memory.device().capabilities().limits();
         let alignment = limits
             .min_uniform_buffer_offset_alignment
             .max(limits.min_storage_buffer_offset_alignment);
-        Self { chunks: Vec::new(), used: 0, alignment, pool: Arc::clone(&context.host_blocks) }
+        Self { chunks: Vec::new(), used: 0, alignment, memory: Arc::clone(memory) }
     }
 
     #[inline]
     pub(super) fn push(&mut self, bytes: &[u8]) -> Result<RawSpan> {
         let size = bytes.len() as u64;
         if self.chunks.last().is_none_or(|chunk| self.used + size > chunk.span.size) {
-            self.chunks.push(self.pool.take(size.max(CHUNK_SIZE))?);
+            self.chunks.push(self.memory.block(MemoryUsage::Stream, size.max(CHUNK_SIZE))?);
             self.used = 0;
         }
         let (chunk, start) = (&self.chunks[self.chunks.len() - 1], self.used);
@@ -64,9 +63,9 @@ pub(super) struct PushConstants {
 }
 
 impl PushConstants {
-    pub(super) fn new(context: &Context) -> Self {
-        let capacity = context.device.capabilities().push_constant_size();
-        Self { layout: context.empty_layout, capacity, defined: 0, values: [0; MOST_CONSTANTS] }
+    pub(super) fn new(defaults: &BindDefaults) -> Self {
+        let capacity = defaults.device.capabilities().push_constant_size();
+        Self { layout: defaults.empty_layout, capacity, defined: 0, values: [0; MOST_CONSTANTS] }
     }
 
     pub(super) fn reset(&mut self) {
@@ -111,14 +110,14 @@ impl PushConstants {
     #[inline]
     pub(super) fn complete(
         &mut self,
-        sink: &OpenList<'_>,
+        list: &OpenList<'_>,
         program: &ProgramInterface,
         size: u32,
     ) -> Result<()> {
         if size <= self.defined {
             return Ok(());
         }
-        if sink.context.is_strict {
+        if list.defaults.is_strict() {
             let (program, given) = (program.name().into(), self.defined);
             return Err(BindingError::MissingConstants { program, needed: size, given }.into());
         }
@@ -126,7 +125,7 @@ impl PushConstants {
         self.values[missing.clone()].fill(0);
         self.defined = missing.end as u32;
         // SAFETY: the list is recording, and the program's constants fit the device.
-        unsafe { self.send(sink.device(), sink.raw, missing) };
+        unsafe { self.send(list.device(), list.raw, missing) };
         Ok(())
     }
 }

@@ -81,19 +81,19 @@ impl ViewportState {
     }
 
     #[inline]
-    pub(super) fn flush(&mut self, sink: &OpenList<'_>) {
+    pub(super) fn flush(&mut self, list: &OpenList<'_>) {
         if std::mem::replace(&mut self.is_emitted, true) {
             return;
         }
         if self.emitted.0.replace(self.viewport) != Some(self.viewport) {
             // SAFETY: the list is recording, and the viewport is within the device's limits.
             unsafe {
-                sink.device().cmd_set_viewport_with_count(sink.raw, &[self.viewport.to_vk()])
+                list.device().cmd_set_viewport_with_count(list.raw, &[self.viewport.to_vk()])
             };
         }
         if self.emitted.1.replace(self.scissor) != Some(self.scissor) {
             // SAFETY: the list is recording, and the scissor is within the target.
-            unsafe { sink.device().cmd_set_scissor_with_count(sink.raw, &[self.scissor]) };
+            unsafe { list.device().cmd_set_scissor_with_count(list.raw, &[self.scissor]) };
         }
     }
 }

@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use bytemuck::NoUninit;
 
-use super::orphaning::{BufferState, Edit};
+use super::buffer_state::BufferState;
+use super::buffer_write::{Edit, fill};
 use super::owned::{Named, Owned};
 use crate::cache::epoch::{Pinned, Published};
 use crate::context::Context;
 use crate::error::{ResourceError, Result};
-use crate::memory::{BufferKind, Storage};
+use crate::memory::{BufferKind, ResourceId, Storage};
 use crate::transfer::{Readback, Ticket};
 
 /// A buffer to be made.
@@ -45,8 +46,8 @@ impl BufferDesc {
 
 /// A GPU buffer. Clones are the same buffer.
 ///
-/// Commands see the contents that it had when they were recorded. If any may still read it, a
-/// write swaps in fresh storage, and every binding of the buffer follows by itself.
+/// Commands see the contents that it had when they were recorded. If any may still read the bytes,
+/// a write swaps in fresh storage, and every binding of the buffer follows by itself.
 #[derive(Clone)]
 pub struct Buffer(
     pub(crate) Owned<BufferState>,
@@ -57,12 +58,14 @@ pub struct Buffer(
 impl Buffer {
     /// `bytes` fill the start of the buffer, and zeros the rest.
     pub(crate) fn new(context: &Arc<Context>, desc: &BufferDesc, bytes: &[u8]) -> Result<Self> {
-        context.queue.check_alive()?;
+        context.check_alive()?;
         let name = desc.label();
         ResourceError::check_range(&name, "bytes", 0..bytes.len() as u64, desc.size)?;
-        let storage = Storage::pooled(context, name, desc.kind, desc.size)?;
+        let storage = Storage::pooled(&context.memory, name, desc.kind, desc.size)?;
         let buffer = Self::around(context, storage);
-        buffer.0.state.initialize(context, Edit { size: desc.size, offset: 0, bytes })?;
+        let edit = Edit::new(desc.size, 0, bytes);
+        // SAFETY: the buffer is locked, and no command has seen it.
+        buffer.0.state.with_current(|storage| unsafe { fill(context, storage, None, edit) })?;
         Ok(buffer)
     }
 
@@ -92,47 +95,79 @@ impl Buffer {
     #[inline]
     pub fn write<T: NoUninit>(&self, data: &[T]) -> Result<()> {
         let bytes: &[u8] = bytemuck::cast_slice(data);
-        let edit = Edit { size: bytes.len() as u64, offset: 0, bytes };
+        let edit = Edit::new(bytes.len() as u64, 0, bytes);
         self.0.state.edit(&self.0.context, |_| Ok(edit))
     }
 
     /// Overwrites the bytes from `offset` on with `data`, and keeps the rest.
+    ///
+    /// It costs by the bytes written, unless a recorder that is still open has bound any of them.
+    /// The GPU then copies the whole buffer, so between draws bind slices, or [`append`](Self::append).
     pub fn write_at<T: NoUninit>(&self, offset: u64, data: &[T]) -> Result<()> {
         let bytes: &[u8] = bytemuck::cast_slice(data);
-        self.0.state.edit(&self.0.context, |size| {
+        self.0.state.edit(&self.0.context, |storage| {
+            let size = storage.span().size;
             let range = offset..offset.saturating_add(bytes.len() as u64);
             ResourceError::check_range(self.name(), "bytes", range, size)?;
-            Ok(Edit { size, offset, bytes })
+            Ok(Edit::new(size, offset, bytes))
+        })
+    }
+
+    /// Adds `data` to the end, and returns the offset that it starts at.
+    ///
+    /// No earlier command can see those bytes, so this costs by the bytes written however the
+    /// buffer is bound. Its storage doubles when it is full.
+    pub fn append<T: NoUninit>(&self, data: &[T]) -> Result<u64> {
+        let (bytes, mut offset): (&[u8], _) = (bytemuck::cast_slice(data), 0);
+        self.0.state.edit(&self.0.context, |storage| {
+            offset = storage.span().size;
+            let size = offset + bytes.len() as u64;
+            Ok(Edit { capacity: size.max(2 * offset), ..Edit::new(size, offset, bytes) })
+        })?;
+        Ok(offset)
+    }
+
+    /// Empties the buffer, and keeps room to [`append`](Self::append) as much as it held.
+    pub fn clear(&self) -> Result<()> {
+        self.0.state.edit(&self.0.context, |storage| {
+            Ok(Edit { capacity: storage.span().size, ..Edit::new(0, 0, &[]) })
         })
     }
 
     /// Changes the size, keeping the contents that fit. New bytes are zero.
     pub fn resize(&self, size: u64) -> Result<()> {
-        self.0.state.edit(&self.0.context, |_| Ok(Edit { size, offset: 0, bytes: &[] }))
+        self.0.state.edit(&self.0.context, |_| Ok(Edit::new(size, 0, &[])))
     }
 
     /// Completes once every write so far has reached the GPU.
     ///
     /// Commands never need to wait for it: uploads run before whatever is submitted next.
     pub fn uploaded(&self) -> Result<Ticket> {
-        self.0.context.upload_ticket(|_| Ok(()))
+        let transfers = &self.0.context.transfers;
+        Ok(Ticket::new(transfers, transfers.upload(|_| Ok(()))?))
     }
 
     /// Reads the contents as all work submitted so far leaves them.
     pub fn read(&self) -> Result<Readback> {
-        let context = &self.0.context;
-        self.0.state.with_current(|storage| {
+        let transfers = &self.0.context.transfers;
+        let (submission, staged) = self.0.state.with_current(|storage| {
             if storage.heap_slice.is_some() {
                 let fix = "it lives in a heap, so use a recorder's `read_buffer`";
                 return Err(ResourceError::wrong_use(self.name(), "read", fix));
             }
-            let staged = context.staging.readback(storage.span().size)?;
-            let ticket = context.upload_ticket(|encoder| {
-                storage.use_until(encoder.list.pin.end());
-                encoder.read_buffer(storage, storage.span(), &staged)
+            let span = storage.span();
+            let staged = transfers.staging.readback(span.size)?;
+            let submission = transfers.upload(|encoder| {
+                if storage.kind == BufferKind::Stream {
+                    storage.partial_uses.add_upload(0..span.size, encoder.list.pin.end());
+                }
+                // SAFETY: the list's pin is held, and a buffer retires its storages.
+                encoder.read_buffer(unsafe { Pinned::new(storage) }, span, &staged)
             })?;
-            Ok(Readback::new(ticket, staged))
-        })
+            Ok((submission, staged))
+        })?;
+        transfers.reclaim(staged.span().size);
+        Ok(Readback::new(Ticket::new(transfers, submission), staged))
     }
 
     /// A range of bytes to bind or copy. An open end follows the buffer as it is resized.
@@ -149,6 +184,12 @@ impl Buffer {
             Bound::Unbounded => u64::MAX,
         };
         BufferSlice { buffer: self, start, end }
+    }
+}
+
+impl From<&Buffer> for ResourceId {
+    fn from(buffer: &Buffer) -> Self {
+        buffer.0.state.identity.id
     }
 }
 

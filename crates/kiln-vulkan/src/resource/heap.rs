@@ -4,7 +4,6 @@ use std::fmt;
 use std::sync::Arc;
 
 use ash::vk;
-use gpu_allocator::MemoryLocation;
 
 use super::buffer::{Buffer, BufferDesc};
 use super::texture::Texture;
@@ -12,7 +11,9 @@ use crate::context::Context;
 use crate::device::Device;
 use crate::error::{ResourceError, Result};
 use crate::image::{Backing, Image, TextureDesc};
-use crate::memory::{Allocation, Block, BufferKind, HeapSlice, RawBuffer, Storage};
+use crate::memory::{
+    Allocation, Block, BufferKind, HeapSlice, MemoryRequest, MemoryUsage, RawBuffer, Storage,
+};
 
 /// The memory that a resource, or a heap of them, needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,13 +42,13 @@ impl MemoryRequirements {
     }
 
     fn of_image(image: &Image) -> Self {
-        let needs = image.requirements();
+        let needs = image.request().needs;
         Self::new(needs.size, needs.alignment, needs.memory_type_bits)
     }
 
     /// A buffer takes whole pages, because one that shared a page with an image would alias it.
     fn of_raw_buffer(device: &Device, buffer: &RawBuffer) -> Self {
-        let needs = buffer.requirements();
+        let needs = buffer.request(MemoryUsage::Device).needs;
         let page = device.capabilities().limits().buffer_image_granularity;
         Self::new(
             needs.size.next_multiple_of(page),
@@ -69,7 +70,7 @@ pub struct Heap {
 
 impl Heap {
     pub(crate) fn new(context: &Arc<Context>, wanted: MemoryRequirements) -> Result<Self> {
-        context.queue.check_alive()?;
+        context.check_alive()?;
         let refuse = |field, problem| Err(ResourceError::invalid("heap", field, problem).into());
         if !wanted.alignment.is_power_of_two() {
             return refuse("alignment", "must be a power of two");
@@ -78,19 +79,21 @@ impl Heap {
         }
         let page = context.device.capabilities().limits().buffer_image_granularity;
         let alignment = wanted.alignment.max(page);
-        // The allocator does not say which type it chose, so each resource must suit them all.
-        let memory_types = match wanted.memory_types & context.memory.device_local_types() {
-            0 => wanted.memory_types,
-            preferred => preferred,
-        };
         let needs = vk::MemoryRequirements {
             size: wanted.size.max(1).checked_next_multiple_of(alignment).unwrap_or(u64::MAX),
             alignment,
-            memory_type_bits: memory_types,
+            memory_type_bits: wanted.memory_types,
         };
+        let request = MemoryRequest {
+            needs,
+            usage: MemoryUsage::Device,
+            is_linear: false,
+            dedicated_to: None,
+        };
+        let memory = context.memory.allocate(request)?;
         Ok(Self {
-            memory: context.memory.allocate(needs, MemoryLocation::GpuOnly, false)?,
-            requirements: MemoryRequirements::new(wanted.size, alignment, memory_types),
+            requirements: MemoryRequirements::new(wanted.size, alignment, 1 << memory.memory_type),
+            memory,
             context: Arc::clone(context),
         })
     }
@@ -132,6 +135,7 @@ impl Heap {
     }
 
     fn place(&self, name: &str, offset: u64, needs: MemoryRequirements) -> Result<HeapSlice> {
+        self.context.transfers.reclaim(0);
         let range = offset..offset.saturating_add(needs.size);
         ResourceError::check_alignment(name, "its offset in the heap", offset, needs.alignment)?;
         ResourceError::check_range("heap", "bytes", range.clone(), self.size())?;

@@ -1,9 +1,9 @@
 //! A user's handle to a resource.
 
-use std::ptr;
 use std::sync::Arc;
 
-use crate::context::Context;
+use crate::cache::epoch::Pinned;
+use crate::context::{Context, GpuId};
 use crate::device::Device;
 use crate::error::{Error, Result};
 
@@ -16,6 +16,7 @@ pub(crate) trait Named: Send + Sync + 'static {
 pub(crate) struct Owned<T: Named> {
     pub(crate) state: Arc<T>,
     retire_on_drop: Arc<RetireOnDrop<T>>,
+    gpu: GpuId,
     pub(crate) context: Arc<Context>,
 }
 
@@ -32,17 +33,32 @@ impl<T: Named> Owned<T> {
         let state = Arc::new(state);
         let retire_on_drop =
             RetireOnDrop { device: context.device.clone(), state: Some(Arc::clone(&state)) };
-        Self { state, retire_on_drop: Arc::new(retire_on_drop), context: Arc::clone(context) }
+        Self {
+            state,
+            retire_on_drop: Arc::new(retire_on_drop),
+            gpu: context.gpu,
+            context: Arc::clone(context),
+        }
     }
 
     pub(crate) fn keep_alive(&self) -> KeepAlive {
         Arc::clone(&self.retire_on_drop) as KeepAlive
     }
 
-    /// The object, provided that it belongs to `context`.
+    /// The object, provided that it belongs to `gpu`.
     #[inline]
-    pub(crate) fn on(&self, context: &Context) -> Result<&T> {
-        if ptr::eq(&*self.context, context) { Ok(&self.state) } else { Err(self.wrong_device()) }
+    pub(crate) fn on(&self, gpu: GpuId) -> Result<&T> {
+        if self.gpu == gpu { Ok(&self.state) } else { Err(self.wrong_device()) }
+    }
+
+    /// A pointer to the object, for a command list.
+    ///
+    /// # Safety
+    /// The result is used only while this handle lives, or under a pin that is held before it goes.
+    #[inline]
+    pub(crate) unsafe fn pinned(&self, gpu: GpuId) -> Result<Pinned<T>> {
+        // SAFETY: by the caller's promise, since the last handle retires the object.
+        self.on(gpu).map(|state| unsafe { Pinned::new(state) })
     }
 
     #[cold]
@@ -56,6 +72,7 @@ impl<T: Named> Clone for Owned<T> {
         Self {
             state: Arc::clone(&self.state),
             retire_on_drop: Arc::clone(&self.retire_on_drop),
+            gpu: self.gpu,
             context: Arc::clone(&self.context),
         }
     }
@@ -63,6 +80,6 @@ impl<T: Named> Clone for Owned<T> {
 
 impl<T: Named> Drop for RetireOnDrop<T> {
     fn drop(&mut self) {
-        self.device.retire(self.state.take());
+        self.device.epochs().retire(self.state.take());
     }
 }

@@ -7,15 +7,17 @@ use std::sync::Arc;
 
 use ash::vk;
 use bytemuck::NoUninit;
-use gpu_allocator::MemoryLocation;
 
-use super::owned::Owned;
-use crate::access::{ImplicitUsage, SubresourceRange, TextureUsage};
+use super::owned::{Named, Owned};
+use crate::access::{Access, ImplicitUsage, SubresourceRange, TextureUsage};
+use crate::cache::epoch::Pinned;
 use crate::context::Context;
 use crate::desc::{Format, Samples, TextureDimension};
 use crate::error::{ResourceError, Result};
 use crate::image::{Backing, Footprint, Image, Region, TextureDesc, View};
-use crate::transfer::{Readback, Ticket};
+use crate::memory::ResourceId;
+use crate::raw::ClearColor;
+use crate::transfer::{Encoder, Readback, Ticket};
 
 /// A texture, or some of the mips and layers of one. Clones are the same texture.
 ///
@@ -26,14 +28,13 @@ pub struct Texture(pub(crate) Owned<View>);
 
 impl Texture {
     pub(crate) fn new(context: &Arc<Context>, desc: &TextureDesc) -> Result<Self> {
-        context.queue.check_alive()?;
+        context.check_alive()?;
         let image =
             Image::new(&context.device, &desc.clone().implicit_usage(ImplicitUsage::all()))?;
-        let needs = image.requirements();
-        let memory = context.memory.allocate(needs, MemoryLocation::GpuOnly, false)?;
+        let memory = context.memory.allocate(image.request())?;
         // SAFETY: the memory was allocated for this new image.
         let texture = Self::whole(context, unsafe { image.bind(Backing::Own(Some(memory))) }?)?;
-        context.upload(needs.size, |encoder| encoder.initialize_image(&texture.0.state))?;
+        texture.upload(Encoder::initialize_image)?;
         Ok(texture)
     }
 
@@ -167,6 +168,7 @@ impl Texture {
 
     fn with_view(&self, range: SubresourceRange, dimension: TextureDimension) -> Result<Self> {
         let view = View::new(Arc::clone(&self.view().image), range, dimension)?;
+        self.0.context.transfers.reclaim(0);
         Ok(Self(Owned::new(&self.0.context, view)))
     }
 
@@ -177,16 +179,16 @@ impl Texture {
 
     /// Fills part of its largest mip, and keeps the rest.
     pub fn write_region<T: NoUninit>(&self, region: Region, pixels: &[T]) -> Result<Ticket> {
-        let (view, context) = (self.resident("written")?, &self.0.context);
+        let (view, transfers) = (self.resident("written")?, &self.0.context.transfers);
         let footprint = Footprint::new(view, region)?;
         let pixels = footprint.stored(view, bytemuck::cast_slice(pixels))?;
-        let staged = context.staging.upload(&pixels)?;
-        let submission = context.upload(footprint.size, |encoder| {
-            encoder.copy_to_image(None, staged.span(), view, &footprint)?;
-            encoder.list.keep(staged);
-            Ok(())
+        let submission = transfers.upload_from(&pixels, |encoder, staged| {
+            // SAFETY: the list's pin is held, and outlives its encoder.
+            let view = unsafe { self.0.pinned(self.0.context.gpu) }?;
+            encoder.copy_to_image(None, staged, view, &footprint)
         })?;
-        Ok(Ticket::new(context, submission))
+        transfers.reclaim(footprint.size);
+        Ok(Ticket::new(transfers, submission))
     }
 
     /// Fills each smaller mip from the one before it.
@@ -194,19 +196,36 @@ impl Texture {
     /// Texels are averaged, in linear light for sRGB. Where the device cannot filter the format,
     /// one texel is picked instead.
     pub fn generate_mips(&self) -> Result<Ticket> {
-        let view = self.resident("given mips")?;
-        self.0.context.upload_ticket(|encoder| encoder.generate_mips(view))
+        self.resident("given mips")?;
+        self.upload(Encoder::generate_mips).inspect(|_| self.0.context.transfers.reclaim(0))
     }
 
     /// Reads its largest mip as all work submitted so far leaves it, packed as for
     /// [`write`](Self::write). Of depth and stencil, it reads depth.
     pub fn read(&self) -> Result<Readback> {
-        let (view, context) = (self.resident("read")?, &self.0.context);
+        let (view, transfers) = (self.resident("read")?, &self.0.context.transfers);
         let footprint = Footprint::new(view, Region::whole(view))?;
-        let staged = context.staging.readback(footprint.size)?;
-        let ticket =
-            context.upload_ticket(|encoder| encoder.read_image(view, &footprint, &staged))?;
+        let staged = transfers.staging.readback(footprint.size)?;
+        let ticket = self.upload(|encoder, view| encoder.read_image(view, &footprint, &staged))?;
+        transfers.reclaim(footprint.size);
         Ok(Readback::new(ticket, staged).without_alpha(footprint.is_widened))
+    }
+
+    /// Adds a transfer on this texture to the uploads. `record` gives the view only to the encoder.
+    fn upload(
+        &self,
+        record: impl FnOnce(&mut Encoder, Pinned<View>) -> Result<()>,
+    ) -> Result<Ticket> {
+        let Context { transfers, gpu, .. } = &*self.0.context;
+        // SAFETY: the list's pin is held, and outlives its encoder.
+        let submission =
+            transfers.upload(|encoder| record(encoder, unsafe { self.0.pinned(*gpu) }?))?;
+        Ok(Ticket::new(transfers, submission))
+    }
+
+    /// Sets every texel of a texture that has contents between command lists.
+    pub(crate) fn clear(&self, color: ClearColor) -> Result<Ticket> {
+        self.upload(|encoder, view| encoder.clear_image(view, color))
     }
 
     /// The view, if it has contents between command lists.
@@ -226,6 +245,28 @@ impl Texture {
     /// The Vulkan view that shaders read.
     pub fn raw_view(&self) -> vk::ImageView {
         self.view().raw
+    }
+
+    /// The Vulkan view to attach, which has stencil too.
+    pub fn raw_attachment_view(&self) -> vk::ImageView {
+        self.view().attachment
+    }
+
+    /// The layout that the image is in for `access`.
+    pub fn raw_layout(&self, access: Access) -> vk::ImageLayout {
+        self.view().image.layout(access.layout)
+    }
+}
+
+impl Named for View {
+    fn name(&self) -> &str {
+        self.image.name()
+    }
+}
+
+impl From<&Texture> for ResourceId {
+    fn from(texture: &Texture) -> Self {
+        texture.view().image.identity.id
     }
 }
 

@@ -3,8 +3,7 @@
 use super::buffer::Buffer;
 use super::texture::Texture;
 use crate::access::Access;
-use crate::cache::epoch::{Epoch, Pinned};
-use crate::context::Context;
+use crate::context::GpuId;
 use crate::error::Result;
 use crate::track::ResourceUse;
 
@@ -42,17 +41,25 @@ impl<'a> Transition<'a> {
         Self { discards, ..self }
     }
 
+    pub(crate) fn as_texture(self) -> Option<&'a Texture> {
+        match self.resource {
+            Resource::Texture(texture) => Some(texture),
+            Resource::Buffer(_) => None,
+        }
+    }
+
     /// # Safety
-    /// The pin that ends at `pin_end` is held, and the result is used only under it.
-    pub(crate) unsafe fn pinned(self, context: &Context, pin_end: Epoch) -> Result<ResourceUse> {
+    /// The result is used only under a pin that is already held.
+    #[inline]
+    pub(crate) unsafe fn pinned(self, gpu: GpuId) -> Result<ResourceUse> {
         // SAFETY: by the caller's promise.
         let pinned = unsafe {
             match self.resource {
                 Resource::Texture(texture) => {
-                    ResourceUse::view(Pinned::new(texture.0.on(context)?), self.access)
+                    ResourceUse::view(texture.0.pinned(gpu)?, self.access)
                 }
                 Resource::Buffer(buffer) => {
-                    ResourceUse::buffer(buffer.0.on(context)?.use_until(pin_end), self.access)
+                    ResourceUse::buffer(buffer.0.on(gpu)?.storage(), self.access)
                 }
             }
         };

@@ -41,17 +41,16 @@ impl Batch {
         self.barriers.push((None, SubresourceRange::SINGLE, barrier));
     }
 
-    /// Adds a barrier for one mip of one layer, joined to its neighbours where they are alike.
+    /// Adds a barrier, joined to the one before it if they are alike and side by side.
     pub(crate) fn add(
         &mut self,
         resource: TrackedResource,
-        (mip, layer): (u32, u32),
+        range: SubresourceRange,
         barrier: Barrier,
     ) {
-        let range = SubresourceRange::new(mip..mip + 1, layer..layer + 1);
         self.barriers.push((Some(resource), range, barrier));
         while let [.., (Some(a), range, earlier), (Some(b), next, later)] = &mut self.barriers[..]
-            && (a.identity(), *earlier) == (b.identity(), *later)
+            && (a.address(), *earlier) == (b.address(), *later)
             && let Some(joined) = range.join(*next)
         {
             *range = joined;
@@ -103,7 +102,7 @@ impl Batch {
         self.count += self.barriers.len() as u64;
         if let Some(log) = &mut self.log {
             log.extend(self.barriers.iter().map(|&(resource, range, barrier)| RecordedBarrier {
-                resource: resource.map(TrackedResource::id),
+                resource: resource.map(|resource| resource.identity().id),
                 range,
                 barrier,
             }));

@@ -1,13 +1,30 @@
 //! Hazards between the commands of one list, and the barriers that remove them.
+//!
+//! Between lists every resource rests: a texture is in its read-only layout, and no write is
+//! pending. A list starts from that, and its last barrier restores it. So lists know nothing of
+//! each other, and can be recorded on any thread and submitted in any order.
+//!
+//! Within a list, a tracker keeps the state of each resource that the list has used, as runs of
+//! mips and layers that are alike. A command first *wants* all its uses, which finds those that
+//! conflict, and then *commits* them, which emits at most one barrier command. What no command can
+//! write is not tracked at all.
+//!
+//! Three things must stay true. Every command that reads or writes a tracked resource passes
+//! through the tracker, or repeats a read that did with no write in between. No barrier is emitted
+//! inside a rendering scope. And the list's pin outlives the tracker's use of its pointers.
 
 mod aliasing;
 mod batch;
 mod entry;
+mod subresource_state;
+mod table_state;
+mod tables;
 mod touch;
 mod tracker;
 mod usage;
 
-pub(crate) use self::entry::Timing;
-pub use self::touch::{RecordedBarrier, ResourceId, Touch};
+pub(crate) use self::subresource_state::Timing;
+pub(crate) use self::table_state::{TableActivity, TableKind, TableUse};
+pub use self::touch::{RecordedBarrier, Touch};
 pub(crate) use self::tracker::Tracker;
 pub(crate) use self::usage::{ResourceUse, UseOrigin};

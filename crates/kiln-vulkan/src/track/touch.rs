@@ -1,33 +1,7 @@
 //! What commands really used, for callers that check it against what was promised.
 
-use std::sync::Arc;
-
-use super::usage::TrackedResource;
 use crate::access::{Barrier, SubresourceRange};
-use crate::resource::{Buffer, Named, Texture};
-
-/// Tells a texture or buffer from all others that are alive. Views share their texture's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ResourceId(usize);
-
-impl ResourceId {
-    /// Every storage that a buffer goes through shares one allocation for its name.
-    fn of_buffer(name: &str) -> Self {
-        Self(name.as_ptr().addr())
-    }
-}
-
-impl From<&Texture> for ResourceId {
-    fn from(texture: &Texture) -> Self {
-        Self(Arc::as_ptr(&texture.0.state.image).addr())
-    }
-}
-
-impl From<&Buffer> for ResourceId {
-    fn from(buffer: &Buffer) -> Self {
-        Self::of_buffer(buffer.0.state.name())
-    }
-}
+use crate::memory::ResourceId;
 
 /// A buffer, or one mip of one layer, that a command used: see
 /// [`Commands::take_touches`](crate::Commands::take_touches).
@@ -55,13 +29,4 @@ pub struct RecordedBarrier {
     pub range: SubresourceRange,
     /// What waits for what.
     pub barrier: Barrier,
-}
-
-impl TrackedResource {
-    pub(crate) fn id(self) -> ResourceId {
-        match self {
-            Self::Image(image) => ResourceId(image.address()),
-            Self::Buffer(storage) => ResourceId::of_buffer(&storage.name),
-        }
-    }
 }

@@ -1,12 +1,12 @@
 //! One use of one resource, as a recorder tracks it.
 
 use crate::access::{Access, SubresourceRange};
-use crate::cache::epoch::Pinned;
+use crate::cache::epoch::{Epoch, Pinned};
 use crate::image::{Image, View};
-use crate::memory::{HeapSlice, Storage};
+use crate::memory::{HeapSlice, Identity, Storage, WHOLE_BUFFER};
 
 /// What is tracked.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum TrackedResource {
     Image(Pinned<Image>),
     Buffer(Pinned<Storage>),
@@ -14,10 +14,18 @@ pub(crate) enum TrackedResource {
 
 impl TrackedResource {
     /// Unique while the pin is held, whatever handles the driver recycles.
-    pub(crate) fn identity(self) -> usize {
+    pub(crate) fn address(self) -> usize {
         match self {
             Self::Image(image) => image.address(),
             Self::Buffer(storage) => storage.address(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn identity(&self) -> &Identity {
+        match self {
+            Self::Image(image) => &image.identity,
+            Self::Buffer(storage) => &storage.identity,
         }
     }
 
@@ -51,11 +59,11 @@ pub(crate) enum UseOrigin {
     /// Draws within one rendering scope need no barrier between them.
     Attachment,
     /// It is in a bindless table. The shader may not read it, so it yields to any other use.
-    Tabled,
+    Table,
 }
 
 /// One use of part of a resource by one command.
-#[derive(Clone)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct ResourceUse {
     pub(crate) resource: TrackedResource,
     pub(crate) range: SubresourceRange,
@@ -95,6 +103,13 @@ impl ResourceUse {
 
     pub(crate) fn origin(self, origin: UseOrigin) -> Self {
         Self { origin, ..self }
+    }
+
+    /// For a use whose bytes are not known: keeps the host from overwriting any of a buffer.
+    pub(crate) fn keep_unchanged_until(&self, pin_end: Epoch) {
+        if let TrackedResource::Buffer(storage) = self.resource {
+            storage.use_until(WHOLE_BUFFER, pin_end);
+        }
     }
 
     pub(crate) fn writes(&self) -> bool {

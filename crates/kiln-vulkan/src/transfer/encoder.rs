@@ -7,55 +7,62 @@ use ash::vk::{self, FormatFeatureFlags as Features};
 use super::staging::StagingRange;
 use crate::access::Access;
 use crate::cache::epoch::Pinned;
-use crate::desc::{Filter, Format, ScalarKind};
+use crate::desc::Filter;
 use crate::device::Device;
 use crate::error::{Result, VkResultExt};
 use crate::image::{Footprint, View};
 use crate::memory::{RawSpan, Storage};
+use crate::physical::Workaround;
 use crate::queue::CommandList;
-use crate::track::{ResourceUse, Timing, Tracker};
+use crate::raw::{ClearColor, clear_depth};
+use crate::track::{ResourceUse, TableActivity, Timing, Tracker};
 
-/// Its methods are called outside any rendering scope, with arguments that have been checked and
-/// that belong to its device. All of them are freed by retirement, so the list's pin keeps them.
+/// A list, and the barriers between its commands.
+///
+/// Each transfer is recorded outside any rendering scope, with arguments that have been checked
+/// against each other and that belong to its device.
 pub(crate) struct Encoder {
-    pub(crate) list: CommandList,
     pub(crate) tracker: Tracker,
+    /// Commands recorded in the current command buffer, counting a rendering scope as one.
+    pub(crate) recorded: u64,
+    pub(crate) list: CommandList,
     pub(crate) device: Device,
     has_readback: bool,
 }
 
-fn pin<T>(object: &T) -> Pinned<T> {
-    // SAFETY: see `Encoder`.
-    unsafe { Pinned::new(object) }
+fn source(view: Pinned<View>) -> ResourceUse {
+    ResourceUse::view(view, Access::COPY_SOURCE).first_mip()
 }
 
-fn source(view: &View) -> ResourceUse {
-    ResourceUse::view(pin(view), Access::COPY_SOURCE).first_mip()
+fn target(view: Pinned<View>) -> ResourceUse {
+    ResourceUse::view(view, Access::COPY_TARGET)
 }
 
-fn target(view: &View) -> ResourceUse {
-    ResourceUse::view(pin(view), Access::COPY_TARGET)
+fn buffer_source(storage: Option<Pinned<Storage>>) -> Option<ResourceUse> {
+    storage.map(|storage| ResourceUse::buffer(storage, Access::COPY_SOURCE))
 }
 
-fn buffer_source(storage: Option<&Storage>) -> Option<ResourceUse> {
-    storage.map(|storage| ResourceUse::buffer(pin(storage), Access::COPY_SOURCE))
-}
-
-fn buffer_target(storage: &Storage) -> Option<ResourceUse> {
-    Some(ResourceUse::buffer(pin(storage), Access::COPY_TARGET))
+fn buffer_target(storage: Pinned<Storage>) -> Option<ResourceUse> {
+    Some(ResourceUse::buffer(storage, Access::COPY_TARGET))
 }
 
 const SOURCE: vk::ImageLayout = vk::ImageLayout::TRANSFER_SRC_OPTIMAL;
 const TARGET: vk::ImageLayout = vk::ImageLayout::TRANSFER_DST_OPTIMAL;
 
 impl Encoder {
-    pub(crate) fn new(device: &Device, list: CommandList) -> Self {
-        Self { list, tracker: Tracker::new(device), device: device.clone(), has_readback: false }
+    pub(crate) fn new(device: &Device, list: CommandList, tables: Arc<TableActivity>) -> Self {
+        Self {
+            list,
+            tracker: Tracker::new(device, tables),
+            recorded: 0,
+            device: device.clone(),
+            has_readback: false,
+        }
     }
 
     /// Uploads overwrite what earlier lists read without tracking it, so they wait for those.
     pub(crate) fn for_uploads(device: &Device, list: CommandList) -> Self {
-        let mut encoder = Self::new(device, list);
+        let mut encoder = Self::new(device, list, Arc::default());
         encoder.tracker.order(Access::ALL_EXECUTION, Access::COPY_TARGET);
         encoder.commit(Timing::Now);
         encoder
@@ -63,6 +70,7 @@ impl Encoder {
 
     /// Outside a rendering scope, or within one if no barrier is needed.
     pub(crate) fn commit(&mut self, timing: Timing) {
+        self.recorded += u64::from(timing == Timing::Now);
         // SAFETY: the list is recording, and callers look after the scope.
         unsafe { self.tracker.commit(&self.device, self.list.raw, timing) };
     }
@@ -100,31 +108,34 @@ impl Encoder {
         }
     }
 
-    pub(crate) fn finish(mut self) -> Result<CommandList> {
-        self.end().map(|()| self.list)
-    }
-
     pub(crate) fn fill_buffer(
         &mut self,
-        storage: &Storage,
+        storage: Pinned<Storage>,
         span: RawSpan,
         value: u32,
     ) -> Result<()> {
         if span.size == 0 {
             return Ok(());
         }
-        // SAFETY: the span lies within the storage, at a multiple of 4.
-        self.command(&[buffer_target(storage)], |device, list| unsafe {
-            device.cmd_fill_buffer(list, span.buffer, span.offset, span.size, value);
+        let head = match self.device.capabilities().applies(Workaround::AlignFills) {
+            true => (span.offset.next_multiple_of(16) - span.offset).min(span.size),
+            false => 0,
+        };
+        let parts = [span.part(0, head), span.part(head, span.size - head)];
+        self.command(&[buffer_target(storage)], |device, list| {
+            for part in parts.into_iter().filter(|part| part.size > 0) {
+                // SAFETY: the span lies within the storage, at a multiple of 4.
+                unsafe { device.cmd_fill_buffer(list, part.buffer, part.offset, part.size, value) };
+            }
         })
     }
 
     /// Copies `to.size` bytes. A source without storage is staging space.
     pub(crate) fn copy_buffer(
         &mut self,
-        source: Option<&Storage>,
+        source: Option<Pinned<Storage>>,
         from: RawSpan,
-        target: &Storage,
+        target: Pinned<Storage>,
         to: RawSpan,
     ) -> Result<()> {
         self.copy_bytes([buffer_source(source), buffer_target(target)], from, to)
@@ -132,7 +143,7 @@ impl Encoder {
 
     pub(crate) fn read_buffer(
         &mut self,
-        storage: &Storage,
+        storage: Pinned<Storage>,
         span: RawSpan,
         into: &Arc<StagingRange>,
     ) -> Result<()> {
@@ -158,9 +169,9 @@ impl Encoder {
 
     pub(crate) fn copy_to_image(
         &mut self,
-        source: Option<&Storage>,
+        source: Option<Pinned<Storage>>,
         from: RawSpan,
-        view: &View,
+        view: Pinned<View>,
         footprint: &Footprint,
     ) -> Result<()> {
         if footprint.size == 0 {
@@ -179,9 +190,9 @@ impl Encoder {
     /// A target without storage is staging space.
     pub(crate) fn copy_from_image(
         &mut self,
-        view: &View,
+        view: Pinned<View>,
         footprint: &Footprint,
-        target: Option<&Storage>,
+        target: Option<Pinned<Storage>>,
         to: RawSpan,
     ) -> Result<()> {
         let copies = footprint.copies_at(to.offset);
@@ -193,7 +204,7 @@ impl Encoder {
 
     pub(crate) fn read_image(
         &mut self,
-        view: &View,
+        view: Pinned<View>,
         footprint: &Footprint,
         into: &Arc<StagingRange>,
     ) -> Result<()> {
@@ -207,34 +218,35 @@ impl Encoder {
     }
 
     /// Takes a new image out of its undefined layout, zeroed if Vulkan can clear its format.
-    pub(crate) fn initialize_image(&mut self, view: &View) -> Result<()> {
+    pub(crate) fn initialize_image(&mut self, view: Pinned<View>) -> Result<()> {
         if view.image.format.is_color() || view.image.format.has_depth() {
-            return self.clear_image(view, [0.0; 4]);
+            return self.clear_image(view, [0.0; 4].into());
         }
         self.command(&[Some(target(view).discarding(true))], |_, _| {})
     }
 
     /// Depth takes the first channel, and stencil is zeroed.
-    pub(crate) fn clear_image(&mut self, view: &View, mut color: [f32; 4]) -> Result<()> {
+    pub(crate) fn clear_image(&mut self, view: Pinned<View>, mut color: ClearColor) -> Result<()> {
         let image = &view.image;
         if image.is_widened() {
-            color[3] = 1.0;
+            let [red, green, blue, _] = color.floats();
+            color = [red, green, blue, 1.0].into();
         }
         let range = [view.range.to_range(image.aspects())];
         // SAFETY: the image is neither compressed nor planar, and the depth is within 0 to 1.
         self.command(&[Some(target(view).discarding(true))], |device, list| unsafe {
             if image.format.has_depth() {
-                let value = clear_depth(color[0], 0);
+                let value = clear_depth(color.floats()[0], 0);
                 device.cmd_clear_depth_stencil_image(list, image.raw, TARGET, &value, &range);
             } else {
-                let value = clear_color(image.format, color);
+                let value = color.for_format(image.format);
                 device.cmd_clear_color_image(list, image.raw, TARGET, &value, &range);
             }
         })
     }
 
     /// Copies the first mip of `from` to that of `to`, which is alike in every way.
-    pub(crate) fn copy_image(&mut self, from: &View, to: &View) -> Result<()> {
+    pub(crate) fn copy_image(&mut self, from: Pinned<View>, to: Pinned<View>) -> Result<()> {
         let [width, height, depth] = from.extent();
         let copy = vk::ImageCopy::default()
             .src_subresource(from.range.to_layers(from.image.aspects()))
@@ -247,7 +259,7 @@ impl Encoder {
         })
     }
 
-    pub(crate) fn generate_mips(&mut self, view: &View) -> Result<()> {
+    pub(crate) fn generate_mips(&mut self, view: Pinned<View>) -> Result<()> {
         let mut smaller = view.range.mips().skip(1);
         smaller.try_for_each(|mip| self.blit((view, mip - 1), (view, mip), Filter::Linear))
     }
@@ -255,8 +267,8 @@ impl Encoder {
     /// Scales one mip onto another, picking texels where the device cannot filter the format.
     pub(crate) fn blit(
         &mut self,
-        (from, from_mip): (&View, u32),
-        (to, to_mip): (&View, u32),
+        (from, from_mip): (Pinned<View>, u32),
+        (to, to_mip): (Pinned<View>, u32),
         filter: Filter,
     ) -> Result<()> {
         for (image, feature) in [(&from.image, Features::BLIT_SRC), (&to.image, Features::BLIT_DST)]
@@ -271,7 +283,7 @@ impl Encoder {
             Filter::Linear if can_filter => vk::Filter::LINEAR,
             _ => vk::Filter::NEAREST,
         };
-        let side = |view: &View, mip| {
+        let side = |view: Pinned<View>, mip| {
             let [x, y, z] = view.image.desc.mip_extent(mip).map(|size| size as i32);
             let corners = [vk::Offset3D::default(), vk::Offset3D { x, y, z }];
             (view.range.mip(mip).to_layers(view.image.aspects()), corners)
@@ -293,17 +305,4 @@ impl Encoder {
             );
         })
     }
-}
-
-pub(crate) fn clear_color(format: Format, color: [f32; 4]) -> vk::ClearColorValue {
-    match format.scalar_kind() {
-        ScalarKind::Sint => vk::ClearColorValue { int32: color.map(|value| value as i32) },
-        ScalarKind::Uint => vk::ClearColorValue { uint32: color.map(|value| value as u32) },
-        _ => vk::ClearColorValue { float32: color },
-    }
-}
-
-pub(crate) fn clear_depth(depth: f32, stencil: u8) -> vk::ClearDepthStencilValue {
-    let depth = if depth.is_nan() { 0.0 } else { depth.clamp(0.0, 1.0) };
-    vk::ClearDepthStencilValue { depth, stencil: stencil.into() }
 }

@@ -41,7 +41,7 @@ impl Readback {
     pub fn wait(&self) -> Result<Vec<u8>> {
         self.ticket.wait()?;
         // SAFETY: the ticket is done.
-        Ok(unsafe { self.bytes() })
+        unsafe { self.bytes() }
     }
 
     /// Blocks until the bytes arrive, and returns them as values. Zeros complete the last one.
@@ -52,14 +52,14 @@ impl Readback {
 
     /// # Safety
     /// The ticket is done.
-    unsafe fn bytes(&self) -> Vec<u8> {
-        // SAFETY: the GPU has finished filling the staged.
-        let bytes = unsafe { self.staged.read() };
-        if self.drops_alpha {
+    unsafe fn bytes(&self) -> Result<Vec<u8>> {
+        // SAFETY: the GPU has finished filling the range.
+        let bytes = unsafe { self.staged.read() }?;
+        Ok(if self.drops_alpha {
             bytes.as_chunks().0.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect()
         } else {
             bytes.to_vec()
-        }
+        })
     }
 }
 
@@ -68,7 +68,9 @@ impl Future for Readback {
 
     fn poll(mut self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
         // SAFETY: the closure runs only once the ticket is done.
-        Pin::new(&mut self.ticket).poll(task).map_ok(|()| unsafe { self.bytes() })
+        Pin::new(&mut self.ticket)
+            .poll(task)
+            .map(|done| done.and_then(|()| unsafe { self.bytes() }))
     }
 }
 

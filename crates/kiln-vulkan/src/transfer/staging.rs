@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use parking_lot::Mutex;
-
 use super::ring::Ring;
+use crate::collections::Trim;
 use crate::error::Result;
-use crate::memory::{Block, BlockPool, RawSpan};
+use crate::memory::{Block, Memory, MemoryUsage, RawSpan};
+use crate::shader::lock::{Mutex, Rank};
 
-/// Blocks this large have a Vulkan buffer to themselves, so they start at offset 0.
+/// Small blocks are all of one size, so that each finds a second user.
 const SMALLEST_BLOCK: u64 = 8 << 10;
 
 /// One ring in each direction.
@@ -18,34 +18,45 @@ pub(crate) struct Staging {
 }
 
 impl Staging {
-    pub(crate) fn new(uploads: &Arc<BlockPool>, readbacks: &Arc<BlockPool>, size: u64) -> Self {
-        let lender = |pool| StagingRing { ring: Mutex::default(), size, pool: Arc::clone(pool) };
-        Self { uploads: lender(uploads), readbacks: lender(readbacks) }
-    }
-
-    pub(crate) fn ring_size(&self) -> u64 {
-        self.uploads.size
+    pub(super) fn new(memory: &Arc<Memory>, size: u64) -> Self {
+        let ring = |usage| StagingRing {
+            current: Mutex::new(Rank::StagingRing, (None, false)),
+            size,
+            usage,
+            memory: Arc::clone(memory),
+        };
+        Self { uploads: ring(MemoryUsage::Upload), readbacks: ring(MemoryUsage::Readback) }
     }
 
     /// Copies `bytes` to where the GPU can read them. No lock is held during the copy.
     pub(crate) fn upload(&self, bytes: &[u8]) -> Result<StagingRange> {
-        let staged = self.uploads.lend(bytes.len() as u64)?;
-        // SAFETY: the staged is host-visible, large enough and ours alone.
+        let staged = self.uploads.take(bytes.len() as u64)?;
+        // SAFETY: the range is host-visible, large enough and ours alone.
         unsafe { staged.space.block.write(staged.start, bytes) };
         Ok(staged)
     }
 
-    /// Space for the GPU to fill, shared between a list and a [`Readback`](super::Readback).
+    /// Space for the GPU to fill, shared between a list and a [`Readback`](crate::Readback).
     pub(crate) fn readback(&self, size: u64) -> Result<Arc<StagingRange>> {
-        self.readbacks.lend(size).map(Arc::new)
+        self.readbacks.take(size).map(Arc::new)
+    }
+
+    pub(super) fn trim(&self, trim: Trim) {
+        for ring in [&self.uploads, &self.readbacks] {
+            let (space, was_used) = &mut *ring.current.lock();
+            if !std::mem::take(was_used) || trim == Trim::All {
+                *space = None;
+            }
+        }
     }
 }
 
 struct StagingRing {
-    /// Made at its first use.
-    ring: Mutex<Option<Arc<Space>>>,
+    /// Made when it is needed. The flag says whether it has been, since the last trim.
+    current: Mutex<(Option<Arc<Space>>, bool)>,
     size: u64,
-    pool: Arc<BlockPool>,
+    usage: MemoryUsage,
+    memory: Arc<Memory>,
 }
 
 struct Space {
@@ -54,14 +65,16 @@ struct Space {
 }
 
 impl StagingRing {
-    /// What does not fit in the ring now gets a recycled block, so nothing ever waits for room.
-    fn lend(&self, size: u64) -> Result<StagingRange> {
-        let mut ring = self.ring.lock();
-        let space = match &*ring {
-            Some(space) => Arc::clone(space),
-            None => Arc::clone(ring.insert(self.space(self.size)?)),
+    /// What does not fit in the ring now gets a recycled block, so this never waits for room.
+    fn take(&self, size: u64) -> Result<StagingRange> {
+        let space = {
+            let (space, was_used) = &mut *self.current.lock();
+            *was_used = true;
+            match space {
+                Some(space) => Arc::clone(space),
+                none => Arc::clone(none.insert(self.space(self.size)?)),
+            }
         };
-        drop(ring);
         let start = space.ring.lock().take(size);
         match start {
             Some(start) => Ok(StagingRange { space, start, size }),
@@ -70,8 +83,8 @@ impl StagingRing {
     }
 
     fn space(&self, size: u64) -> Result<Arc<Space>> {
-        let block = self.pool.take(size.max(SMALLEST_BLOCK))?;
-        Ok(Arc::new(Space { block, ring: Mutex::new(Ring::new(size)) }))
+        let block = self.memory.block(self.usage, size.max(SMALLEST_BLOCK))?;
+        Ok(Arc::new(Space { block, ring: Mutex::new(Rank::StagingRing, Ring::new(size)) }))
     }
 }
 
@@ -88,9 +101,9 @@ impl StagingRange {
     }
 
     /// # Safety
-    /// The GPU has finished filling the staged.
-    pub(crate) unsafe fn read(&self) -> &[u8] {
-        // SAFETY: the staged is host-visible, and by the caller's promise no longer written.
+    /// It is for a readback, which the GPU has finished.
+    pub(crate) unsafe fn read(&self) -> Result<&[u8]> {
+        // SAFETY: by the caller's promise.
         unsafe { self.space.block.read(self.start, self.size) }
     }
 }

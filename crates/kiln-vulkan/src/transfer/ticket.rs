@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::task::{self, Poll};
 use std::time::Duration;
 
-use crate::context::Context;
+use super::upload::Transfers;
 use crate::error::{CommandError, Result};
 use crate::queue::{Status, Submission};
 
@@ -16,7 +16,7 @@ use crate::queue::{Status, Submission};
 #[derive(Clone)]
 pub struct Ticket {
     submission: Arc<Submission>,
-    context: Arc<Context>,
+    transfers: Arc<Transfers>,
 }
 
 /// What has become of the commands behind a [`Ticket`].
@@ -32,8 +32,8 @@ pub enum TicketStatus {
 }
 
 impl Ticket {
-    pub(crate) fn new(context: &Arc<Context>, submission: Arc<Submission>) -> Self {
-        Self { submission, context: Arc::clone(context) }
+    pub(crate) fn new(transfers: &Arc<Transfers>, submission: Arc<Submission>) -> Self {
+        Self { submission, transfers: Arc::clone(transfers) }
     }
 
     /// Whether its commands have been submitted. It asks the driver nothing.
@@ -52,7 +52,7 @@ impl Ticket {
             return Ok(false);
         }
         let value = self.timeline_value()?;
-        Ok(self.context.queue.release_finished()? >= value)
+        Ok(self.transfers.queue.release_finished()? >= value)
     }
 
     /// Blocks until the GPU has finished.
@@ -62,14 +62,14 @@ impl Ticket {
 
     /// Blocks for at most `timeout`, and returns whether the GPU has finished.
     pub fn wait_timeout(&self, timeout: Duration) -> Result<bool> {
-        self.context.queue.wait(self.timeline_value()?, timeout)
+        self.transfers.queue.wait(self.timeline_value()?, timeout)
     }
 
     fn timeline_value(&self) -> Result<u64> {
         if self.submission.is_upload && self.submission.status() == Status::Recording {
-            self.context.flush_uploads()?;
+            self.transfers.flush()?;
         }
-        self.context.queue.check_alive()?;
+        self.transfers.queue.check_alive()?;
         match self.submission.status() {
             Status::Submitted(value) => Ok(value),
             Status::Recording | Status::Abandoned => Err(CommandError::NotSubmitted.into()),
@@ -90,7 +90,7 @@ impl Future for Ticket {
     type Output = Result<()>;
 
     fn poll(self: Pin<&mut Self>, task: &mut task::Context<'_>) -> Poll<Result<()>> {
-        let (value, queue) = (self.timeline_value()?, &self.context.queue);
+        let (value, queue) = (self.timeline_value()?, &self.transfers.queue);
         if queue.release_finished()? >= value {
             return Poll::Ready(Ok(()));
         }

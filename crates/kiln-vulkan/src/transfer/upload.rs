@@ -1,76 +1,163 @@
 //! The stream of transfers that runs ahead of whatever is submitted next.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::encoder::Encoder;
-use super::ticket::Ticket;
-use crate::context::Context;
+use super::staging::{Staging, StagingRange};
+use crate::collections::Trim;
+use crate::device::Finish;
 use crate::error::Result;
-use crate::queue::{CommandList, Semaphores, Submission};
+use crate::memory::{Memory, RawSpan};
+use crate::queue::{CommandList, Queue, Semaphores, Submission};
+use crate::shader::lock::{Mutex, Rank};
 
-/// Counted as held bytes, so that a long run of tiny transfers is sent on its way too.
-const COST_OF_A_TRANSFER: u64 = 4 << 10;
+/// Counted for each call, so that a long run of tiny ones is reclaimed too.
+const COST_OF_A_CALL: u64 = 4 << 10;
+/// The most bytes that may pile up between two attempts to reclaim them.
+const LONGEST_INTERVAL: u64 = 8 << 20;
 
-/// Transfers from every thread, gathered into one list.
-#[derive(Default)]
-pub(crate) struct Uploads {
-    open: Option<Encoder>,
-    /// The memory that cannot be reused or freed until the open list has run.
-    held_bytes: u64,
+/// How much staging memory there is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StagingSizes {
+    /// Each of the two rings.
+    pub(crate) ring: u64,
+    /// Uploads wait while more than this is in flight.
+    pub(crate) limit: u64,
 }
 
-impl Context {
-    /// Adds a transfer that holds `bytes` of memory. If `record` fails, it must have recorded nothing.
+/// The queue, with the uploads of every thread gathered into one list ahead of it.
+pub(crate) struct Transfers {
+    open: Mutex<Option<Encoder>>,
+    /// Bytes allocated since anything was submitted or reclaimed.
+    unreclaimed: AtomicU64,
+    /// Bytes of staging that uploads hold.
+    staged: Arc<AtomicU64>,
+    sizes: StagingSizes,
+    pub(crate) queue: Queue,
+    pub(crate) staging: Staging,
+}
+
+/// Counts its staging memory until the upload is over.
+struct Staged(StagingRange, Arc<AtomicU64>);
+
+impl Drop for Staged {
+    fn drop(&mut self) {
+        self.1.fetch_sub(self.0.span().size, Relaxed);
+    }
+}
+
+impl Transfers {
+    pub(crate) fn new(memory: &Arc<Memory>, sizes: StagingSizes) -> Result<Arc<Self>> {
+        Ok(Arc::new(Self {
+            open: Mutex::new(Rank::Uploads, None),
+            unreclaimed: 0.into(),
+            staged: Arc::default(),
+            sizes,
+            queue: Queue::new(memory.device())?,
+            staging: Staging::new(memory, sizes.ring),
+        }))
+    }
+
+    /// Adds a transfer. If `record` fails, it must have recorded nothing.
     pub(crate) fn upload(
         &self,
-        bytes: u64,
         record: impl FnOnce(&mut Encoder) -> Result<()>,
     ) -> Result<Arc<Submission>> {
         self.queue.check_alive()?;
-        let mut uploads = self.uploads.lock();
-        // Sending at half a ring lets the GPU drain one half while the host fills the other.
-        if uploads.held_bytes > self.staging.ring_size() / 2 {
-            self.submit_after_uploads(&mut uploads, Vec::new(), &Semaphores::default())?;
-        }
-        uploads.held_bytes += bytes + COST_OF_A_TRANSFER;
-        let encoder = match &mut uploads.open {
+        let mut open = self.open.lock();
+        let encoder = match &mut *open {
             Some(encoder) => encoder,
-            none => none.insert(Encoder::for_uploads(&self.device, self.queue.begin_upload()?)),
+            none => {
+                none.insert(Encoder::for_uploads(&self.queue.device, self.queue.begin_upload()?))
+            }
         };
         record(encoder)?;
         Ok(Arc::clone(&encoder.list.submission))
     }
 
-    /// Adds a transfer that holds no new memory, and returns its ticket.
-    pub(crate) fn upload_ticket(
-        self: &Arc<Self>,
-        record: impl FnOnce(&mut Encoder) -> Result<()>,
-    ) -> Result<Ticket> {
-        Ok(Ticket::new(self, self.upload(0, record)?))
-    }
-
-    pub(crate) fn flush_uploads(&self) -> Result<()> {
-        self.submit(Vec::new(), &Semaphores::default())
-    }
-
-    /// Submits the uploads so far, then ended `lists`. Any failure loses the device.
-    pub(crate) fn submit(&self, lists: Vec<CommandList>, semaphores: &Semaphores) -> Result<()> {
-        self.submit_after_uploads(&mut self.uploads.lock(), lists, semaphores)
-    }
-
-    fn submit_after_uploads(
+    /// Adds a transfer that reads a copy of `bytes`.
+    pub(crate) fn upload_from(
         &self,
-        uploads: &mut Uploads,
+        bytes: &[u8],
+        record: impl FnOnce(&mut Encoder, RawSpan) -> Result<()>,
+    ) -> Result<Arc<Submission>> {
+        let staged = Staged(self.staging.upload(bytes)?, Arc::clone(&self.staged));
+        self.staged.fetch_add(bytes.len() as u64, Relaxed);
+        self.upload(|encoder| record(encoder, staged.0.span()).map(|()| encoder.list.keep(staged)))
+    }
+
+    /// Keeps memory bounded for a program that is submitting nothing, or uploading faster than the
+    /// GPU copies. Call it with no lock held, after a call that allocated about `bytes`.
+    pub(crate) fn reclaim(&self, bytes: u64) {
+        let cost = bytes.saturating_add(COST_OF_A_CALL);
+        // Sending at half a ring lets the GPU drain one half while the host fills the other.
+        let interval = (self.sizes.ring.min(self.sizes.limit) / 2).min(LONGEST_INTERVAL);
+        if self.unreclaimed.fetch_add(cost, Relaxed).saturating_add(cost) <= interval {
+            return;
+        }
+        // The call that led here does not depend on it. A lost device is reported by the next.
+        if let Err(error) = self.reclaim_now() {
+            tracing::debug!(%error, "finished work could not be released");
+        }
+    }
+
+    /// Counts towards the next [`reclaim`](Self::reclaim).
+    pub(crate) fn count_allocation(&self, bytes: u64) {
+        self.unreclaimed.fetch_add(bytes.min(LONGEST_INTERVAL), Relaxed);
+    }
+
+    /// Sends the open list, whose pin holds all that is dropped, and releases finished ones.
+    pub(crate) fn reclaim_now(&self) -> Result<()> {
+        self.flush()?;
+        self.queue.release_finished()?;
+        while self.staged.load(Relaxed) > self.sizes.limit && self.queue.wait_for_oldest()? {}
+        Ok(())
+    }
+
+    /// Submits the uploads so far.
+    pub(crate) fn flush(&self) -> Result<()> {
+        // SAFETY: there is no list and no semaphore.
+        unsafe { self.submit(Vec::new(), Semaphores::new()) }
+    }
+
+    /// Submits the uploads so far, then `lists`. Any failure loses the device.
+    ///
+    /// # Safety
+    /// As for [`Queue::submit`].
+    pub(crate) unsafe fn submit(
+        &self,
         mut lists: Vec<CommandList>,
-        semaphores: &Semaphores,
+        waits: Semaphores,
     ) -> Result<()> {
-        if let Some(encoder) = std::mem::take(uploads).open {
-            // Resources count on these commands, so without them the device is as good as lost.
-            lists.insert(0, encoder.finish().map_err(|cause| self.queue.lose(&cause))?);
+        let mut open = self.open.lock();
+        self.unreclaimed.store(0, Relaxed);
+        if let Some(mut encoder) = open.take() {
+            if let Err(cause) = encoder.end() {
+                // Resources count on these commands, so without them the device is as good as lost.
+                self.queue.timeline.lose(&cause);
+            }
+            lists.insert(0, encoder.list);
         }
-        if lists.is_empty() && semaphores.waits.is_empty() {
-            return self.queue.check_alive();
+        if !(lists.is_empty() && waits.is_empty()) {
+            // SAFETY: by the caller's promise, and the uploads were just ended.
+            unsafe { self.queue.submit(lists, waits) }?;
         }
-        self.queue.submit(lists, semaphores)
+        self.queue.check_alive()
+    }
+
+    pub(crate) fn trim(&self, trim: Trim) {
+        self.staging.trim(trim);
+        self.queue.trim(trim);
+    }
+}
+
+impl Finish for Transfers {
+    fn finish(&self) {
+        // Even uploads that fail join the lists that a drain releases.
+        if let Err(error) = self.flush() {
+            tracing::debug!(%error, "the last uploads were not run");
+        }
+        self.queue.drain();
     }
 }

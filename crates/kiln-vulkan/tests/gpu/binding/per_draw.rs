@@ -181,11 +181,14 @@ fn draw_a_hundred_thousand(t: &Test, gpu: &Gpu) -> TestResult {
 
 #[gpu_test(needs(PushDescriptors))]
 fn a_hundred_thousand_differently_bound_draws_are_pushed_in_one_pass(t: &Test) -> TestResult {
+    // Under another driver's name, lavapipe would not get its workaround.
+    t.layer().configure(|settings| settings.vendor = None);
     draw_a_hundred_thousand(t, &t.gpu()?)
 }
 
 #[gpu_test]
 fn a_hundred_thousand_differently_bound_draws_share_few_pooled_sets(t: &Test) -> TestResult {
+    t.layer().configure(|settings| settings.vendor = None);
     let [_, pooled] = with_and_without_push_descriptors(t)?;
     draw_a_hundred_thousand(t, &pooled)?;
     // A set for each row, and one more wherever the ring moves on to its next buffer.

@@ -88,10 +88,8 @@ fn running_out_of_device_memory_anywhere_can_be_retried(t: &Test) -> TestResult 
     use Call::*;
     t.layer().configure(|settings| settings.pose = Pose::strict());
     let reported = sweep(t, DeviceOptions::default(), Failure::OutOfDeviceMemory)?;
-    assert_reported(
-        &reported,
-        &[vkCreateInstance, vkCreateDevice, vkAllocateMemory, vkBindImageMemory],
-    );
+    assert_reported(&reported, &[vkCreateInstance, vkCreateDevice, vkBindImageMemory]);
+    assert!(!reported.contains(&vkAllocateMemory), "a refused block is retried at the exact size");
     assert_reported(
         &reported,
         &[vkCreateComputePipelines, vkAllocateDescriptorSets, vkQueueSubmit2],

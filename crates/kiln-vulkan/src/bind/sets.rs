@@ -1,45 +1,50 @@
-//! Descriptor sets on loan: to one recorder, or to one version of a long-lived set.
+//! Who holds descriptor sets: one recorder, or one version of a long-lived set.
 
 use std::sync::Arc;
 
 use ahash::AHashMap;
 use ash::vk;
+use smallvec::SmallVec;
 
-use crate::device::Device;
 use crate::error::Result;
-use crate::layout::{Descriptor, SetLayout};
+use crate::layout::{Descriptor, PooledSet, SetLayout};
 
-/// The most sets that a recorder borrows at once. It doubles up to this, so locks are rare.
-const LARGEST_LOAN: usize = 256;
+/// The most sets that a recorder takes at once. It doubles up to this, so locks are rare.
+const LARGEST_BATCH: usize = 256;
 
-/// One set, which goes back to its layout when dropped. Retire it if the GPU may be using it.
+/// One set, which goes back to its pool when dropped. It is retired if the GPU may be using it.
 pub(super) struct OwnedSet {
-    pub(super) raw: vk::DescriptorSet,
+    set: SmallVec<[PooledSet; 1]>,
     layout: Arc<SetLayout>,
 }
 
 impl OwnedSet {
-    pub(super) fn new(device: &Device, layout: &Arc<SetLayout>) -> Result<Self> {
-        let mut sets = Vec::new();
-        layout.take_sets(device, 1, &mut sets)?;
-        Ok(Self { raw: sets[0], layout: Arc::clone(layout) })
+    pub(super) fn new(layout: &Arc<SetLayout>) -> Result<Self> {
+        let mut set = SmallVec::new();
+        layout.pools.take(1, &mut set)?;
+        Ok(Self { set, layout: Arc::clone(layout) })
+    }
+
+    pub(super) fn raw(&self) -> vk::DescriptorSet {
+        self.set[0].raw
     }
 }
 
 impl Drop for OwnedSet {
     fn drop(&mut self) {
-        self.layout.recycle(&[self.raw]);
+        // SAFETY: the set is from these pools, and its owner is retired.
+        unsafe { self.layout.pools.recycle(&self.set) };
     }
 }
 
 /// A recorder's own sets, by [`SetLayout::index`]. They go back when its list is finished.
 #[derive(Default)]
-pub(crate) struct SetPools(Vec<Option<Loan>>);
+pub(crate) struct RecorderSets(Vec<Option<WrittenSets>>);
 
-struct Loan {
+struct WrittenSets {
     layout: Arc<SetLayout>,
     /// The first `used` are written, and the rest are spare.
-    sets: Vec<vk::DescriptorSet>,
+    sets: Vec<PooledSet>,
     used: usize,
     /// The descriptors of each written set in turn. No handle is recycled under a pin.
     contents: Vec<Descriptor>,
@@ -48,7 +53,7 @@ struct Loan {
     latest: usize,
 }
 
-impl SetPools {
+impl RecorderSets {
     /// A set that holds `descriptors`, written now unless an earlier draw had the same.
     ///
     /// # Safety
@@ -56,27 +61,27 @@ impl SetPools {
     #[inline]
     pub(super) unsafe fn set_of(
         &mut self,
-        device: &Device,
+        device: &ash::Device,
         layout: &Arc<SetLayout>,
         descriptors: &[Descriptor],
     ) -> Result<vk::DescriptorSet> {
         if self.0.len() <= layout.index {
             self.0.resize_with(layout.index + 1, || None);
         }
-        let loan = self.0[layout.index].get_or_insert_with(|| Loan::new(layout));
-        if !loan.holds(loan.latest, descriptors) {
-            let hash = loan.by_hash.hasher().hash_one(descriptors);
-            loan.latest = match loan.by_hash.get(&hash) {
-                Some(&known) if loan.holds(known, descriptors) => known,
+        let written = self.0[layout.index].get_or_insert_with(|| WrittenSets::new(layout));
+        if !written.holds(written.latest, descriptors) {
+            let hash = written.by_hash.hasher().hash_one(descriptors);
+            written.latest = match written.by_hash.get(&hash) {
+                Some(&known) if written.holds(known, descriptors) => known,
                 // SAFETY: by the caller's promise.
-                _ => unsafe { loan.write(device, hash, descriptors) }?,
+                _ => unsafe { written.write(device, hash, descriptors) }?,
             };
         }
-        Ok(loan.sets[loan.latest])
+        Ok(written.sets[written.latest].raw)
     }
 }
 
-impl Loan {
+impl WrittenSets {
     fn new(layout: &Arc<SetLayout>) -> Self {
         let (sets, contents, by_hash) = Default::default();
         Self { layout: Arc::clone(layout), sets, used: 0, contents, by_hash, latest: 0 }
@@ -91,16 +96,16 @@ impl Loan {
     /// As for [`SetLayout::write`].
     unsafe fn write(
         &mut self,
-        device: &Device,
+        device: &ash::Device,
         hash: u64,
         descriptors: &[Descriptor],
     ) -> Result<usize> {
         let next = self.used;
         if next == self.sets.len() {
-            self.layout.take_sets(device, next.clamp(1, LARGEST_LOAN), &mut self.sets)?;
+            self.layout.pools.take(next.clamp(1, LARGEST_BATCH), &mut self.sets)?;
         }
         // SAFETY: by the caller's promise, and nothing has bound a spare set.
-        unsafe { self.layout.write(device, self.sets[next], descriptors) };
+        unsafe { self.layout.write(device, self.sets[next].raw, descriptors) };
         self.contents.extend_from_slice(descriptors);
         self.by_hash.insert(hash, next);
         self.used += 1;
@@ -108,8 +113,9 @@ impl Loan {
     }
 }
 
-impl Drop for Loan {
+impl Drop for WrittenSets {
     fn drop(&mut self) {
-        self.layout.recycle(&self.sets);
+        // SAFETY: the sets are from these pools, and their list has finished or will never run.
+        unsafe { self.layout.pools.recycle(&self.sets) };
     }
 }

@@ -8,7 +8,7 @@ use std::ops::Deref;
 use std::ptr::NonNull;
 use std::sync::Arc;
 
-use parking_lot::Mutex;
+use crate::shader::lock::{Mutex, Rank};
 
 const CHUNK_SIZE: usize = 16 << 10;
 
@@ -25,7 +25,7 @@ unsafe impl<T> Send for Places<T> {}
 
 impl<T> Default for Arena<T> {
     fn default() -> Self {
-        Self(Mutex::new(Places { vacant: Vec::new(), chunks: Vec::new() }))
+        Self(Mutex::new(Rank::Arena, Places { vacant: Vec::new(), chunks: Vec::new() }))
     }
 }
 

@@ -2,37 +2,44 @@
 
 use std::collections::VecDeque;
 use std::fmt;
-use std::sync::Arc;
-use std::time::Duration;
-
-use parking_lot::Mutex;
+use std::sync::atomic::AtomicU32;
+use std::sync::{Arc, OnceLock};
 
 use super::options::GpuOptions;
-use crate::bind::Bindless;
+use crate::bind::{BindDefaults, Bindless, SetArena};
 use crate::context::Context;
 use crate::desc::{ComputePipelineDesc, GraphicsPipelineDesc};
-use crate::device::Device;
+use crate::device::{Device, Finish};
 use crate::error::Result;
 use crate::physical::Capabilities;
 use crate::pipeline::{ComputePipeline, GraphicsPipeline, PipelineCache, Program};
-use crate::queue::{Status, Submission};
-use crate::record::Recorder;
+use crate::queue::Submission;
+use crate::record::QueryPools;
 use crate::shader::ProgramGenerator;
-use crate::transfer::Ticket;
+use crate::shader::lock::{Mutex, Rank};
+use crate::transfer::QueueUser;
 
 /// Makes pipelines, resources and recorders, on any thread. Clones share one device.
 ///
 /// Handles may be dropped in any order. The last one to go waits for the GPU and frees everything.
-#[derive(Clone)]
-pub struct Gpu(pub(super) Arc<Shared>);
+pub struct Gpu {
+    pub(super) shared: Arc<Shared>,
+    /// True for the one that was opened, and false for its clones.
+    is_original: bool,
+}
 
 pub(super) struct Shared {
-    pipelines: PipelineCache,
-    pub(super) bindless: Mutex<Option<Bindless>>,
+    pub(super) defaults: Arc<BindDefaults>,
+    pub(super) bindless: OnceLock<Bindless>,
+    pub(super) sets: SetArena,
+    pub(super) query_pools: Arc<QueryPools>,
     /// The latest frames, oldest first.
-    frames: Mutex<VecDeque<Arc<Submission>>>,
-    options: GpuOptions,
-    context: Arc<Context>,
+    pub(super) frames: Mutex<VecDeque<Arc<Submission>>>,
+    /// Counts towards the next trim.
+    pub(super) recorders_begun: AtomicU32,
+    pub(super) options: GpuOptions,
+    pub(super) context: Arc<Context>,
+    pub(super) user: Arc<QueueUser>,
 }
 
 impl Gpu {
@@ -45,13 +52,19 @@ impl Gpu {
     }
 
     fn around(pipelines: PipelineCache, options: GpuOptions) -> Result<Self> {
-        Ok(Self(Arc::new(Shared {
-            context: Context::new(pipelines.device(), options.staging_size, options.is_strict)?,
-            pipelines,
-            bindless: Mutex::default(),
-            frames: Mutex::default(),
+        let context = Context::new(pipelines.device(), options.staging)?;
+        let shared = Shared {
+            defaults: BindDefaults::new(&context, pipelines, options.is_strict)?,
+            bindless: OnceLock::new(),
+            sets: SetArena::default(),
+            query_pools: QueryPools::new(&context.device),
+            frames: Mutex::new(Rank::Frames, VecDeque::new()),
+            recorders_begun: 0.into(),
             options,
-        })))
+            user: Arc::new(QueueUser(Arc::clone(&context.transfers))),
+            context,
+        };
+        Ok(Self { shared: Arc::new(shared), is_original: true })
     }
 
     /// Gives up this device, and opens another with the same options and every pipeline warm.
@@ -60,14 +73,13 @@ impl Gpu {
     /// pipelines must be made again; the old ones give errors.
     pub fn recover(&self) -> Result<Self> {
         let _span = tracing::info_span!("recover").entered();
-        self.context().queue.mark_lost();
+        self.context().transfers.queue.timeline.mark_lost();
         // Unsent uploads would keep what is dropped alive, and an old swapchain blocks its window.
-        drop(std::mem::take(&mut *self.context().uploads.lock()));
-        self.context().queue.drain();
+        self.context().transfers.finish();
         let (pipelines, warm_up) =
-            self.pipelines().successor(&Device::new(&self.0.options.device)?)?;
+            self.pipelines().successor(&Device::new(&self.shared.options.device)?)?;
         warm_up.wait();
-        Self::around(pipelines, self.0.options.clone())
+        Self::around(pipelines, self.shared.options.clone())
     }
 
     /// The device, and through it the raw handles.
@@ -82,66 +94,44 @@ impl Gpu {
 
     /// The pipeline cache: statistics, preparing, warm-up, reloading and saving.
     pub fn pipelines(&self) -> &PipelineCache {
-        &self.0.pipelines
+        &self.shared.defaults.pipelines
     }
 
     /// Compiles a program, or finds it in the cache.
     pub fn program(&self, source: impl ProgramGenerator) -> Result<Program> {
-        self.context().queue.check_alive()?;
+        self.context().check_alive()?;
         self.pipelines().program(source)
     }
 
     /// Registers a graphics pipeline, which then fits any target that its program does.
     pub fn pipeline(&self, desc: GraphicsPipelineDesc<Program>) -> Result<GraphicsPipeline> {
-        self.context().queue.check_alive()?;
+        self.context().check_alive()?;
         self.pipelines().pipeline(desc)
     }
 
     /// Registers a compute pipeline.
     pub fn compute_pipeline(&self, desc: ComputePipelineDesc<Program>) -> Result<ComputePipeline> {
-        self.context().queue.check_alive()?;
+        self.context().check_alive()?;
         self.pipelines().compute_pipeline(desc)
     }
 
-    /// Begins a frame's recorder, first waiting while too many frames are in flight.
-    pub fn frame(&self) -> Result<Recorder> {
-        let _span = tracing::trace_span!("wait for a frame").entered();
-        let mut frames = self.0.frames.lock();
-        frames.retain(|frame| frame.status() != Status::Abandoned);
-        if frames.len() >= self.0.options.frames_in_flight {
-            if let Status::Submitted(value) = frames[0].status() {
-                self.context().queue.wait(value, Duration::MAX)?;
-            }
-            frames.pop_front();
-        }
-        let recorder = self.recorder()?;
-        frames.push_back(recorder.submission());
-        Ok(recorder)
-    }
-
-    /// Begins a recorder without waiting: for another thread's share of a frame, or for one job.
-    pub fn recorder(&self) -> Result<Recorder> {
-        Recorder::new(self.context(), self.pipelines())
-    }
-
-    /// Submits several recorders at once. The GPU runs them in this order.
-    pub fn submit(&self, recorders: impl IntoIterator<Item = Recorder>) -> Result<Ticket> {
-        let mut recorders: Vec<_> = recorders.into_iter().collect();
-        if recorders.is_empty() {
-            recorders.push(self.recorder()?);
-        }
-        let ticket = Ticket::new(self.context(), recorders[0].submission());
-        Recorder::submit_all(self.context(), recorders).map(|()| ticket)
-    }
-
-    /// Waits for every upload and submission so far, and frees what was waiting for them.
-    pub fn wait_idle(&self) -> Result<()> {
-        self.context().flush_uploads()?;
-        self.context().queue.wait_for_submitted()
-    }
-
     pub(crate) fn context(&self) -> &Arc<Context> {
-        &self.0.context
+        &self.shared.context
+    }
+}
+
+impl Clone for Gpu {
+    fn clone(&self) -> Self {
+        Self { shared: Arc::clone(&self.shared), is_original: false }
+    }
+}
+
+impl Drop for Gpu {
+    fn drop(&mut self) {
+        // Every clone that is left may be inside a retired object, which nothing else would drop.
+        if self.is_original {
+            self.device().retired_objects().release(&*self.context().transfers);
+        }
     }
 }
 

@@ -6,11 +6,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::cache::epoch::Epoch;
 use crate::error::BindingError;
 
-/// Names one tenancy of one slot.
+/// Names one member of one slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Key {
+pub(super) struct TableKey {
     pub(super) index: u32,
-    /// Unique in the process, so a key fits neither a later tenant nor another table.
+    /// Unique in the process, so a key fits neither a later member nor another table.
     generation: u64,
 }
 
@@ -31,7 +31,7 @@ impl<T> Table<T> {
         &mut self,
         value: T,
         has_reached: impl Fn(Epoch) -> bool,
-    ) -> Result<Key, BindingError> {
+    ) -> Result<(TableKey, &T), BindingError> {
         static NEXT_GENERATION: AtomicU64 = AtomicU64::new(0);
         let index = match self.freed.pop_front_if(|(from, _)| has_reached(*from)) {
             Some((_, index)) => index,
@@ -44,11 +44,11 @@ impl<T> Table<T> {
             }
         };
         let generation = NEXT_GENERATION.fetch_add(1, Ordering::Relaxed);
-        self.slots[index as usize] = Some((generation, value));
-        Ok(Key { index, generation })
+        let (_, value) = self.slots[index as usize].insert((generation, value));
+        Ok((TableKey { index, generation }, value))
     }
 
-    pub(super) fn check(&self, key: Key) -> Result<u32, BindingError> {
+    pub(super) fn check(&self, key: TableKey) -> Result<u32, BindingError> {
         match self.slots.get(key.index as usize) {
             Some(Some((generation, _))) if *generation == key.generation => Ok(key.index),
             _ => Err(BindingError::StaleHandle { index: key.index }),
@@ -56,11 +56,10 @@ impl<T> Table<T> {
     }
 
     /// The slot is free again from the epoch `now` on.
-    pub(super) fn remove(&mut self, key: Key, now: Epoch) -> Result<(), BindingError> {
+    pub(super) fn remove(&mut self, key: TableKey, now: Epoch) -> Result<Option<T>, BindingError> {
         let index = self.check(key)?;
-        self.slots[index as usize] = None;
         self.freed.push_back((now, index));
-        Ok(())
+        Ok(self.slots[index as usize].take().map(|(_, value)| value))
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = (u32, &T)> {
@@ -75,12 +74,12 @@ mod tests {
     #[test]
     fn a_freed_slot_waits_for_its_epoch_and_then_refuses_its_old_key() {
         let mut table = Table::new("letters", 1);
-        let first = table.insert('a', |_| true).unwrap();
+        let first = table.insert('a', |_| true).unwrap().0;
         table.remove(first, Epoch(5)).unwrap();
         let full = BindingError::TableFull { table: "letters", capacity: 1 };
         assert_eq!(table.insert('b', |epoch| epoch <= Epoch(4)), Err(full));
 
-        let second = table.insert('b', |epoch| epoch <= Epoch(5)).unwrap();
+        let second = table.insert('b', |epoch| epoch <= Epoch(5)).unwrap().0;
         assert_eq!(table.check(second), Ok(0));
         assert_eq!(table.remove(first, Epoch(6)), Err(BindingError::StaleHandle { index: 0 }));
         assert_eq!(table.iter().collect::<Vec<_>>(), [(0, &'b')]);

@@ -1,0 +1,88 @@
+//! Vulkan buffers.
+
+use std::sync::Arc;
+
+use ash::vk::{self, BufferUsageFlags as Usage};
+use gpu_allocator::vulkan::AllocationScheme;
+
+use super::allocator::Allocation;
+use super::memory_types::MemoryUsage;
+use super::request::MemoryRequest;
+use crate::device::Device;
+use crate::error::{Error, Result, VkResultExt};
+
+/// Vulkan's largest allowed offset alignment and non-coherent atom.
+pub(crate) const MIN_BLOCK_SIZE: u64 = 256;
+
+/// A Vulkan buffer that can serve any purpose.
+pub(crate) struct RawBuffer {
+    device: Device,
+    pub(super) handle: vk::Buffer,
+    pub(super) memory: Option<Arc<Allocation>>,
+}
+
+impl RawBuffer {
+    pub(crate) fn new(device: &Device, size: u64) -> Result<Self> {
+        if size > device.capabilities().properties().vulkan13.max_buffer_size {
+            return Err(Error::OutOfMemory { call: "vkCreateBuffer" });
+        }
+        let usage = Usage::VERTEX_BUFFER
+            | Usage::INDEX_BUFFER
+            | Usage::UNIFORM_BUFFER
+            | Usage::STORAGE_BUFFER
+            | Usage::INDIRECT_BUFFER
+            | Usage::TRANSFER_SRC
+            | Usage::TRANSFER_DST;
+        let info = vk::BufferCreateInfo::default().size(size.max(MIN_BLOCK_SIZE)).usage(usage);
+        // SAFETY: the size is within the device's limit and not zero.
+        let handle =
+            unsafe { device.raw().create_buffer(&info, None) }.or_fail("vkCreateBuffer")?;
+        Ok(Self { device: device.clone(), handle, memory: None })
+    }
+
+    pub(crate) fn request(&self, usage: MemoryUsage) -> MemoryRequest {
+        let info = vk::BufferMemoryRequirementsInfo2::default().buffer(self.handle);
+        let itself = AllocationScheme::DedicatedBuffer(self.handle);
+        // SAFETY: the buffer is alive.
+        MemoryRequest::ask(itself, usage, |answer| unsafe {
+            self.device.raw().get_buffer_memory_requirements2(&info, answer);
+        })
+    }
+
+    /// # Safety
+    /// `memory`, from `offset` on, meets this buffer's requirements.
+    pub(crate) unsafe fn bind(mut self, memory: Arc<Allocation>, offset: u64) -> Result<Arc<Self>> {
+        let (raw, start) = memory.raw();
+        self.memory = Some(memory);
+        // SAFETY: by the caller's promise; taking `self` by value means it is not bound yet.
+        unsafe { self.device.raw().bind_buffer_memory(self.handle, raw, start + offset) }
+            .or_fail("vkBindBufferMemory")?;
+        Ok(Arc::new(self))
+    }
+}
+
+impl Drop for RawBuffer {
+    fn drop(&mut self) {
+        // SAFETY: blocks are dropped only once the GPU has finished with them.
+        unsafe { self.device.raw().destroy_buffer(self.handle, None) }
+    }
+}
+
+/// Some bytes of a Vulkan buffer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RawSpan {
+    /// The buffer, which may hold other things too.
+    pub buffer: vk::Buffer,
+    /// Where the bytes start.
+    pub offset: u64,
+    /// How many there are.
+    pub size: u64,
+}
+
+impl RawSpan {
+    #[inline]
+    pub(crate) fn part(self, offset: u64, size: u64) -> Self {
+        Self { offset: self.offset + offset, size, ..self }
+    }
+}

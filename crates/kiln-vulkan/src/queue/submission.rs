@@ -1,0 +1,48 @@
+//! Whether a command list has been submitted.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// What has become of a list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Recording,
+    /// It is finished when the timeline reaches this value.
+    Submitted(u64),
+    Abandoned,
+}
+
+/// A list's [`Status`], shared with its tickets.
+#[derive(Debug)]
+pub(crate) struct Submission {
+    status: AtomicU64,
+    /// Upload lists are submitted on demand; only its user can submit a recorder.
+    pub(crate) is_upload: bool,
+}
+
+impl Submission {
+    const RECORDING: u64 = 0;
+    const ABANDONED: u64 = u64::MAX;
+
+    pub(super) fn new(is_upload: bool) -> Arc<Self> {
+        Arc::new(Self { status: Self::RECORDING.into(), is_upload })
+    }
+
+    pub(super) fn abandon_unless_submitted(&self) {
+        if self.status() == Status::Recording {
+            self.submit(Self::ABANDONED);
+        }
+    }
+
+    pub(crate) fn status(&self) -> Status {
+        match self.status.load(Ordering::Acquire) {
+            Self::RECORDING => Status::Recording,
+            Self::ABANDONED => Status::Abandoned,
+            value => Status::Submitted(value),
+        }
+    }
+
+    pub(crate) fn submit(&self, value: u64) {
+        self.status.store(value, Ordering::Release);
+    }
+}
