@@ -1,6 +1,10 @@
 //! Mistakes in a graph, and failures while running one.
 
-use kiln_vulkan::CommandError;
+use std::any::Any;
+use std::fmt::{self, Debug, Display};
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+
 use kiln_vulkan::desc::Samples;
 
 /// The result of any fallible call in this crate.
@@ -52,10 +56,12 @@ pub enum Error {
         /// How it was declared.
         usage: &'static str,
     },
-    /// A pass drew again after a dispatch, copy or barrier, and an attachment had not been stored.
+    /// A pass drew after a dispatch, copy or barrier in its rendering scope, and an attachment had
+    /// not been stored.
     #[error(
-        "pass `{pass}` was interrupted by a dispatch, copy or barrier, which lost {resource}; \
-         declare all that it uses, or call `may_suspend`"
+        "pass `{pass}` was interrupted by {}, which lost {resource}; declare all that it uses, or \
+         call `may_suspend`",
+        .barrier_on.as_ref().map_or("a dispatch or copy".into(), |it| format!("a barrier on {it}"))
     )]
     #[non_exhaustive]
     Suspended {
@@ -63,6 +69,8 @@ pub enum Error {
         pass: String,
         /// The attachment.
         resource: String,
+        /// The resource that needed the barrier, if that is what interrupted the pass.
+        barrier_on: Option<String>,
     },
     /// A pass samples what it is drawing to.
     #[error(
@@ -165,6 +173,15 @@ pub enum Error {
         /// The failure.
         cause: kiln_vulkan::Error,
     },
+    /// A pass's closure returned an error of the caller's own type.
+    #[error("pass `{pass}`: {cause}")]
+    #[non_exhaustive]
+    Caller {
+        /// The pass.
+        pass: String,
+        /// What it returned.
+        cause: CallerError,
+    },
     /// The layer below failed outside any pass.
     #[error(transparent)]
     Vulkan(#[from] kiln_vulkan::Error),
@@ -184,20 +201,41 @@ impl Error {
         self.vulkan().is_some_and(kiln_vulkan::Error::is_device_lost)
     }
 
-    /// Names the pass in which `cause` arose, and puts the graph's own mistakes in its terms.
-    pub(crate) fn in_pass(pass: &str, cause: kiln_vulkan::Error) -> Self {
-        let pass = pass.to_owned();
-        match cause {
-            kiln_vulkan::Error::Command(CommandError::Undeclared { resource }) => {
-                Self::Undeclared { pass, resource }
-            }
-            kiln_vulkan::Error::Command(CommandError::UsedWhileAttached { texture }) => {
-                Self::SampledAttachment { pass, resource: format!("`{texture}`") }
-            }
-            kiln_vulkan::Error::Command(CommandError::Discarded { texture }) => {
-                Self::Suspended { pass, resource: format!("`{texture}`") }
-            }
-            cause => Self::InPass { pass, cause },
-        }
+    /// What a pass's closure returned, if that is what this is and it has the type `E`.
+    pub fn downcast_ref<E: 'static>(&self) -> Option<&E> {
+        let Self::Caller { cause, .. } = self else { return None };
+        (&**cause.0 as &dyn Any).downcast_ref()
+    }
+}
+
+/// An error of the caller's own type: see [`Error::downcast_ref`].
+pub struct CallerError(AssertUnwindSafe<Arc<dyn AnyError>>);
+
+/// Less than [`std::error::Error`], which `anyhow::Error` and `String` do not implement.
+trait AnyError: Any + Display + Debug + Send + Sync {}
+
+impl<E: Any + Display + Debug + Send + Sync> AnyError for E {}
+
+impl CallerError {
+    pub(crate) fn new(error: impl Any + Display + Debug + Send + Sync) -> Self {
+        Self(AssertUnwindSafe(Arc::new(error)))
+    }
+}
+
+impl Clone for CallerError {
+    fn clone(&self) -> Self {
+        Self(AssertUnwindSafe(Arc::clone(&self.0)))
+    }
+}
+
+impl Display for CallerError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Display::fmt(&**self.0, f)
+    }
+}
+
+impl Debug for CallerError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Debug::fmt(&**self.0, f)
     }
 }

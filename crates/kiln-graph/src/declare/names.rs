@@ -3,6 +3,8 @@
 use std::fmt::{Display, Write};
 use std::ops::Index;
 
+use super::scratch::Scratch;
+
 #[derive(Debug, Default)]
 pub(crate) struct Names {
     pub passes: NameList,
@@ -17,9 +19,9 @@ pub(crate) struct NameList {
 }
 
 impl NameList {
-    pub(crate) fn clear(&mut self) {
-        self.text.clear();
-        self.ends.clear();
+    pub(crate) fn reset(&mut self) {
+        self.text.reset();
+        self.ends.reset();
     }
 
     pub(crate) fn len(&self) -> usize {

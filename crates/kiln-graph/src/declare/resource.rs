@@ -1,11 +1,10 @@
 //! What the planner knows about a texture or buffer.
 
-use kiln_vulkan::desc::{Format, Samples, TextureDimension};
-use kiln_vulkan::{Texture, TextureDesc, TextureUsage};
+use kiln_vulkan::{Mips, SubresourceRange, Texture, TextureDesc};
 
-use super::Part;
+use super::range::RangeExt;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Resource {
     pub origin: Origin,
     pub shape: Shape,
@@ -19,24 +18,11 @@ pub(crate) enum Origin {
     External,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// A description without a name.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Shape {
-    Texture(TextureShape),
-    /// The size of an external buffer is given as 0, so that resizing it changes no plan.
-    Buffer {
-        size: u64,
-    },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct TextureShape {
-    pub format: Format,
-    pub dimension: TextureDimension,
-    pub extent: [u32; 3],
-    pub mips: u32,
-    pub layers: u32,
-    pub samples: Samples,
-    pub usage: TextureUsage,
+    Texture(TextureDesc),
+    Buffer { size: u64 },
 }
 
 bitflags::bitflags! {
@@ -50,56 +36,43 @@ bitflags::bitflags! {
 }
 
 impl Resource {
-    pub(crate) fn texture(&self) -> Option<&TextureShape> {
+    #[inline]
+    pub(crate) fn texture(&self) -> Option<&TextureDesc> {
         match &self.shape {
             Shape::Texture(texture) => Some(texture),
             Shape::Buffer { .. } => None,
         }
     }
 
-    pub(crate) fn whole(&self) -> Part {
-        self.texture().map_or(Part::SINGLE, |t| Part::new(0..t.mips, 0..t.layers))
+    #[inline]
+    pub(crate) fn whole(&self) -> SubresourceRange {
+        let whole = |it: &TextureDesc| SubresourceRange::new(0..it.mip_count(), 0..it.layers);
+        self.texture().map_or(SubresourceRange::SINGLE, whole)
     }
 
     pub(crate) fn aspects(&self) -> Aspects {
-        match self.texture() {
-            Some(texture) if texture.format.has_stencil() => Aspects::all(),
-            _ => Aspects::MAIN,
+        match self.texture().is_some_and(|texture| texture.format.has_stencil()) {
+            true => Aspects::all(),
+            false => Aspects::MAIN,
         }
     }
 }
 
-impl From<&TextureDesc> for TextureShape {
-    fn from(desc: &TextureDesc) -> Self {
-        let &TextureDesc { format, dimension, extent, layers, samples, usage, .. } = desc;
-        Self { format, dimension, extent, mips: desc.mip_count(), layers, samples, usage }
-    }
-}
+impl Shape {
+    /// Stands for any buffer from outside the frame, so that resizing one changes no plan.
+    pub(crate) const EXTERNAL_BUFFER: Self = Self::Buffer { size: 0 };
 
-impl From<&Texture> for TextureShape {
-    fn from(texture: &Texture) -> Self {
-        Self {
-            format: texture.format(),
-            dimension: texture.dimension(),
-            extent: texture.extent(),
-            mips: texture.mip_range().len() as u32,
-            layers: texture.layer_range().len() as u32,
-            samples: texture.samples(),
-            usage: texture.usage(),
-        }
-    }
-}
-
-impl TextureShape {
-    pub(crate) fn describe(&self, name: &str) -> TextureDesc {
-        let mut desc = TextureDesc::d1(self.format, 1).name(name);
-        (desc.dimension, desc.extent, desc.layers) = (self.dimension, self.extent, self.layers);
-        desc.mips(self.mips).samples(self.samples).usage(self.usage)
+    #[inline]
+    pub(crate) fn of_desc(mut desc: TextureDesc) -> Self {
+        (desc.name, desc.mips) = (String::new(), Mips::Count(desc.mip_count()));
+        Self::Texture(desc)
     }
 
-    /// The width and height of the first mip of `part`.
-    pub(crate) fn extent_of(&self, part: Part) -> [u32; 2] {
-        let [width, height, _] = self.extent;
-        [width, height].map(|side| side.unbounded_shr(part.mips().start).max(1))
+    /// A view as if it were a whole texture.
+    pub(crate) fn of_view(view: &Texture) -> Self {
+        let [mips, layers] = view.subresources().counts();
+        let mut desc = TextureDesc::d1(view.format(), 1).mips(mips);
+        (desc.dimension, desc.extent, desc.layers) = (view.dimension(), view.extent(), layers);
+        Self::Texture(desc.samples(view.samples()).usage(view.usage()))
     }
 }

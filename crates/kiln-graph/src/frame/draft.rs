@@ -2,45 +2,56 @@
 
 use std::fmt::Display;
 
-use super::id::{FrameNumber, Key, Layering};
-use crate::declare::{Declaration, Names, Origin, Resource, Shape};
+use crate::declare::{
+    Declaration, FrameNumber, Names, Origin, RawId, Resource, Scratch, Shape, ViewKind,
+};
+use crate::error::{Error, Result};
 use crate::objects::{External, Externals};
-use crate::{Error, Result};
+use crate::run::{Bindings, Callback, ClearValue};
 
-/// Its vectors keep their capacity from frame to frame.
+/// Its collections keep their capacity from frame to frame.
 #[derive(Default)]
 pub(crate) struct Draft {
     pub frame: FrameNumber,
     pub declaration: Declaration,
     pub names: Names,
-    /// For each use, what it clears to. Depth and stencil take the first channel.
-    pub clears: Vec<[f32; 4]>,
+    /// One for each use.
+    pub clears: Vec<ClearValue>,
     pub externals: Externals,
     /// Declaring cannot fail, so the first mistake waits here.
     mistake: Option<Error>,
 }
 
+/// The part of a draft that borrows from the caller, and so lasts for one frame only.
+pub(super) struct Callbacks<'a> {
+    /// One for each finished pass, until it runs.
+    pub finished: Vec<Option<Callback<'a>>>,
+    /// Those of the pass being declared.
+    pub bindings: Bindings<'a>,
+}
+
 impl Draft {
-    pub(crate) fn begin(&mut self) {
+    pub(super) fn begin(&mut self) {
         self.frame = FrameNumber::next();
-        self.declaration.clear();
-        self.names.passes.clear();
-        self.names.resources.clear();
-        self.clears.clear();
-        self.externals.clear();
+        self.declaration.reset();
+        self.names.passes.reset();
+        self.names.resources.reset();
+        self.clears.reset();
+        self.externals.reset();
         self.mistake = None;
     }
 
-    pub(super) fn add(&mut self, name: impl Display, origin: Origin, shape: Shape) -> Key {
+    #[inline]
+    pub(super) fn add(&mut self, name: impl Display, origin: Origin, shape: Shape) -> RawId {
         self.names.resources.push(name);
         self.declaration.resources.push(Resource { origin, shape });
-        self.key(self.declaration.resources.len() - 1)
+        self.id(self.declaration.resources.len() - 1)
     }
 
-    /// Contents are followed by resource, so one object must never be two of them.
-    pub(super) fn add_external(&mut self, name: impl Display, shape: Shape, it: External) -> Key {
+    /// Adds it, unless the frame has it already.
+    pub(super) fn add_external(&mut self, name: impl Display, shape: Shape, it: External) -> RawId {
         match self.externals.add(self.declaration.resources.len(), it) {
-            Ok(Some(earlier)) => return self.key(earlier),
+            Ok(Some(earlier)) => return self.id(earlier),
             Ok(None) => {}
             Err(problem) => {
                 self.fail(Error::InvalidResource { resource: format!("`{name}`"), problem })
@@ -49,9 +60,10 @@ impl Draft {
         self.add(name, Origin::External, shape)
     }
 
-    pub(super) fn key(&self, resource: usize) -> Key {
-        let part = self.declaration.resources[resource].whole();
-        Key { frame: self.frame, resource, part, layering: Layering::AsDeclared }
+    #[inline]
+    pub(super) fn id(&self, resource: usize) -> RawId {
+        let range = self.declaration.resources[resource].whole();
+        RawId { frame: self.frame, resource, range, view: ViewKind::AsDeclared }
     }
 
     /// The name of the pass that was begun last.
@@ -69,13 +81,14 @@ impl Draft {
         self.fail(Error::InvalidPass { pass: self.pass_name(), problem });
     }
 
+    #[inline]
     pub(super) fn check_pass_is_finished(&mut self) {
         if self.names.passes.len() > self.declaration.passes.len() {
             self.fail_pass("was never finished; end it with `draw`, `dispatch` or `copy`");
         }
     }
 
-    pub(crate) fn check(&mut self) -> Result<()> {
+    pub(super) fn check(&mut self) -> Result<()> {
         self.check_pass_is_finished();
         self.mistake.take().map_or(Ok(()), Err)
     }

@@ -6,8 +6,6 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::Lifetime;
-
 /// The search stops within this fraction of the lower bound.
 const TOLERANCE: u64 = 32;
 /// How many pairs of blocks the search may compare, for each block.
@@ -15,8 +13,15 @@ const BUDGET_PER_BLOCK: usize = 2048;
 /// How many orders the search may try.
 const ROUNDS: usize = 128;
 
+/// The steps from a resource's first use to its last, both included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Lifetime {
+    pub first: usize,
+    pub last: usize,
+}
+
 #[derive(Clone, Copy)]
-pub(super) struct Block {
+pub(crate) struct Block {
     pub size: u64,
     pub alignment: u64,
     pub lifetime: Lifetime,
@@ -31,7 +36,7 @@ impl Block {
 }
 
 /// The most bytes live at once.
-pub(super) fn peak(blocks: &[Block]) -> u64 {
+pub(crate) fn peak(blocks: &[Block]) -> u64 {
     let steps = blocks.iter().map(|block| block.lifetime.last + 1).max().unwrap_or(0);
     let mut born_and_dying = vec![(0, 0); steps];
     for block in blocks {
@@ -126,19 +131,19 @@ impl Gaps {
 /// earlier in the next round.
 fn search(blocks: &[Block], by_birth: &[usize], limit: u64, goal: u64, best: &mut Vec<u64>) {
     let budget = BUDGET_PER_BLOCK * blocks.len();
-    let Some(rivals) = rivals(blocks, by_birth, budget / 8) else { return };
-    let cost_of_a_round = rivals.iter().map(|rivals| rivals.len() + 1).sum::<usize>();
+    let Some(concurrent) = concurrent(blocks, by_birth, budget / 8) else { return };
+    let cost_of_a_round = concurrent.iter().map(|concurrent| concurrent.len() + 1).sum::<usize>();
 
-    let mut urgency: Vec<f64> = blocks.iter().map(|block| block.size as f64).collect();
+    let mut priority: Vec<f64> = blocks.iter().map(|block| block.size as f64).collect();
     let mut order = by_birth.to_vec();
     // Chance breaks cycles among a few orders; the fixed seed keeps plans repeatable.
     let mut rng = fastrand::Rng::with_seed(0);
     for _ in 0..ROUNDS.min(budget / cost_of_a_round) {
-        order.sort_by(|&a, &b| urgency[b].total_cmp(&urgency[a]));
-        let offsets = place_in_order(blocks, &rivals, &order, limit);
+        order.sort_by(|&a, &b| priority[b].total_cmp(&priority[a]));
+        let offsets = place_in_order(blocks, &concurrent, &order, limit);
         for (index, block) in blocks.iter().enumerate() {
             let is_too_high = offsets[index] + block.size > goal;
-            urgency[index] *= 1.0 + rng.f64() * if is_too_high { 3.0 } else { 0.5 };
+            priority[index] *= 1.0 + rng.f64() * if is_too_high { 3.0 } else { 0.5 };
         }
         if height(blocks, &offsets) < height(blocks, best) {
             *best = offsets;
@@ -150,23 +155,23 @@ fn search(blocks: &[Block], by_birth: &[usize], limit: u64, goal: u64, best: &mu
 }
 
 /// For each block, those live at the same time; `None` if there are more than `most` such pairs.
-fn rivals(blocks: &[Block], by_birth: &[usize], most: usize) -> Option<Vec<Vec<usize>>> {
-    let mut rivals = vec![Vec::new(); blocks.len()];
+fn concurrent(blocks: &[Block], by_birth: &[usize], most: usize) -> Option<Vec<Vec<usize>>> {
+    let mut concurrent = vec![Vec::new(); blocks.len()];
     let mut live: Vec<usize> = Vec::new();
     let mut pairs_left = most;
     for &index in by_birth {
         live.retain(|&other| blocks[other].lifetime.last >= blocks[index].lifetime.first);
         pairs_left = pairs_left.checked_sub(live.len())?;
-        live.iter().for_each(|&other| rivals[other].push(index));
-        rivals[index].extend(&live);
+        live.iter().for_each(|&other| concurrent[other].push(index));
+        concurrent[index].extend(&live);
         live.push(index);
     }
-    Some(rivals)
+    Some(concurrent)
 }
 
 fn place_in_order(
     blocks: &[Block],
-    rivals: &[Vec<usize>],
+    concurrent: &[Vec<usize>],
     order: &[usize],
     limit: u64,
 ) -> Vec<u64> {
@@ -175,7 +180,7 @@ fn place_in_order(
     for &index in order {
         let span = |&other: &usize| placed[other].map(|start| (start, start + blocks[other].size));
         taken.clear();
-        taken.extend(rivals[index].iter().filter_map(span));
+        taken.extend(concurrent[index].iter().filter_map(span));
         taken.sort_unstable();
 
         let block = &blocks[index];

@@ -3,11 +3,11 @@
 use std::collections::hash_map::Entry;
 
 use ahash::AHashMap;
-use kiln_vulkan::{Buffer, BufferDesc, BufferKind, ResourceId, Result, Texture, Touch};
+use kiln_vulkan::{Buffer, BufferDesc, BufferKind, ResourceId, Result, SubresourceRange, Texture};
 
-use crate::declare::Part;
-use crate::frame::Layering;
+use crate::declare::{RangeExt, ViewKind};
 
+#[derive(Clone)]
 pub(crate) enum Object {
     Texture(Views),
     Buffer(Buffer),
@@ -15,25 +15,15 @@ pub(crate) enum Object {
 
 impl Object {
     pub(super) fn texture(whole: Texture) -> Self {
-        let (id, covered) = ((&whole).into(), Part::of(&whole));
-        Self::Texture(Views { whole, id, covered, parts: None })
+        Self::Texture(Views { counts: whole.subresources().counts(), whole, narrowed: None })
     }
 
-    pub(super) fn id(&self) -> ResourceId {
+    /// What the recorder calls it, and which of that resource's subresources it is.
+    pub(super) fn identity(&self) -> (ResourceId, SubresourceRange) {
         match self {
-            Self::Texture(views) => views.id,
-            Self::Buffer(buffer) => buffer.into(),
+            Self::Texture(views) => ((&views.whole).into(), views.whole.subresources()),
+            Self::Buffer(buffer) => (buffer.into(), SubresourceRange::SINGLE),
         }
-    }
-
-    /// The mip and layer that were touched, counted within this object, if they are in it.
-    pub(super) fn locate(&self, touch: Touch) -> Option<(u32, u32)> {
-        let covered = match self {
-            Self::Texture(views) => views.covered,
-            Self::Buffer(_) => Part::SINGLE,
-        };
-        (self.id() == touch.resource && covered.contains(touch.mip, touch.layer))
-            .then(|| (touch.mip - covered.mips().start, touch.layer - covered.layers().start))
     }
 }
 
@@ -41,59 +31,60 @@ pub(super) fn describe_buffer(name: &str, size: u64) -> BufferDesc {
     BufferDesc::new(BufferKind::Storage, size).name(name)
 }
 
+#[derive(Clone)]
 pub(crate) struct Views {
     whole: Texture,
-    /// Copied from `whole`, where they are several pointers away.
-    id: ResourceId,
-    covered: Part,
+    /// The mips and layers of `whole`, where they are several pointers away.
+    counts: [u32; 2],
     /// Most textures are only used whole.
-    parts: Option<Box<AHashMap<(Part, Layering), Texture>>>,
+    narrowed: Option<Box<AHashMap<(SubresourceRange, ViewKind), Texture>>>,
 }
 
 impl Views {
     #[inline]
-    pub(crate) fn view(&mut self, part: Part, layering: Layering) -> Result<&Texture> {
-        match layering {
-            Layering::AsDeclared if part.size() == self.covered.size() => Ok(&self.whole),
-            _ => self.narrow(part, layering),
+    pub(crate) fn view(&mut self, range: SubresourceRange, kind: ViewKind) -> Result<&Texture> {
+        match kind == ViewKind::AsDeclared && range.counts() == self.counts {
+            true => Ok(&self.whole),
+            false => self.narrow(range, kind),
         }
     }
 
-    fn narrow(&mut self, part: Part, layering: Layering) -> Result<&Texture> {
-        let entry = match self.parts.get_or_insert_default().entry((part, layering)) {
+    fn narrow(&mut self, range: SubresourceRange, kind: ViewKind) -> Result<&Texture> {
+        let entry = match self.narrowed.get_or_insert_default().entry((range, kind)) {
             Entry::Occupied(entry) => return Ok(entry.into_mut()),
             Entry::Vacant(entry) => entry,
         };
-        let mips = self.whole.mips(part.mips())?;
-        Ok(entry.insert(match layering {
-            Layering::AsDeclared => mips,
-            Layering::Single => mips.layer(part.layers().start)?,
-            Layering::Array => mips.layers(part.layers())?,
+        let mips = self.whole.mips(range.mips())?;
+        Ok(entry.insert(match kind {
+            ViewKind::AsDeclared => mips,
+            ViewKind::SingleLayer => mips.layer(range.layers().start)?,
+            ViewKind::Array => mips.layers(range.layers())?,
         }))
     }
 
-    /// Makes the view that [`plain`](Self::plain) returns.
+    /// Makes the view that [`prepared`](Self::prepared) returns.
     #[inline]
-    pub(crate) fn prepare(&mut self, part: Part) -> Result<()> {
-        self.view(part, self.plain_layering(part)).map(drop)
+    pub(crate) fn prepare(&mut self, range: SubresourceRange) -> Result<&Texture> {
+        self.view(range, self.plain_kind(range))
     }
 
-    /// A [prepared](Self::prepare) view, for a barrier or an attachment.
+    /// A view for a barrier or an attachment. Unlike [`view`](Self::view), many can be held at once.
     #[inline]
-    pub(crate) fn plain(&self, part: Part) -> &Texture {
-        match &self.parts {
-            Some(parts) if part.size() != self.covered.size() => {
-                &parts[&(part, self.plain_layering(part))]
+    pub(crate) fn prepared(&self, range: SubresourceRange) -> &Texture {
+        match &self.narrowed {
+            Some(views) if range.counts() != self.counts => {
+                &views[&(range, self.plain_kind(range))]
             }
-            _ => &self.whole,
+            Some(_) | None => &self.whole,
         }
     }
 
-    fn plain_layering(&self, part: Part) -> Layering {
-        match part.layers().len() {
-            count if count == self.covered.layers().len() => Layering::AsDeclared,
-            1 => Layering::Single,
-            _ => Layering::Array,
+    #[inline]
+    fn plain_kind(&self, range: SubresourceRange) -> ViewKind {
+        match range.counts() {
+            [_, layers] if layers == self.counts[1] => ViewKind::AsDeclared,
+            [_, 1] => ViewKind::SingleLayer,
+            [_, _] => ViewKind::Array,
         }
     }
 }

@@ -1,125 +1,143 @@
 //! Makes a plan's transients in heaps, reusing what the last plan made.
 
 use ahash::AHashMap;
-use kiln_vulkan::{Gpu, Heap, MemoryRequirements, Result, TextureUsage};
+use kiln_vulkan::{Gpu, Heap, ImplicitUsage, MemoryRequirements, Result};
 
+use super::heaps::Heaps;
+use super::index::ObjectIndex;
 use super::object::{Object, describe_buffer};
-use crate::declare::{Declaration, NameList, Origin, Shape, TextureShape};
-use crate::memory::{Place, Placement, Request};
-use crate::plan::Plan;
+use crate::declare::{Declaration, NameList, Origin, Shape};
+use crate::memory::{HeapLayout, Request, preferred_heap_size};
+use crate::plan::{Plan, Usage};
 
+/// What a plan's transients are made from, and where they go on this device.
 #[derive(Default)]
-pub(super) struct Transients {
-    pub(super) placement: Placement,
-    /// What each resource's object was made from.
+pub(crate) struct TransientLayout {
+    pub heaps: HeapLayout,
+    pub is_aliased: bool,
+    /// For each resource, its shape with the usage that its passes need.
     shapes: Vec<Shape>,
-    pub(super) names: NameList,
-    heaps: Vec<Heap>,
     /// The driver's answers, which cost an image each.
     requirements: AHashMap<Shape, MemoryRequirements>,
 }
 
-/// What transients are made for.
-#[derive(Clone, Copy)]
-pub(super) struct Order<'a> {
-    pub graph: &'a Declaration,
-    pub names: &'a NameList,
-    pub plan: &'a Plan,
-    pub usages: &'a [TextureUsage],
-    pub aliasing: bool,
+impl TransientLayout {
+    /// `previous` is any other layout, and saves asking the driver again.
+    pub(crate) fn new(
+        gpu: &Gpu,
+        (declaration, plan): (&Declaration, &Plan),
+        names: &NameList,
+        is_aliased: bool,
+        previous: Option<&Self>,
+    ) -> Result<Self> {
+        let resources = &declaration.resources;
+        let shapes: Vec<_> = resources
+            .iter()
+            .zip(&plan.usages)
+            .map(|(it, &usage)| with_usage(&it.shape, usage))
+            .collect();
+        let mut requirements = AHashMap::new();
+        let mut requests = Vec::with_capacity(resources.len());
+        for (resource, shape) in shapes.iter().enumerate() {
+            let (Origin::Transient, Some(lifetime)) =
+                (resources[resource].origin, plan.schedule.lifetimes[resource])
+            else {
+                continue;
+            };
+            if !requirements.contains_key(shape) {
+                let known = previous.and_then(|it| it.requirements.get(shape).copied());
+                let needs = known.map_or_else(|| ask_driver(gpu, shape, &names[resource]), Ok)?;
+                requirements.insert(shape.clone(), needs);
+            }
+            requests.push(Request { resource, needs: requirements[shape], lifetime });
+        }
+        let heap_size = |memory_types| preferred_heap_size(gpu.max_heap_size(memory_types));
+        let heaps = HeapLayout::new(&requests, resources.len(), is_aliased, heap_size);
+        Ok(Self { heaps, is_aliased, shapes, requirements })
+    }
+
+    /// All that decides a resource's object, if it has one.
+    fn recipe<'a>(
+        &'a self,
+        heaps: &[&'a Heap],
+        names: &'a NameList,
+        resource: usize,
+    ) -> Option<Recipe<'a>> {
+        let range = (*self.heaps.ranges.get(resource)?)?;
+        let (shape, name) = (&self.shapes[resource], &names[resource]);
+        Some(Recipe { heap: heaps[range.heap], offset: range.offset, shape, name })
+    }
+}
+
+fn with_usage(shape: &Shape, usage: Usage) -> Shape {
+    let Shape::Texture(desc) = shape else { return shape.clone() };
+    // A description that names a usage asks for an ordinary texture.
+    let asked = if desc.usage.is_empty() { ImplicitUsage::empty() } else { desc.implicit_usage };
+    Shape::Texture(desc.clone().usage(usage.explicit).implicit_usage(usage.implicit | asked))
+}
+
+fn ask_driver(gpu: &Gpu, shape: &Shape, name: &str) -> Result<MemoryRequirements> {
+    match shape {
+        Shape::Texture(desc) => gpu.texture_requirements(&desc.clone().name(name)),
+        Shape::Buffer { size } => gpu.buffer_requirements(&describe_buffer(name, *size)),
+    }
+}
+
+struct Recipe<'a> {
+    heap: &'a Heap,
+    offset: u64,
+    shape: &'a Shape,
+    name: &'a str,
+}
+
+impl Recipe<'_> {
+    fn is_like(&self, other: &Self) -> bool {
+        std::ptr::eq(self.heap, other.heap)
+            && (self.offset, self.shape, self.name) == (other.offset, other.shape, other.name)
+    }
+
+    fn make(&self) -> Result<Object> {
+        let Self { heap, offset, shape, name } = *self;
+        match shape {
+            Shape::Texture(it) => heap.texture(offset, &it.clone().name(name)).map(Object::texture),
+            Shape::Buffer { size } => {
+                heap.buffer(offset, &describe_buffer(name, *size)).map(Object::Buffer)
+            }
+        }
+    }
+}
+
+/// The objects of a [`TransientLayout`].
+pub(crate) struct Transients {
+    /// Names count, since errors and debuggers show them.
+    pub names: NameList,
+    /// For each resource, its object if it is a transient that some pass uses.
+    pub objects: Vec<Option<Object>>,
+    pub index: ObjectIndex,
 }
 
 impl Transients {
-    /// Replaces `objects`. What frames in flight still use is freed when they are done.
-    pub(super) fn remake(
-        &mut self,
-        gpu: &Gpu,
-        order: Order<'_>,
-        objects: &mut Vec<Option<Object>>,
-    ) -> Result<()> {
-        let mut old = std::mem::take(self);
-        let mut old_objects = std::mem::take(objects);
-        let mut new = Self { names: order.names.clone(), ..Self::default() };
-        new.place(gpu, order, &old)?;
-
-        // The old go first, so that a resize needs no more memory than frames in flight hold.
-        let keeps_heaps = new.placement.heaps == old.placement.heaps;
-        let mut heaps = std::mem::take(&mut old.heaps);
-        if !keeps_heaps {
-            heaps.clear();
-            old_objects.clear();
-            heaps =
-                new.placement.heaps.iter().map(|&needs| gpu.heap(needs)).collect::<Result<_>>()?;
-        }
-        new.heaps = heaps;
-
-        let object = |resource| match (new.recipe(resource), old_objects.get_mut(resource)) {
-            (None, _) => Ok(None),
-            (recipe, Some(object)) if recipe == old.recipe(resource) => Ok(object.take()),
-            (Some(recipe), _) => new.make(recipe).map(Some),
+    /// Shares with `previous`, which is in the same heaps, every object that would be made alike.
+    pub(crate) fn new(
+        heaps: &Heaps,
+        layout: &TransientLayout,
+        names: &NameList,
+        previous: Option<(&TransientLayout, &Self)>,
+    ) -> Result<Self> {
+        let own_heaps = heaps.of(&layout.heaps);
+        let previous = previous.map(|(layout, old)| (layout, old, heaps.of(&layout.heaps)));
+        let reuse = |resource: usize, recipe: &Recipe<'_>| {
+            let (layout, old, heaps) = previous.as_ref()?;
+            layout.recipe(heaps, &old.names, resource).filter(|old| old.is_like(recipe))?;
+            old.objects[resource].clone()
         };
-        *objects = (0..new.shapes.len()).map(object).collect::<Result<_>>()?;
-        *self = new;
-        Ok(())
-    }
-
-    fn place(&mut self, gpu: &Gpu, order: Order<'_>, old: &Self) -> Result<()> {
-        let resources = &order.graph.resources;
-        let mut requests = Vec::with_capacity(resources.len());
-        self.shapes.reserve(resources.len());
-        for (resource, (declared, &usage)) in resources.iter().zip(order.usages).enumerate() {
-            let shape = match declared.shape {
-                Shape::Texture(it) => {
-                    Shape::Texture(TextureShape { usage: it.usage | usage, ..it })
-                }
-                buffer => buffer,
-            };
-            self.shapes.push(shape);
-            if let (Origin::Transient, Some(lifetime)) =
-                (declared.origin, order.plan.lifetimes[resource])
-            {
-                let needs = self.requirements(gpu, shape, &order.names[resource], old)?;
-                requests.push(Request { resource, needs, lifetime });
-            }
+        let mut index = ObjectIndex::default();
+        let mut objects = vec![None; layout.shapes.len()];
+        for (resource, slot) in objects.iter_mut().enumerate() {
+            let Some(recipe) = layout.recipe(&own_heaps, names, resource) else { continue };
+            let object = reuse(resource, &recipe).map_or_else(|| recipe.make(), Ok)?;
+            index.insert(resource, slot.insert(object).identity());
         }
-        self.placement = Placement::new(&requests, resources.len(), order.aliasing);
-        Ok(())
-    }
-
-    fn requirements(
-        &mut self,
-        gpu: &Gpu,
-        shape: Shape,
-        name: &str,
-        old: &Self,
-    ) -> Result<MemoryRequirements> {
-        if let Some(&known) = self.requirements.get(&shape) {
-            return Ok(known);
-        }
-        let needs = match (old.requirements.get(&shape), shape) {
-            (Some(&known), _) => known,
-            (None, Shape::Texture(texture)) => gpu.texture_requirements(&texture.describe(name))?,
-            (None, Shape::Buffer { size }) => {
-                gpu.buffer_requirements(&describe_buffer(name, size))?
-            }
-        };
-        self.requirements.insert(shape, needs);
-        Ok(needs)
-    }
-
-    fn recipe(&self, resource: usize) -> Option<(Place, Shape, &str)> {
-        Some((self.placement.places[resource]?, self.shapes[resource], &self.names[resource]))
-    }
-
-    fn make(&self, (place, shape, name): (Place, Shape, &str)) -> Result<Object> {
-        let heap = &self.heaps[place.heap];
-        match shape {
-            Shape::Texture(it) => {
-                heap.texture(place.offset, &it.describe(name)).map(Object::texture)
-            }
-            Shape::Buffer { size } => {
-                heap.buffer(place.offset, &describe_buffer(name, size)).map(Object::Buffer)
-            }
-        }
+        Ok(Self { names: names.clone(), objects, index })
     }
 }

@@ -1,18 +1,21 @@
 //! Finds the mistakes that show in one resource or one pass alone.
 
-use kiln_vulkan::desc::{MAX_COLOR_ATTACHMENTS, Samples, ShaderStages};
+use kiln_vulkan::desc::{MAX_COLOR_ATTACHMENTS, ShaderStages};
+use kiln_vulkan::{AttachmentInfo, AttachmentMismatch, AttachmentSlot, check_attachments};
+use smallvec::SmallVec;
 
-use super::claims::Claims;
-use crate::declare::{Declaration, Names, Part, PassKind, Role, Shape, TextureShape, Use};
-use crate::{Error, Result};
+use super::accesses::{AccessSet, likely_access};
+use super::target::view_mask;
+use crate::declare::{Declaration, DeclaredUse, Effect, NamedPass, Names, PassKind, UseKind};
+use crate::error::{Error, Result};
 
-/// Far above any device's limits; they only keep a wild description from sizing a table.
+/// Far above any device's limits; they only keep a wild description from setting the planner's work.
 const MOST_MIPS: u32 = 32;
 const MOST_LAYERS: u32 = 1 << 16;
 
-pub(super) fn resources(graph: &Declaration, names: &Names) -> Result<()> {
-    let is_wild = |texture: &TextureShape| texture.mips > MOST_MIPS || texture.layers > MOST_LAYERS;
-    match graph.resources.iter().position(|resource| resource.texture().is_some_and(is_wild)) {
+pub(super) fn resources(declaration: &Declaration, names: &Names) -> Result<()> {
+    let mut wholes = declaration.resources.iter().map(|resource| resource.whole());
+    match wholes.position(|it| it.mips().end > MOST_MIPS || it.layers().end > MOST_LAYERS) {
         Some(index) => Err(Error::InvalidResource {
             resource: format!("`{}`", &names.resources[index]),
             problem: "has more mips or layers than any device allows; ask for fewer",
@@ -21,147 +24,170 @@ pub(super) fn resources(graph: &Declaration, names: &Names) -> Result<()> {
     }
 }
 
-/// A pass, with what it takes to name it and its resources in an error.
-#[derive(Clone, Copy)]
-pub(crate) struct Site<'a> {
-    pub graph: &'a Declaration,
-    pub names: &'a Names,
-    pub pass: usize,
+/// Checks a pass, and leaves its uses in `accesses`, which starts empty.
+pub(super) fn pass(pass: NamedPass<'_>, accesses: &mut AccessSet<'_>) -> Result<()> {
+    let kind = pass.declaration.passes[pass.index].kind;
+    let mut targets = SmallVec::<[&DeclaredUse; 8]>::new();
+    for used in pass.uses() {
+        let problem = problem_with_kind(kind, used)
+            .or_else(|| problem_with_texture(pass.declaration, used, &targets));
+        if let Some(problem) = problem {
+            return Err(invalid_use(pass, used, problem));
+        }
+        targets.extend(used.kind.is_target().then_some(used));
+    }
+    if kind == PassKind::Draw {
+        check_target(pass, &targets)?;
+    }
+    for used in pass.uses() {
+        accesses.add(pass.index, used, used.effect).map_err(|_| layout_conflict(pass, used))?;
+    }
+    Ok(())
 }
 
-impl Site<'_> {
-    pub(crate) fn pass(self) -> String {
-        self.names.passes[self.pass].to_owned()
+fn problem_with_kind(kind: PassKind, used: &DeclaredUse) -> Option<&'static str> {
+    let (suits_kind, stages) = match kind {
+        PassKind::Draw => (used.kind != UseKind::Copy, ShaderStages::GRAPHICS),
+        PassKind::Dispatch => (
+            used.kind.is_in_shaders() || matches!(used.kind, UseKind::Indirect | UseKind::Copy),
+            ShaderStages::COMPUTE,
+        ),
+        PassKind::Copy => (used.kind == UseKind::Copy, ShaderStages::empty()),
+        PassKind::Raw => (true, ShaderStages::all()),
+    };
+    let needs_a_scope = matches!(used.effect, Effect::Clears | Effect::ModifiesOrClears)
+        || matches!(used.kind, UseKind::Resolve(_));
+    if !suits_kind {
+        Some("this kind of pass has no such use; move it to a pass of its own")
+    } else if !stages.contains(used.stages) {
+        Some("this kind of pass does not run those stages; change `in_stages`")
+    } else if kind == PassKind::Raw && needs_a_scope {
+        Some("a raw pass clears and resolves for itself; attach with `Load::Keep` or `Discard`")
+    } else {
+        None
     }
+}
 
-    pub(crate) fn resource(self, resource: usize, part: Part) -> String {
-        let whole = self.graph.resources[resource].whole();
-        format!("`{}`{}", &self.names.resources[resource], part.within(whole))
-    }
-
-    fn subject(self, used: &Use) -> String {
-        self.resource(used.resource, used.part)
-    }
-
-    pub(super) fn check(self, claims: &mut Claims<'_>) -> Result<()> {
-        for (_, used) in self.graph.uses_of(self.pass) {
-            if let Some(problem) = self.problem_with(used) {
-                let (resource, usage) = (self.subject(used), used.method());
-                return Err(Error::InvalidUse { pass: self.pass(), resource, usage, problem });
-            }
+/// `targets` are the attachments and resolve targets that the pass declared before `used`.
+fn problem_with_texture(
+    declaration: &Declaration,
+    used: &DeclaredUse,
+    targets: &[&DeclaredUse],
+) -> Option<&'static str> {
+    let format = declaration.resources[used.resource].texture()?.format;
+    let is_repeated = || targets.iter().any(|earlier| earlier.kind == used.kind);
+    Some(match used.kind {
+        _ if used.range.is_empty() => {
+            "it has no such mips or layers; they count from 0, within the id"
         }
-        if self.graph.passes[self.pass].kind == PassKind::Draw {
-            self.check_targets()?;
+        UseKind::Color(slot) if usize::from(slot) >= MAX_COLOR_ATTACHMENTS => {
+            "a pass has at most 8 colour attachments; split it"
         }
-        for (index, used) in self.graph.uses_of(self.pass) {
-            let added = claims.add(self.pass, index, used.effect);
-            added.map_err(|earlier| self.conflict(&self.graph.uses[earlier], used))?;
+        UseKind::Color(_) if !format.is_color() => {
+            "its format is not a colour format; attach depth with `depth`"
         }
-        claims.clear();
-        Ok(())
-    }
+        UseKind::Depth if !format.has_depth() => "its format has no depth; use `Gpu::depth_format`",
+        UseKind::Depth if is_repeated() => {
+            "a pass has one depth and one stencil, and both in one texture"
+        }
+        UseKind::Resolve(_) if is_repeated() => {
+            "an attachment is resolved to one texture; copy from that to the other"
+        }
+        _ => return None,
+    })
+}
 
-    fn problem_with(self, used: &Use) -> Option<&'static str> {
-        let kind = self.graph.passes[self.pass].kind;
-        let (suits_kind, stages) = match kind {
-            PassKind::Draw => (used.role != Role::Copy, ShaderStages::GRAPHICS),
-            PassKind::Dispatch => (
-                used.role.is_in_shaders() || matches!(used.role, Role::Indirect | Role::Copy),
-                ShaderStages::COMPUTE,
-            ),
-            PassKind::Copy => (used.role == Role::Copy, ShaderStages::empty()),
+/// Puts the recorder's own rules to textures that do not exist yet.
+fn check_target(pass: NamedPass<'_>, targets: &[&DeclaredUse]) -> Result<()> {
+    let stencil = targets.iter().copied().find(|used| used.kind == UseKind::Stencil);
+    let mut uses = SmallVec::<[&DeclaredUse; 8]>::new();
+    let mut infos = SmallVec::<[AttachmentInfo; 8]>::new();
+    let mut last_color = 0;
+    for &used in targets.iter().filter(|used| used.kind != UseKind::Stencil) {
+        let Some(texture) = pass.declaration.resources[used.resource].texture() else { continue };
+        let slot = if used.kind == UseKind::Depth {
+            AttachmentSlot::Depth { loads_stencil: stencil.is_some() }
+        } else if used.kind.is_attachment() {
+            last_color = infos.len();
+            AttachmentSlot::Color
+        } else {
+            AttachmentSlot::Resolve(last_color)
         };
-        if !suits_kind {
-            return Some("this kind of pass has no such use; move it to a pass of its own");
-        }
-        if used.role.is_in_shaders() && (used.stages.is_empty() || !stages.contains(used.stages)) {
-            return Some("this kind of pass does not run those stages; change `in_stages`");
-        }
-        match &self.graph.resources[used.resource].shape {
-            Shape::Texture(texture) => self.problem_with_texture(used, texture),
-            Shape::Buffer { .. } => None,
-        }
-    }
-
-    fn problem_with_texture(self, used: &Use, texture: &TextureShape) -> Option<&'static str> {
-        if used.part.is_empty() {
-            return Some("it has no such mips or layers; they count from 0, within the id");
-        }
-        if used.role.is_target() && used.part.mips().len() > 1 {
-            return Some("a pass draws to one mip; choose it with `mip`");
-        }
-        match used.role {
-            Role::Color(slot) if usize::from(slot) >= MAX_COLOR_ATTACHMENTS => {
-                Some("a pass has at most 8 colour attachments; split it")
-            }
-            Role::Color(_) if !texture.format.is_color() => {
-                Some("its format is not a colour format; attach depth with `depth`")
-            }
-            Role::Depth if !texture.format.has_depth() => {
-                Some("its format has no depth; use `Gpu::depth_format`")
-            }
-            Role::Stencil if !texture.format.has_stencil() => {
-                Some("its format has no stencil; use one that has")
-            }
-            Role::Depth | Role::Stencil => {
-                let same_role = self.graph.uses_of(self.pass).filter(|(_, u)| u.role == used.role);
-                let is_elsewhere = |(_, other): (usize, &Use)| {
-                    matches!(other.role, Role::Depth | Role::Stencil)
-                        && (other.resource, other.part) != (used.resource, used.part)
-                };
-                (same_role.count() > 1 || self.graph.uses_of(self.pass).any(is_elsewhere))
-                    .then_some("a pass has one depth and one stencil, and both in one texture")
-            }
-            Role::Resolve(slot) => {
-                let mut attachments = self.graph.attachments_of(self.pass);
-                let (_, source) = attachments.find(|(_, u)| u.role == Role::Color(slot))?;
-                let source = self.graph.resources[source.resource].texture()?;
-                let is_resolvable = source.samples != Samples::X1
-                    && texture.samples == Samples::X1
-                    && source.format == texture.format;
-                (!is_resolvable)
-                    .then_some("a resolve goes from several samples to one, in the same format")
-            }
-            _ => None,
-        }
-    }
-
-    fn check_targets(self) -> Result<()> {
-        let mut targets = self.graph.uses_of(self.pass).filter_map(|(_, used)| {
-            let texture = self.graph.resources[used.resource].texture()?;
-            used.role.is_target().then_some((used, texture))
+        let [width, height, _] = texture.mip_extent(used.range.mips().start);
+        uses.push(used);
+        infos.push(AttachmentInfo {
+            slot,
+            image: used.resource,
+            range: used.range,
+            format: texture.format,
+            size: [width, height],
+            samples: texture.samples,
         });
-        let Some((first, first_texture)) = targets.next() else {
-            let problem = "draws to nothing; give it a `color` or `depth` attachment";
-            return Err(Error::InvalidPass { pass: self.pass(), problem });
-        };
-        for (other, texture) in targets {
-            let resources = || [self.subject(first), self.subject(other)];
-            let sizes = [first_texture.extent_of(first.part), texture.extent_of(other.part)];
-            if sizes[0] != sizes[1] {
-                return Err(Error::SizeMismatch {
-                    pass: self.pass(),
-                    resources: resources(),
-                    sizes,
-                });
-            }
-            let samples = [first_texture.samples, texture.samples];
-            if other.role.is_attachment() && samples[0] != samples[1] {
-                let (pass, resources) = (self.pass(), resources());
-                return Err(Error::SamplesMismatch { pass, resources, samples });
-            }
-        }
-        Ok(())
     }
+    let Err(mismatch) = check_attachments(&infos, view_mask(pass.declaration, pass.index)) else {
+        return Ok(());
+    };
+    let describe = |pair: [usize; 2]| pair.map(|index| pass.describe_use(uses[index]));
+    let invalid = |index: usize, problem| invalid_use(pass, uses[index], problem);
+    Err(match mismatch {
+        AttachmentMismatch::Empty => Error::InvalidPass {
+            pass: pass.name(),
+            problem: "draws to nothing; give it a `color` or `depth` attachment",
+        },
+        AttachmentMismatch::SeveralMips(index) => {
+            invalid(index, "a pass draws to one mip; choose it with `mip`")
+        }
+        AttachmentMismatch::NoStencil(index) => {
+            let problem = "its format has no stencil; use one that has";
+            invalid_use(pass, stencil.unwrap_or(uses[index]), problem)
+        }
+        AttachmentMismatch::Resolve(index) => {
+            invalid(index, "a resolve goes from several samples to one, in the same format")
+        }
+        AttachmentMismatch::Size(pair) => Error::SizeMismatch {
+            pass: pass.name(),
+            resources: describe(pair),
+            sizes: pair.map(|index| infos[index].size),
+        },
+        AttachmentMismatch::Samples(pair) => Error::SamplesMismatch {
+            pass: pass.name(),
+            resources: describe(pair),
+            samples: pair.map(|index| infos[index].samples),
+        },
+        AttachmentMismatch::Layers([_, index]) => {
+            invalid(index, "the first attachment has another number of layers; use `layers`")
+        }
+        AttachmentMismatch::Overlap([earlier, later]) => conflict(pass, uses[earlier], uses[later]),
+        AttachmentMismatch::ViewMask => invalid(0, "it has fewer layers than the pass has views"),
+    })
+}
 
-    fn conflict(self, earlier: &Use, later: &Use) -> Error {
-        let pass = self.pass();
-        for (sampled, target) in [(earlier, later), (later, earlier)] {
-            if sampled.role == Role::Sampled && target.role.is_target() {
-                return Error::SampledAttachment { pass, resource: self.subject(target) };
-            }
+#[cold]
+fn invalid_use(pass: NamedPass<'_>, used: &DeclaredUse, problem: &'static str) -> Error {
+    let (resource, usage) = (pass.describe_use(used), used.method());
+    Error::InvalidUse { pass: pass.name(), resource, usage, problem }
+}
+
+/// Finds the use that `later` cannot go with.
+#[cold]
+fn layout_conflict(pass: NamedPass<'_>, later: &DeclaredUse) -> Error {
+    let access = |used| likely_access(pass.declaration, pass.index, used);
+    let wanted = access(later);
+    let earlier = pass.uses().find(|used| {
+        used.resource == later.resource
+            && used.range.overlaps(later.range)
+            && access(used).merge(wanted).is_none()
+    });
+    conflict(pass, earlier.unwrap_or(later), later)
+}
+
+fn conflict(pass: NamedPass<'_>, earlier: &DeclaredUse, later: &DeclaredUse) -> Error {
+    for (sampled, target) in [(earlier, later), (later, earlier)] {
+        if sampled.kind == UseKind::Sampled && target.kind.is_target() {
+            let resource = pass.describe_use(target);
+            return Error::SampledAttachment { pass: pass.name(), resource };
         }
-        let usages = [earlier.method(), later.method()];
-        Error::Conflict { pass, resource: self.subject(later), usages }
     }
+    let usages = [earlier.method(), later.method()];
+    Error::Conflict { pass: pass.name(), resource: pass.describe_use(later), usages }
 }

@@ -1,23 +1,25 @@
 //! Follows contents through the frame: forwards for load ops, backwards for culling and store ops.
 
-use super::cells::{Cell, Cells};
-use super::check::Site;
-use crate::declare::{Aspects, Declaration, Effect, Names, Origin, Resource, Role, Use};
-use crate::{Error, Result};
+use super::subresource_map::SubresourceMap;
+use crate::declare::{
+    Aspects, Declaration, DeclaredUse, Effect, NamedPass, Names, Origin, RangeExt, Resource,
+    UseKind,
+};
+use crate::error::{Error, Result};
 
 /// What the planner settled about one use.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Outcome {
-    /// The declared effect, but never [`Effect::Continues`].
+pub(crate) struct PlannedUse {
+    /// The declared effect, but never [`Effect::ModifiesOrClears`].
     pub effect: Effect,
     /// Whether a later pass, or the world outside the frame, reads what this use leaves behind.
     pub is_needed: bool,
 }
 
-impl Outcome {
+impl PlannedUse {
     /// Whether the use happens if its pass does. A resolve that nobody reads is left out.
-    pub(crate) fn happens(self, used: &Use) -> bool {
-        self.is_needed || !matches!(used.role, Role::Resolve(_))
+    pub(crate) fn happens(self, used: &DeclaredUse) -> bool {
+        self.is_needed || !matches!(used.kind, UseKind::Resolve(_))
     }
 }
 
@@ -30,54 +32,59 @@ fn outside_the_frame(resource: &Resource) -> Aspects {
 }
 
 /// Settles the effect of every use, and finds reads of what nothing wrote.
-pub(super) fn settle_loads(graph: &Declaration, names: &Names) -> Result<Vec<Outcome>> {
-    let mut written = Cells::new(graph, outside_the_frame);
-    let mut outcomes = Vec::with_capacity(graph.uses.len());
-    for pass in 0..graph.passes.len() {
-        for (_, used) in graph.uses_of(pass) {
-            let is_written = |cell: &Cell| written[*cell].intersects(graph.aspects_of(used));
+pub(super) fn settle_loads(declaration: &Declaration, names: &Names) -> Result<Vec<PlannedUse>> {
+    let mut written = SubresourceMap::new(declaration, outside_the_frame);
+    let mut planned = Vec::with_capacity(declaration.uses.len());
+    for index in 0..declaration.passes.len() {
+        let pass = NamedPass { declaration, names, index };
+        for used in pass.uses() {
+            let aspects = declaration.aspects_of(used);
+            let find = |is_written: bool| {
+                let mut pieces = written.pieces(used.resource, used.range);
+                pieces.find(|(_, it)| it.intersects(aspects) == is_written).map(|(range, _)| range)
+            };
             let effect = match used.effect {
-                Effect::Continues if Cell::all_of(used).any(|c| is_written(&c)) => Effect::Modifies,
-                Effect::Continues => Effect::Clears,
-                effect => effect,
+                Effect::ModifiesOrClears if find(true).is_some() => Effect::Modifies,
+                Effect::ModifiesOrClears => Effect::Clears,
+                settled => settled,
             };
             if effect.reads()
-                && let Some(cell) = Cell::all_of(used).find(|cell| !is_written(cell))
+                && let Some(blank) = find(false)
             {
-                let site = Site { graph, names, pass };
-                let resource = site.resource(cell.resource, cell.part());
-                return Err(Error::Unwritten { pass: site.pass(), resource, usage: used.method() });
+                let resource = pass.describe(used.resource, blank.first());
+                return Err(Error::Unwritten { pass: pass.name(), resource, usage: used.method() });
             }
-            outcomes.push(Outcome { effect, is_needed: false });
+            planned.push(PlannedUse { effect, is_needed: false });
         }
-        for (_, used) in graph.uses_of(pass).filter(|(_, used)| used.effect.writes()) {
-            Cell::all_of(used).for_each(|cell| written[cell] |= graph.aspects_of(used));
+        for used in pass.uses().filter(|used| used.effect.writes()) {
+            written.update(used.resource, used.range, |it| it | declaration.aspects_of(used));
         }
     }
-    Ok(outcomes)
+    Ok(planned)
 }
 
 /// Returns the passes that must run, in order, and marks the writes that are needed.
-pub(super) fn cull(graph: &Declaration, outcomes: &mut [Outcome]) -> Vec<usize> {
-    let mut needed = Cells::new(graph, outside_the_frame);
-    let mut live = Vec::with_capacity(graph.passes.len());
-    for pass in (0..graph.passes.len()).rev() {
-        let mut is_live = graph.passes[pass].is_kept;
-        for (index, used) in graph.uses_of(pass).filter(|(_, used)| used.effect.writes()) {
-            let is_needed =
-                Cell::all_of(used).any(|c| needed[c].intersects(graph.aspects_of(used)));
-            outcomes[index].is_needed = is_needed;
-            is_live |= is_needed;
+pub(super) fn cull(declaration: &Declaration, planned: &mut [PlannedUse]) -> Vec<usize> {
+    let mut needed = SubresourceMap::new(declaration, outside_the_frame);
+    let mut live = Vec::with_capacity(declaration.passes.len());
+    for pass in (0..declaration.passes.len()).rev() {
+        let uses = declaration.uses_of(pass);
+        let mut is_live = declaration.passes[pass].is_kept;
+        for (index, used) in uses.clone().filter(|(_, used)| used.effect.writes()) {
+            let aspects = declaration.aspects_of(used);
+            planned[index].is_needed =
+                needed.pieces(used.resource, used.range).any(|(_, it)| it.intersects(aspects));
+            is_live |= planned[index].is_needed;
         }
         if !is_live {
             continue;
         }
         live.push(pass);
-        for (_, used) in graph.uses_of(pass).filter(|&(i, _)| outcomes[i].effect.replaces()) {
-            Cell::all_of(used).for_each(|cell| needed[cell] -= graph.aspects_of(used));
+        for (_, used) in uses.clone().filter(|&(index, _)| planned[index].effect.replaces()) {
+            needed.update(used.resource, used.range, |it| it - declaration.aspects_of(used));
         }
-        for (_, used) in graph.uses_of(pass).filter(|&(i, _)| outcomes[i].effect.reads()) {
-            Cell::all_of(used).for_each(|cell| needed[cell] |= graph.aspects_of(used));
+        for (_, used) in uses.filter(|&(index, _)| planned[index].effect.reads()) {
+            needed.update(used.resource, used.range, |it| it | declaration.aspects_of(used));
         }
     }
     live.reverse();

@@ -2,19 +2,23 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use kiln_vulkan::{Access, ash::vk};
+use kiln_vulkan::{Access, RecordedBarrier, ash::vk};
 
-use crate::declare::{Declaration, Effect, Names, Origin, PassKind, Role, Shape, Use};
-use crate::memory::Placement;
-use crate::plan::{Plan, PlannedBarrier, barriers};
+use super::barriers::BarrierLog;
+use crate::declare::{Declaration, Effect, Names, Origin, PassKind, RangeExt, Shape, UseKind};
+use crate::memory::HeapLayout;
+use crate::objects::Indexes;
+use crate::plan::{Plan, Step};
 
 /// Each step is a box that holds its barriers and passes. Resources stand between the boxes.
 pub(crate) struct Dot<'a> {
-    pub graph: &'a Declaration,
+    pub declaration: &'a Declaration,
     pub names: &'a Names,
     pub plan: &'a Plan,
-    /// `None` if the transients could not be made.
-    pub placement: Option<&'a Placement>,
+    /// `None` if the driver refused a transient.
+    pub layout: Option<&'a HeapLayout>,
+    pub barriers: &'a BarrierLog,
+    pub indexes: Indexes<'a>,
 }
 
 impl Display for Dot<'_> {
@@ -23,22 +27,28 @@ impl Display for Dot<'_> {
         writeln!(f, "  graph [fontname=\"sans-serif\", fontsize=9, labeljust=l, color=gray60];")?;
         writeln!(f, "  node [fontname=\"sans-serif\", fontsize=11, style=filled];")?;
         writeln!(f, "  edge [fontname=\"sans-serif\", fontsize=9];")?;
-        let unplaced = Placement::new(&[], self.graph.resources.len(), false);
-        let placement = self.placement.unwrap_or(&unplaced);
-        for (number, batch) in barriers(self.graph, self.plan, placement).iter().enumerate() {
-            self.step(f, number, batch)?;
+        let mut barriers = self.barriers.iter().peekable();
+        for (number, step) in self.plan.schedule.steps.iter().enumerate() {
+            write!(f, "  subgraph cluster_{number} {{\n    label=\"step {number}\\l")?;
+            while let Some((cause, barrier)) = barriers.next_if(|(it, _)| it.step == number) {
+                self.barrier(f, barrier, cause.pass)?;
+            }
+            writeln!(f, "\";")?;
+            self.passes(f, step)?;
+            writeln!(f, "  }}")?;
         }
-        for resource in 0..self.graph.resources.len() {
-            self.resource(f, resource, placement)?;
+        for resource in 0..self.declaration.resources.len() {
+            self.resource(f, resource)?;
         }
-        for pass in 0..self.graph.passes.len() {
-            let is_culled = self.plan.passes.binary_search(&pass).is_err();
+        let mut is_culled = vec![true; self.declaration.passes.len()];
+        self.plan.schedule.passes.iter().for_each(|&pass| is_culled[pass] = false);
+        for (pass, is_culled) in is_culled.into_iter().enumerate() {
             if is_culled {
                 let name = Text(&self.names.passes[pass]);
                 writeln!(f, "  p{pass} [shape=box, style=dashed, label=\"{name}\\nculled\"];")?;
             }
-            for (index, used) in self.graph.uses_of(pass) {
-                self.edge(f, pass, (index, used), is_culled)?;
+            for (index, _) in self.declaration.uses_of(pass) {
+                self.edge(f, pass, index, is_culled)?;
             }
         }
         writeln!(f, "}}")
@@ -46,48 +56,64 @@ impl Display for Dot<'_> {
 }
 
 impl Dot<'_> {
-    fn step(&self, f: &mut Formatter<'_>, number: usize, batch: &[PlannedBarrier]) -> fmt::Result {
-        write!(f, "  subgraph cluster_{number} {{\n    label=\"step {number}\\l")?;
-        for &PlannedBarrier { resource, part, barrier } in batch {
-            let name = Text(&self.names.resources[resource]);
-            let part = part.within(self.graph.resources[resource].whole());
-            let (before, after) = (side(barrier.before), side(barrier.after));
-            write!(f, "barrier on {name}{part}: {before} → {after}\\l")?;
+    fn barrier(
+        &self,
+        f: &mut Formatter<'_>,
+        recorded: &RecordedBarrier,
+        pass: Option<usize>,
+    ) -> fmt::Result {
+        if let Some(pass) = pass {
+            write!(f, "in {}, ", Text(&self.names.passes[pass]))?;
         }
-        writeln!(f, "\";")?;
-        for &pass in self.plan.passes_of(&self.plan.steps[number]) {
-            let color = match self.graph.passes[pass].kind {
+        write!(f, "barrier on ")?;
+        match recorded.resource.map(|id| self.indexes.find(id, recorded.range).next()) {
+            None => write!(f, "all memory")?,
+            Some(None) => write!(f, "a resource outside the frame")?,
+            Some(Some(found)) => {
+                write!(f, "{}", Text(&self.names.resources[found.resource]))?;
+                if found.covered.covers(recorded.range) {
+                    let whole = self.declaration.resources[found.resource].whole();
+                    write!(f, "{}", recorded.range.relative_to(found.covered).within(whole))?;
+                } else {
+                    write!(f, " and more of its texture")?;
+                }
+            }
+        }
+        write!(f, ": {} → {}\\l", side(recorded.barrier.before), side(recorded.barrier.after))
+    }
+
+    fn passes(&self, f: &mut Formatter<'_>, step: &Step) -> fmt::Result {
+        self.plan.schedule.passes_of(step).iter().try_for_each(|&pass| {
+            let color = match self.declaration.passes[pass].kind {
                 PassKind::Draw => "lightgoldenrod1",
                 PassKind::Dispatch => "palegreen",
                 PassKind::Copy => "thistle",
+                PassKind::Raw => "gray85",
             };
             let name = Text(&self.names.passes[pass]);
-            writeln!(f, "    p{pass} [shape=box, fillcolor={color}, label=\"{name}\"];")?;
-        }
-        writeln!(f, "  }}")
+            writeln!(f, "    p{pass} [shape=box, fillcolor={color}, label=\"{name}\"];")
+        })
     }
 
-    fn resource(&self, f: &mut Formatter<'_>, index: usize, placement: &Placement) -> fmt::Result {
-        let resource = &self.graph.resources[index];
+    fn resource(&self, f: &mut Formatter<'_>, index: usize) -> fmt::Result {
+        let resource = &self.declaration.resources[index];
         write!(f, "  r{index} [label=\"{}\\n", Text(&self.names.resources[index]))?;
-        match resource.shape {
+        match &resource.shape {
             Shape::Texture(it) => write!(f, "{:?} {}x{}", it.format, it.extent[0], it.extent[1])?,
             Shape::Buffer { .. } => write!(f, "buffer")?,
         }
-        match self.plan.lifetimes[index] {
+        match self.plan.schedule.lifetimes[index] {
             Some(lifetime) => write!(f, "\\nsteps {} to {}", lifetime.first, lifetime.last)?,
             None => write!(f, "\\nunused")?,
         }
-        if let Some(place) = placement.places[index] {
-            write!(
-                f,
-                "\\nheap {}, bytes {}..{}",
-                place.heap,
-                place.offset,
-                place.offset + place.size
-            )?;
+        if let Some(range) = self.layout.and_then(|layout| layout.ranges[index]) {
+            let bytes = range.offset..range.offset + range.size;
+            write!(f, "\\nheap {}, bytes {bytes:?}", range.heap)?;
         }
-        let color = if resource.origin == Origin::Transient { "lightblue" } else { "lightsalmon" };
+        let color = match resource.origin {
+            Origin::Transient => "lightblue",
+            Origin::External => "lightsalmon",
+        };
         writeln!(f, "\", fillcolor={color}];")
     }
 
@@ -95,24 +121,22 @@ impl Dot<'_> {
         &self,
         f: &mut Formatter<'_>,
         pass: usize,
-        (index, used): (usize, &Use),
+        index: usize,
         is_culled: bool,
     ) -> fmt::Result {
-        let (resource, outcome) = (used.resource, self.plan.outcomes[index]);
-        let part = used.part.within(self.graph.resources[resource].whole());
-        match outcome.effect {
-            Effect::Reads => write!(f, "  r{resource} -> p{pass} [")?,
-            Effect::Modifies => write!(f, "  p{pass} -> r{resource} [dir=both, ")?,
-            _ => write!(f, "  p{pass} -> r{resource} [")?,
+        let (used, planned) = (&self.declaration.uses[index], self.plan.uses[index]);
+        let resource = used.resource;
+        match (planned.effect.reads(), planned.effect.writes()) {
+            (_, false) => write!(f, "  r{resource} -> p{pass} [")?,
+            (true, true) => write!(f, "  p{pass} -> r{resource} [dir=both, ")?,
+            (false, true) => write!(f, "  p{pass} -> r{resource} [")?,
         }
-        let usage = if used.role == Role::Stencil { "stencil" } else { used.method() };
-        let load = match outcome.effect {
-            Effect::Clears => ", cleared",
-            _ => "",
-        };
-        let fate = if outcome.effect.writes() && !outcome.is_needed { ", unread" } else { "" };
+        let usage = if used.kind == UseKind::Stencil { "stencil" } else { used.method() };
+        let range = used.range.within(self.declaration.resources[resource].whole());
+        let cleared = if planned.effect == Effect::Clears { ", cleared" } else { "" };
+        let unread = if planned.effect.writes() && !planned.is_needed { ", unread" } else { "" };
         let style = if is_culled { "dashed" } else { "solid" };
-        writeln!(f, "style={style}, label=\"{usage}{part}{load}{fate}\"];")
+        writeln!(f, "style={style}, label=\"{usage}{range}{cleared}{unread}\"];")
     }
 }
 

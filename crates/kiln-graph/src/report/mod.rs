@@ -1,9 +1,11 @@
 //! What a frame tells about itself.
 
+mod barriers;
 mod dot;
 mod stats;
 mod timings;
 
+pub(crate) use self::barriers::{BarrierLog, Cause};
 pub(crate) use self::dot::Dot;
 pub use self::stats::GraphStats;
 pub use self::timings::PassTiming;

@@ -2,9 +2,8 @@
 
 use kiln_vulkan::CommandStats;
 
-use crate::declare::Declaration;
-use crate::memory::Placement;
-use crate::plan::Plan;
+use crate::cache::CachedPlan;
+use crate::memory::HeapLayout;
 
 /// What the last frame came to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,21 +28,17 @@ pub struct GraphStats {
 }
 
 impl GraphStats {
-    pub(crate) fn count_frame(
-        &mut self,
-        graph: &Declaration,
-        plan: &Plan,
-        placement: Option<&Placement>,
-        [before, after]: [CommandStats; 2],
-    ) {
+    pub(crate) fn count_frame(&mut self, cached: &CachedPlan, [before, after]: [CommandStats; 2]) {
+        let passes = cached.plan.schedule.passes.len();
+        let layout = cached.layout.as_ref().map(|layout| &layout.heaps);
         *self = Self {
-            passes: plan.passes.len() as u64,
-            culled_passes: (graph.passes.len() - plan.passes.len()) as u64,
+            passes: passes as u64,
+            culled_passes: (cached.declaration.passes.len() - passes) as u64,
             scopes: after.scopes - before.scopes,
             barriers: after.barriers - before.barriers,
-            transient_bytes: placement.map_or(0, Placement::bytes),
-            transient_peak_live_bytes: placement.map_or(0, |it| it.peak_live_bytes),
-            transient_unaliased_bytes: placement.map_or(0, |it| it.unaliased_bytes),
+            transient_bytes: layout.map_or(0, HeapLayout::bytes),
+            transient_peak_live_bytes: layout.map_or(0, |it| it.peak_live_bytes),
+            transient_unaliased_bytes: layout.map_or(0, |it| it.unaliased_bytes),
             plans: self.plans,
         };
     }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use kiln_vulkan::{CommandError, Commands, Error, Result, Timestamp};
+use kiln_vulkan::{Commands, Result, Ticket, TicketStatus, Timestamp};
 
 use crate::declare::NameList;
 
@@ -51,9 +51,9 @@ impl Stopwatch {
     }
 }
 
-/// The latest frames, oldest first.
+/// The latest frames, oldest first, each with its recorder.
 #[derive(Default)]
-pub(crate) struct Timings(VecDeque<Stopwatch>);
+pub(crate) struct Timings(VecDeque<(Stopwatch, Ticket)>);
 
 impl Timings {
     pub(crate) fn begin(&mut self, is_timed: bool) -> Option<Stopwatch> {
@@ -63,19 +63,21 @@ impl Timings {
         is_timed.then(Stopwatch::default)
     }
 
-    pub(crate) fn end(&mut self, frame: Option<Stopwatch>) {
-        self.0.extend(frame);
+    pub(crate) fn end(&mut self, frame: Stopwatch, recorder: Ticket) {
+        // Frames that were dropped must not push out one that ran.
+        self.0.retain(|(_, recorder)| recorder.status() != TicketStatus::Abandoned);
+        self.0.push_back((frame, recorder));
         if self.0.len() > FRAMES_KEPT {
             self.0.pop_front();
         }
     }
 
     pub(crate) fn latest(&self) -> Result<Vec<PassTiming>> {
-        for frame in self.0.iter().rev() {
-            match frame.read() {
-                Ok(Some(timings)) => return Ok(timings),
-                Ok(None) | Err(Error::Command(CommandError::NotSubmitted)) => {}
-                Err(error) => return Err(error),
+        for (frame, recorder) in self.0.iter().rev() {
+            if recorder.status() == TicketStatus::Submitted
+                && let Some(timings) = frame.read()?
+            {
+                return Ok(timings);
             }
         }
         Ok(Vec::new())

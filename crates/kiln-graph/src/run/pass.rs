@@ -3,11 +3,11 @@
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
-use kiln_vulkan::{Buffer, BufferSlice, Commands, Pass, Sampler, Texture, ToSlot};
+use kiln_vulkan::{Commands, Pass, Sampler, ToSlot};
 
-use super::Declared;
-
-use crate::{BufferId, Id, PassResult, TextureId};
+use super::args::{BufferArg, Id, TextureArg};
+use super::resources::PassResources;
+use crate::error::PassResult;
 
 /// A running graphics pass. It dereferences to [`Pass`].
 ///
@@ -30,7 +30,7 @@ pub type CommandPass<'a> = RunningPass<'a, &'a mut Commands>;
 /// The commands of a [`DrawPass`] or [`CommandPass`], with the resources that it declared.
 pub struct RunningPass<'a, C> {
     pub(super) commands: C,
-    pub(super) declared: Declared<'a>,
+    pub(super) resources: PassResources<'a>,
 }
 
 impl<C: DerefMut<Target = Commands>> RunningPass<'_, C> {
@@ -38,7 +38,7 @@ impl<C: DerefMut<Target = Commands>> RunningPass<'_, C> {
     ///
     /// A transient holds nothing of use after its last pass.
     pub fn get<I: Id>(&mut self, id: I) -> PassResult<I::Resource> {
-        id.find(&mut self.declared)
+        id.find(&mut self.resources)
     }
 
     /// As [`Commands::texture`], but also takes an id.
@@ -49,19 +49,19 @@ impl<C: DerefMut<Target = Commands>> RunningPass<'_, C> {
         texture: impl TextureArg,
         sampler: &Sampler,
     ) -> PassResult {
-        self.commands.texture(slot, texture.resolve(&mut self.declared)?, sampler)
+        self.commands.texture(slot, texture.resolve(&mut self.resources)?, sampler)
     }
 
     /// As [`Commands::image`], but also takes an id.
     #[inline]
     pub fn image(&mut self, slot: impl ToSlot, texture: impl TextureArg) -> PassResult {
-        self.commands.image(slot, texture.resolve(&mut self.declared)?)
+        self.commands.image(slot, texture.resolve(&mut self.resources)?)
     }
 
     /// As [`Commands::buffer`], but also takes an id.
     #[inline]
     pub fn buffer(&mut self, slot: impl ToSlot, buffer: impl BufferArg) -> PassResult {
-        self.commands.buffer(slot, buffer.resolve(&mut self.declared)?)
+        self.commands.buffer(slot, buffer.resolve(&mut self.resources)?)
     }
 }
 
@@ -83,51 +83,6 @@ impl<C> DerefMut for RunningPass<'_, C> {
 
 impl<C> fmt::Debug for RunningPass<'_, C> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("RunningPass").field(&self.declared.site.pass()).finish()
-    }
-}
-
-/// A [`TextureId`] or a `&Texture`.
-pub trait TextureArg {
-    #[doc(hidden)]
-    fn resolve<'a>(&'a self, declared: &'a mut Declared<'_>) -> PassResult<&'a Texture>;
-}
-
-impl TextureArg for TextureId {
-    fn resolve<'a>(&'a self, declared: &'a mut Declared<'_>) -> PassResult<&'a Texture> {
-        declared.texture(self.0)
-    }
-}
-
-impl TextureArg for &Texture {
-    #[inline]
-    fn resolve<'a>(&'a self, _: &'a mut Declared<'_>) -> PassResult<&'a Texture> {
-        Ok(self)
-    }
-}
-
-/// A [`BufferId`], a `&Buffer` or a [`BufferSlice`].
-pub trait BufferArg {
-    #[doc(hidden)]
-    fn resolve<'a>(&'a self, declared: &'a mut Declared<'_>) -> PassResult<BufferSlice<'a>>;
-}
-
-impl BufferArg for BufferId {
-    fn resolve<'a>(&'a self, declared: &'a mut Declared<'_>) -> PassResult<BufferSlice<'a>> {
-        declared.buffer(self.0).map(Into::into)
-    }
-}
-
-impl BufferArg for &Buffer {
-    #[inline]
-    fn resolve<'a>(&'a self, _: &'a mut Declared<'_>) -> PassResult<BufferSlice<'a>> {
-        Ok(self.slice(..))
-    }
-}
-
-impl BufferArg for BufferSlice<'_> {
-    #[inline]
-    fn resolve<'a>(&'a self, _: &'a mut Declared<'_>) -> PassResult<BufferSlice<'a>> {
-        Ok(*self)
+        f.debug_tuple("RunningPass").field(&self.resources.pass.name()).finish()
     }
 }

@@ -1,84 +1,73 @@
-//! The render target of a step, with the load and store ops that the plan derived.
+//! A planned target with this frame's textures and clear values.
 
-use kiln_vulkan::{Load, RenderTarget, Store, Texture};
+use kiln_vulkan::{ClearColor, Load, RenderTarget, TRANSPARENT, Texture};
 
-use super::Run;
-use crate::declare::{Effect, Role, Use};
-use crate::objects::Object;
-use crate::plan::Step;
+use crate::declare::DeclaredUse;
+use crate::error::PassResult;
+use crate::objects::{FrameObjects, Object};
+use crate::plan::PlannedTarget;
 
-impl Run<'_> {
-    /// Makes the views that [`target`](Self::target) borrows.
-    pub(super) fn prepare_target(&mut self, passes: &[usize]) -> kiln_vulkan::Result<()> {
-        let uses = self.graph.uses_of(passes[passes.len() - 1]);
-        for (_, used) in uses.filter(|(_, used)| used.role.is_target()) {
-            if let Some(Object::Texture(views)) = self.objects.get_mut(used.resource) {
-                views.prepare(used.part)?;
-            }
-        }
-        Ok(())
+/// What a use clears its attachment to. Only the field for its kind counts.
+#[derive(Clone, Copy)]
+pub(crate) struct ClearValue {
+    pub color: ClearColor,
+    pub depth: f32,
+    pub stencil: u8,
+}
+
+/// What [`attach`](crate::PassBuilder::attach) clears to.
+impl Default for ClearValue {
+    #[inline]
+    fn default() -> Self {
+        Self { color: TRANSPARENT.into(), depth: 1.0, stencil: 0 }
     }
+}
 
-    /// One rendering scope loads as its first pass does, and ends as the last does.
-    pub(super) fn target(&self, step: &Step) -> RenderTarget<'_> {
-        let first = self.plan.passes_of(step)[0];
-        let mut target = RenderTarget::new();
-        for (index, used) in self.graph.attachments_of(first) {
-            let Some(texture) = self.attachment(used) else { continue };
-            target = match (used.role, self.load(index)) {
-                (Role::Color(_), Some(load)) => target.color(texture, load),
-                (Role::Depth, Some(load)) => target.depth(texture, load.map(|[depth, ..]| depth)),
-                (Role::Depth, None) => target.depth_read_only(texture),
-                (_, Some(load)) => target.stencil(load.map(|[stencil, ..]| stencil as u8)),
-                (_, None) => continue,
-            };
-            if used.role != Role::Stencil && !self.must_store(step, used.role) {
-                target = target.store(Store::Discard);
-            }
-            if let Role::Color(slot) = used.role
-                && let Some(resolve) = self.needed(step, Role::Resolve(slot))
-                && let Some(texture) = self.attachment(resolve)
-            {
-                target = target.resolve(texture);
-            }
-            if self.graph.passes[first].is_multiview {
-                let [_, layers] = used.part.size();
-                target = target.multiview(!u32::MAX.unbounded_shl(layers));
-            }
+/// `uses` and `clears` are those of the whole frame.
+pub(super) fn render_target<'a>(
+    planned: &PlannedTarget,
+    uses: &[DeclaredUse],
+    clears: &[ClearValue],
+    objects: &'a mut FrameObjects<'_>,
+) -> PassResult<RenderTarget<'a>> {
+    for used in planned.textures().map(|index| &uses[index]) {
+        if let Some(Object::Texture(views)) = objects.get_mut(used.resource) {
+            views.prepare(used.range)?;
         }
-        target
     }
-
-    fn attachment(&self, used: &Use) -> Option<&Texture> {
-        match self.objects.get(used.resource)? {
-            Object::Texture(views) => Some(views.plain(used.part)),
+    let objects: &'a FrameObjects<'_> = objects;
+    let texture = |index: usize| -> Option<&'a Texture> {
+        match objects.get(uses[index].resource)? {
+            Object::Texture(views) => Some(views.prepared(uses[index].range)),
             Object::Buffer(_) => None,
         }
-    }
+    };
+    let values = |load: Load<usize>| load.map(|index| clears[index]);
 
-    /// How use number `index` loads its attachment, unless it only reads it.
-    fn load(&self, index: usize) -> Option<Load<[f32; 4]>> {
-        match self.plan.outcomes[index].effect {
-            Effect::Reads => None,
-            Effect::Clears => Some(Load::Clear(self.clears[index])),
-            Effect::Replaces => Some(Load::Discard),
-            _ => Some(Load::Keep),
+    let mut target = RenderTarget::new().multiview(planned.view_mask);
+    for color in &planned.colors {
+        let Some(attachment) = texture(color.texture) else { continue };
+        target = match color.load {
+            Load::Clear(index) => target.cleared(attachment, clears[index].color),
+            Load::Keep => target.color(attachment, Load::Keep),
+            Load::Discard => target.color(attachment, Load::Discard),
+        }
+        .store(color.store);
+        if let Some(resolve) = color.resolve.and_then(texture) {
+            target = target.resolve(resolve);
         }
     }
-
-    /// Depth and stencil are stored together.
-    fn must_store(&self, step: &Step, role: Role) -> bool {
-        self.needed(step, role).is_some()
-            || role == Role::Depth && self.needed(step, Role::Stencil).is_some()
-            || step.may_suspend
+    if let Some(depth) = &planned.depth
+        && let Some(attachment) = texture(depth.texture)
+    {
+        target = match depth.depth {
+            Some(load) => target.depth(attachment, values(load).map(|it| it.depth)),
+            None => target.depth_read_only(attachment),
+        }
+        .store(depth.store);
+        if let Some(load) = depth.stencil {
+            target = target.stencil(values(load).map(|it| it.stencil));
+        }
     }
-
-    /// The use that has `role` at the end of the scope, if what it leaves is read later.
-    fn needed(&self, step: &Step, role: Role) -> Option<&Use> {
-        let (index, used) = self
-            .graph
-            .uses_of(*self.plan.passes_of(step).last()?)
-            .find(|(_, used)| used.role == role)?;
-        self.plan.outcomes[index].is_needed.then_some(used)
-    }
+    Ok(target)
 }

@@ -179,6 +179,26 @@ fn attachments_that_do_not_match(t: &Test) -> TestResult {
             oops(frame, it.screen).attach(depth).draw(nothing);
         }
     );
+    assert_refused!(trial, InvalidUse, ["`oops`", "`pair`", "layers"], |frame, it| {
+        let pair = frame.texture("pair", rgba(2, 2).array(2));
+        oops(frame, it.screen).attach(pair).draw(nothing);
+    });
+    assert_refused!(trial, Conflict, ["`oops`", "`screen`", "`color`", "`attach`"], |frame, it| {
+        oops(frame, it.screen).attach(it.screen).draw(nothing);
+    });
+    assert_refused!(trial, InvalidUse, ["`oops`", "`depth`", "no stencil"], |frame, it| {
+        let depth = frame.texture("depth", TextureDesc::d2(Format::D32, 2, 2));
+        oops(frame, it.screen).attach(depth).stencil(Load::Clear(1)).draw(nothing);
+    });
+    assert_refused!(trial, InvalidUse, ["`oops`", "`screen`", "to one texture"], |frame, it| {
+        let samples = frame.texture("samples", rgba(2, 2).samples(Samples::X4));
+        frame
+            .pass("oops")
+            .attach(samples)
+            .resolve(it.image.mip(0))
+            .resolve(it.screen)
+            .draw(nothing);
+    });
     Ok(())
 }
 
@@ -214,6 +234,36 @@ fn a_use_that_the_resource_or_the_pass_cannot_have(t: &Test) -> TestResult {
     assert_refused!(trial, InvalidPass, ["`oops`", "never finished"], |frame, it| {
         drop(oops(frame, it.screen));
         it.studio.add_show(frame, it.image.mip(0), it.screen);
+    });
+    Ok(())
+}
+
+#[gpu_test]
+fn a_binding_or_a_raw_pass_that_cannot_work(t: &Test) -> TestResult {
+    let mut trial = Trial::new(t)?;
+    assert_refused!(trial, InvalidPass, ["`oops`", "`at` after no use"], |frame, it| {
+        oops(frame, it.screen).at(0).draw(nothing);
+    });
+    assert_refused!(trial, InvalidPass, ["`oops`", "wrong kind of pipeline"], |frame, it| {
+        frame.pass("oops").pipeline(&it.studio.show).dispatch(|_| Ok(()));
+    });
+    assert_refused!(trial, InPass, ["`oops`", "sauce"], |frame, it| {
+        let pass = oops(frame, it.screen).pipeline(&it.studio.show);
+        pass.sample(it.image.mip(0)).at("sauce").draw(nothing);
+    });
+    assert_refused!(trial, InvalidUse, ["`oops`", "`screen`", "for itself"], |frame, it| {
+        frame.pass("oops").color(it.screen, Load::Clear(RED)).raw(|_| Ok(()));
+    });
+    assert_refused!(trial, Undeclared, ["`oops`", "`screen`"], |frame, it| {
+        frame.pass("oops").keep().raw(move |pass| pass.image(it.screen).map(drop));
+    });
+    assert_refused!(trial, Undeclared, ["`oops`", "`counts`"], |frame, _| {
+        let counts = frame.persistent_buffer("counts", 4);
+        frame.pass("oops").keep().raw(move |pass| pass.buffer(counts).map(drop));
+    });
+    assert_refused!(trial, InvalidResource, ["`twin`", "another persistent"], |frame, _| {
+        frame.persistent_texture("twin", rgba(1, 1));
+        frame.history_texture("twin", rgba(1, 1));
     });
     Ok(())
 }

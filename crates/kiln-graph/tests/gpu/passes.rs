@@ -192,13 +192,13 @@ fn a_dispatch_makes_the_vertices_indices_uniforms_and_arguments_of_a_draw(t: &Te
         frame.pass("draw").color(screen, Load::Clear(BLACK)).vertices(corners).indices(indices);
     pass.indirect(arguments).uniform(color).in_stages(ShaderStages::FRAGMENT).draw(move |pass| {
         let barriers = pass.stats().barriers;
-        let [corners, indices, arguments] =
-            [pass.get(corners)?, pass.get(indices)?, pass.get(arguments)?];
+        // Handles and ids go in the same places.
+        let corners = pass.get(corners)?;
         pass.bind(mesh)?;
         pass.buffer("color", color)?;
         pass.vertex_buffer(0, &corners)?;
-        pass.index_buffer(&indices, IndexFormat::U32)?;
-        pass.draw_indexed_indirect(&arguments)?;
+        pass.index_buffer(indices, IndexFormat::U32)?;
+        pass.draw_indexed_indirect(arguments)?;
         assert_eq!(pass.stats().barriers, barriers, "the graph foresaw every use");
         Ok(())
     });
@@ -258,5 +258,20 @@ fn a_multiview_pass_draws_to_every_layer(t: &Test) -> TestResult {
     studio.submit(frame)?;
 
     assert_pixels(&canvas, &[TRANSPARENT, TRANSPARENT, RED, GREEN, RED, BLUE]);
+    Ok(())
+}
+
+#[gpu_test]
+fn integers_are_cleared_exactly(t: &Test) -> TestResult {
+    let studio = Studio::new(t)?;
+    let canvas = studio.canvas(TextureDesc::d2(Format::R32Uint, 1, 1).array(2))?;
+    let mut graph = studio.graph();
+    let mut frame = graph.frame();
+    let ids = frame.import_texture("ids", &canvas);
+    frame.pass("load").cleared(ids.layer(0), [0x7fff_ffff_u32; 4]).draw(|_| Ok(()));
+    let second = ids.layer(1);
+    frame.pass("clear").copy_to(second).copy(move |pass| pass.clear(second, [u32::MAX - 1; 4]));
+    studio.submit(frame)?;
+    assert_eq!(canvas.read()?.wait_as::<u32>()?, [0x7fff_ffff, u32::MAX - 1]);
     Ok(())
 }

@@ -34,7 +34,10 @@ fn timings_are_those_of_the_latest_finished_frame(t: &Test) -> TestResult {
     frame.execute(&mut recorder)?;
     assert_eq!(names(&graph), ["first", "show"]);
     drop(recorder);
-    assert_eq!(names(&graph), ["first", "show"]);
+    for _ in 0..20 {
+        graph.frame().execute(&mut studio.gpu.recorder()?)?;
+    }
+    assert_eq!(names(&graph), ["first", "show"], "dropped frames push out none that ran");
     run(&studio, &mut graph, "second")?;
     studio.gpu.wait_idle()?;
     assert_eq!(names(&graph), ["second", "show"]);
@@ -53,6 +56,8 @@ fn each_pass_that_runs_has_a_label(t: &Test) -> TestResult {
     run(&studio, &mut studio.graph(), "a\0b")?;
     let calls = [Call::vkCmdBeginDebugUtilsLabelEXT, Call::vkCmdEndDebugUtilsLabelEXT];
     assert_eq!(calls.map(|call| t.layer().report().calls(call)), [2, 2]);
+    run(&studio, &mut RenderGraph::new(&studio.gpu, GraphOptions::default().labels(false)), "c")?;
+    assert_eq!(calls.map(|call| t.layer().report().calls(call)), [2, 2], "no more without labels");
     Ok(())
 }
 
@@ -72,6 +77,37 @@ fn the_picture_shows_lifetimes_barriers_and_culling(t: &Test) -> TestResult {
         assert!(dot.contains(expected), "no `{expected}` in {dot}");
     }
     assert_eq!(dot.matches("barrier on").count() as u64, graph.stats().barriers);
+    Ok(())
+}
+
+#[gpu_test]
+fn the_picture_shows_barriers_that_no_declaration_foretells(t: &Test) -> TestResult {
+    let studio = Studio::new(t)?;
+    let (mut graph, canvas) = (studio.graph(), studio.canvas(rgba(2, 2).array(3))?);
+    let outside = &studio.canvas(rgba(1, 1))?;
+    let mut recorder = studio.gpu.recorder()?;
+    recorder.clear_texture(&canvas, RED)?;
+    let mut frame = graph.frame();
+    let layer = frame.import_texture("tail", &canvas.layers(1..3)?).layer(1);
+    frame.pass("twice").copy_to(layer).copy(move |pass| {
+        pass.clear(layer, GREEN)?;
+        pass.clear(layer, BLUE)?;
+        pass.clear(outside, BLUE)
+    });
+    frame.execute(&mut recorder)?;
+
+    let dot = graph.to_dot();
+    for expected in [
+        r"step 0\lbarrier on tail layer 1: transfer (transfer_dst) → transfer (transfer_dst)",
+        r"\lin twice, barrier on tail layer 1: ",
+        r"\lin twice, barrier on a resource outside the frame: ",
+    ] {
+        assert!(
+            dot.replace("all_transfer", "transfer").contains(expected),
+            "no `{expected}` in {dot}"
+        );
+    }
+    assert_eq!([dot.matches("barrier on").count() as u64, graph.stats().barriers], [3, 3]);
     Ok(())
 }
 

@@ -6,8 +6,10 @@
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
+use kiln_vulkan::SubresourceRange;
+
 use super::Case;
-use crate::declare::{Effect, Origin, Part, Role, Use};
+use crate::declare::{DeclaredUse, Effect, Origin, RangeExt, UseKind};
 
 /// Resource, mip, layer, and whether it is the stencil that is meant.
 type Texel = (usize, u32, u32, bool);
@@ -40,20 +42,20 @@ pub(super) fn check(case: &Case) -> Result<(), String> {
     (0..graph.passes.len()).for_each(|pass| full.run(pass, false));
 
     let mut planned = Machine::new(case);
-    for step in &plan.steps {
-        for transition in plan.transitions_of(step) {
+    for step in &plan.schedule.steps {
+        for transition in plan.schedule.transitions_of(step) {
             for other in case.neighbours(transition.resource) {
                 planned.lose(other, graph.resources[other].whole(), &[false, true]);
             }
             if transition.discards {
-                planned.lose(transition.resource, transition.part, &[false, true]);
+                planned.lose(transition.resource, transition.range, &[false, true]);
             }
         }
-        let passes = plan.passes_of(step);
+        let passes = plan.schedule.passes_of(step);
         passes.iter().for_each(|&pass| planned.run(pass, true));
         for (index, used) in graph.attachments_of(passes[passes.len() - 1]) {
-            if used.effect != Effect::Reads && !plan.outcomes[index].is_needed {
-                planned.lose(used.resource, used.part, &[used.role == Role::Stencil]);
+            if used.effect != Effect::Reads && !plan.uses[index].is_needed {
+                planned.lose(used.resource, used.range, &[used.kind == UseKind::Stencil]);
             }
         }
     }
@@ -64,8 +66,10 @@ pub(super) fn check(case: &Case) -> Result<(), String> {
     }
     let authors = results.iter().fold(0, |all, value| all | value.authors);
     let useful: Vec<_> = (0..graph.passes.len()).filter(|pass| authors >> pass & 1 == 1).collect();
-    if useful != plan.passes {
-        return Err(format!("{:?} run, and {useful:?} matter", plan.passes));
+    let mut run = plan.schedule.passes.clone();
+    run.sort_unstable();
+    if useful != run {
+        return Err(format!("{run:?} run, and {useful:?} matter"));
     }
     Ok(())
 }
@@ -74,7 +78,7 @@ impl<'a> Machine<'a> {
     fn new(case: &'a Case) -> Self {
         let mut memory = BTreeMap::new();
         for (index, resource) in case.graph.resources.iter().enumerate() {
-            for (mip, layer) in resource.whole().cells() {
+            for (mip, layer) in resource.whole().iter() {
                 for stencil in
                     [false, true].into_iter().filter(|_| resource.origin == Origin::External)
                 {
@@ -89,15 +93,17 @@ impl<'a> Machine<'a> {
         Self { case, memory, seen_by_kept_passes: Vec::new() }
     }
 
-    fn texels(&self, used: &Use) -> Vec<Texel> {
+    fn texels(&self, used: &DeclaredUse) -> Vec<Texel> {
         let texture = self.case.graph.resources[used.resource].texture();
-        let aspects: &[bool] = match used.role {
-            Role::Stencil => &[true],
-            Role::Copy if texture.is_some_and(|t| t.format.has_stencil()) => &[false, true],
+        let aspects: &[bool] = match used.kind {
+            UseKind::Stencil => &[true],
+            UseKind::Copy if texture.is_some_and(|t| t.format.has_stencil()) => &[false, true],
             _ => &[false],
         };
-        let cells = used.part.cells();
-        cells.flat_map(|(m, l)| aspects.iter().map(move |&s| (used.resource, m, l, s))).collect()
+        let subresources = used.range.iter();
+        subresources
+            .flat_map(|(m, l)| aspects.iter().map(move |&s| (used.resource, m, l, s)))
+            .collect()
     }
 
     fn run(&mut self, pass: usize, as_planned: bool) {
@@ -105,17 +111,17 @@ impl<'a> Machine<'a> {
         let mut result = Value { digest: 0, authors: 1 << pass };
         let mut writes = Vec::new();
         for (index, used) in graph.uses_of(pass) {
-            let effect = if as_planned { plan.outcomes[index].effect } else { used.effect };
+            let effect = if as_planned { plan.uses[index].effect } else { used.effect };
             for texel in self.texels(used) {
                 let old = self.memory.get(&texel).copied();
                 if matches!(effect, Effect::Reads | Effect::Modifies)
-                    || effect == Effect::Continues && old.is_some()
+                    || effect == Effect::ModifiesOrClears && old.is_some()
                 {
                     result = result.mix(old.unwrap_or_default());
                 }
-                let is_skipped = as_planned && !plan.outcomes[index].happens(used);
+                let is_skipped = as_planned && !plan.uses[index].happens(used);
                 if effect != Effect::Reads && !is_skipped {
-                    writes.push((texel, old.filter(|_| effect == Effect::Patches)));
+                    writes.push((texel, old.filter(|_| effect == Effect::Writes)));
                 }
             }
         }
@@ -127,9 +133,11 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn lose(&mut self, resource: usize, part: Part, aspects: &[bool]) {
+    fn lose(&mut self, resource: usize, range: SubresourceRange, aspects: &[bool]) {
         self.memory.retain(|&(index, mip, layer, stencil), _| {
-            !(index == resource && part.contains(mip, layer) && aspects.contains(&stencil))
+            !(index == resource
+                && range.covers(SubresourceRange::at(mip, layer))
+                && aspects.contains(&stencil))
         });
     }
 

@@ -1,58 +1,59 @@
 //! Seeded random graphs, each planned and then judged by code that shares nothing with the planner.
+//!
+//! Barriers are the recorder's to derive, so the GPU tests judge those.
 
 mod contents;
-mod hazards;
 mod random;
 
-use super::{Plan, barriers};
+use super::Plan;
 use crate::declare::{Declaration, Names, Origin};
-use crate::memory::{Placement, Request};
+use crate::memory::{HeapLayout, Request};
 
 const GRAPHS: u64 = 3000;
 
 struct Case {
     graph: Declaration,
     plan: Plan,
-    placement: Placement,
+    layout: HeapLayout,
 }
 
 impl Case {
     fn new(seed: u64) -> Self {
+        Self::planned(seed, false)
+    }
+
+    fn planned(seed: u64, reordering: bool) -> Self {
         let mut rng = fastrand::Rng::with_seed(seed);
         let graph = random::graph(&mut rng);
         let mut names = Names::default();
         (0..graph.passes.len()).for_each(|pass| names.passes.push(pass));
         (0..graph.resources.len()).for_each(|resource| names.resources.push(resource));
-        let plan = Plan::new(&graph, &names).unwrap_or_else(|e| panic!("seed {seed}: {e}"));
+        let plan = Plan::new(&graph, &names, reordering).unwrap_or_else(|e| panic!("{seed}: {e}"));
 
         let request = |resource: usize| {
             let (size, alignment) = (rng.u64(1..5000), 1 << rng.u32(0..9));
             let needs = kiln_vulkan::MemoryRequirements::new(size, alignment, rng.u32(1..8));
-            Some(Request { resource, needs, lifetime: plan.lifetimes[resource]? })
+            Some(Request { resource, needs, lifetime: plan.schedule.lifetimes[resource]? })
         };
         let requests: Vec<_> = (0..graph.resources.len())
             .filter(|&resource| graph.resources[resource].origin == Origin::Transient)
             .filter_map(request)
             .collect();
-        let placement = Placement::new(&requests, graph.resources.len(), true);
-        Self { graph, plan, placement }
+        let layout = HeapLayout::new(&requests, graph.resources.len(), true, |_| 1 << 20);
+        Self { graph, plan, layout }
     }
 
     /// The resources that share a byte with `resource`.
     fn neighbours(&self, resource: usize) -> impl Iterator<Item = usize> {
-        let places = &self.placement.places;
-        (0..places.len()).filter(move |&other| {
+        let ranges = &self.layout.ranges;
+        (0..ranges.len()).filter(move |&other| {
             other != resource
-                && places[resource].zip(places[other]).is_some_and(|(a, b)| {
+                && ranges[resource].zip(ranges[other]).is_some_and(|(a, b)| {
                     let (start, end) =
                         (a.offset.max(b.offset), (a.offset + a.size).min(b.offset + b.size));
                     a.heap == b.heap && start < end
                 })
         })
-    }
-
-    fn barriers(&self) -> Vec<Vec<super::PlannedBarrier>> {
-        barriers(&self.graph, &self.plan, &self.placement)
     }
 }
 
@@ -64,38 +65,28 @@ fn a_plan_computes_what_running_every_pass_would_and_runs_nothing_else() {
 }
 
 #[test]
-fn barriers_leave_no_hazard() {
+fn reordering_changes_no_result_and_adds_no_step() {
+    let (mut moved, mut fewer_steps) = (0, 0);
     for seed in 0..GRAPHS {
-        let case = Case::new(seed);
-        assert_eq!(hazards::check(&case, &case.barriers()), Ok(()), "seed {seed}");
-    }
-}
-
-#[test]
-fn the_hazard_checker_misses_almost_no_barrier_that_is_left_out() {
-    let (mut removed, mut noticed) = (0, 0);
-    for seed in 0..100 {
-        let case = Case::new(seed);
-        let all = case.barriers();
-        for (step, batch) in all.iter().enumerate() {
-            for index in 0..batch.len() {
-                let mut fewer = all.clone();
-                fewer[step].remove(index);
-                removed += 1;
-                noticed += u32::from(hazards::check(&case, &fewer).is_err());
-            }
+        let case = Case::planned(seed, true);
+        assert_eq!(contents::check(&case), Ok(()), "seed {seed}");
+        let (declared, reordered) = (Case::new(seed).plan.schedule, case.plan.schedule);
+        assert!(reordered.steps.len() <= declared.steps.len(), "seed {seed}");
+        for (place, &pass) in declared.passes.iter().enumerate() {
+            assert!(!case.graph.passes[pass].is_kept || reordered.passes[place] == pass);
         }
+        moved += u32::from(reordered.passes != declared.passes);
+        fewer_steps += u32::from(reordered.steps.len() < declared.steps.len());
     }
-    // The rest are a buffer waiting again for an earlier owner of its memory.
-    assert!(removed > 1000 && noticed * 100 >= removed * 99, "{noticed} of {removed}");
+    assert!(moved > 400 && fewer_steps > 10, "{moved} moved, {fewer_steps} with fewer steps");
 }
 
 #[test]
 fn the_contents_checker_notices_a_spoiled_plan() {
     let spoilers: [fn(&mut Case); 3] = [
-        |case| case.plan.outcomes.iter_mut().for_each(|outcome| outcome.is_needed = false),
-        |case| case.plan.transitions.iter_mut().for_each(|transition| transition.discards = true),
-        |case| case.placement.places.iter_mut().flatten().for_each(|place| place.offset = 0),
+        |case| case.plan.uses.iter_mut().for_each(|planned| planned.is_needed = false),
+        |case| case.plan.schedule.transitions.iter_mut().for_each(|it| it.discards = true),
+        |case| case.layout.ranges.iter_mut().flatten().for_each(|range| range.offset = 0),
     ];
     for spoil in spoilers {
         let is_noticed = |&seed: &u64| {
@@ -110,7 +101,7 @@ fn the_contents_checker_notices_a_spoiled_plan() {
 #[test]
 fn the_random_graphs_cull_merge_and_alias() {
     let count = |has: fn(&Case) -> bool| (0..200).map(Case::new).filter(has).count();
-    assert!(count(|case| case.plan.passes.len() < case.graph.passes.len()) > 50);
-    assert!(count(|case| case.plan.steps.len() < case.plan.passes.len()) > 50);
-    assert!(count(|case| case.placement.bytes() < case.placement.unaliased_bytes) > 50);
+    assert!(count(|case| case.plan.schedule.passes.len() < case.graph.passes.len()) > 50);
+    assert!(count(|case| case.plan.schedule.steps.len() < case.plan.schedule.passes.len()) > 50);
+    assert!(count(|case| case.layout.bytes() < case.layout.unaliased_bytes) > 50);
 }

@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use kiln_graph::PassBuilder;
 use kiln_graph::vulkan::Readback;
 
-use self::model::{Cell, Frame, Inputs, Op, Origin, Resource, SIDE, WORDS};
+use self::model::{Frame, Inputs, Op, Origin, Resource, SIDE, Subresource, WORDS};
 use crate::support::*;
 
 const MIX: &str = "
@@ -124,8 +124,8 @@ impl Machine {
 
     fn add_pass<'a>(&'a self, pass: PassBuilder<'_, 'a>, op: Op, ids: &[AnyId]) {
         use Either::{Buffer as B, Texture as T};
-        let id = |cell: Cell| match ids[cell.resource] {
-            T(texture) => T(texture.mip(cell.mip).layer(cell.layer)),
+        let id = |at: Subresource| match ids[at.resource] {
+            T(texture) => T(texture.mip(at.mip).layer(at.layer)),
             buffer => buffer,
         };
         let sources = |inputs: Inputs| match (id(inputs.texture), id(inputs.buffer)) {
@@ -266,4 +266,9 @@ fn frames_match_the_model_without_aliasing(t: &Test) -> TestResult {
 fn frames_match_the_model_with_the_memory_rules_of_hardware(t: &Test) -> TestResult {
     t.layer().configure(|settings| settings.pose = Pose::strict());
     check_all(t, GraphOptions::default(), 60..75).map(drop)
+}
+
+#[gpu_test]
+fn frames_match_the_model_in_another_order(t: &Test) -> TestResult {
+    check_all(t, GraphOptions::default().reordering(true), 75..105).map(drop)
 }

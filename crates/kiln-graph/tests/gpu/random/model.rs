@@ -25,13 +25,13 @@ pub(super) struct Resource {
 
 /// A buffer, or one mip of one layer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Cell {
+pub(super) struct Subresource {
     pub resource: usize,
     pub mip: u32,
     pub layer: u32,
 }
 
-impl Cell {
+impl Subresource {
     pub(super) fn side(self) -> u32 {
         SIDE >> self.mip
     }
@@ -44,8 +44,8 @@ impl Cell {
 /// What shaders make each word from.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Inputs {
-    pub texture: Cell,
-    pub buffer: Cell,
+    pub texture: Subresource,
+    pub buffer: Subresource,
     pub salt: u32,
 }
 
@@ -54,24 +54,24 @@ pub(super) enum Op {
     /// Draws the first `rows` rows, over a clear value or over what was there.
     Draw {
         inputs: Inputs,
-        to: Cell,
+        to: Subresource,
         clear: Option<u16>,
         rows: u32,
     },
     /// Writes a texture, or adds to a buffer.
     Dispatch {
         inputs: Inputs,
-        to: Cell,
+        to: Subresource,
     },
     Copy {
-        from: Cell,
-        to: Cell,
+        from: Subresource,
+        to: Subresource,
     },
     Fill {
-        to: Cell,
+        to: Subresource,
         value: u16,
     },
-    Read(Cell),
+    Read(Subresource),
 }
 
 pub(super) struct Frame {
@@ -79,7 +79,7 @@ pub(super) struct Frame {
     pub ops: Vec<Op>,
 }
 
-pub(super) type Memory = BTreeMap<Cell, Vec<u32>>;
+pub(super) type Memory = BTreeMap<Subresource, Vec<u32>>;
 
 impl Frame {
     pub(super) fn random(rng: &mut Rng) -> Self {
@@ -93,7 +93,8 @@ impl Frame {
             texture: (index % 3 != 1).then(|| (rng.u32(1..3), rng.u32(1..3))),
         };
         let mut frame = Self { resources: (0..14).map(resource).collect(), ops: Vec::new() };
-        let mut written: Vec<_> = frame.cells().filter(|&cell| frame.is_external(cell)).collect();
+        let mut written: Vec<_> =
+            frame.subresources().filter(|&at| frame.is_external(at)).collect();
         let externals = written.clone();
         while frame.ops.len() < 40 {
             let Some(op) = frame.random_op(rng, &written) else { continue };
@@ -103,7 +104,7 @@ impl Frame {
             | Op::Copy { to, .. }
             | Op::Fill { to, .. } = op
             {
-                written.retain(|&cell| cell != to);
+                written.retain(|&at| at != to);
                 written.push(to);
             }
         }
@@ -112,9 +113,9 @@ impl Frame {
     }
 
     /// `written` has the latest last. Favouring those makes long chains and short lifetimes.
-    fn random_op(&self, rng: &mut Rng, written: &[Cell]) -> Option<Op> {
-        let mut recent = |suits: &dyn Fn(Cell) -> bool| {
-            let candidates = written.iter().rev().copied().filter(|&cell| suits(cell));
+    fn random_op(&self, rng: &mut Rng, written: &[Subresource]) -> Option<Op> {
+        let mut recent = |suits: &dyn Fn(Subresource) -> bool| {
+            let candidates = written.iter().rev().copied().filter(|&at| suits(at));
             rng.choice(candidates.take(2).collect::<Vec<_>>())
         };
         let (texture, buffer) =
@@ -122,10 +123,10 @@ impl Frame {
         let from = recent(&|_| true)?;
         let inputs = Inputs { texture, buffer, salt: rng.u32(..) };
         let now = self.ops.len() / 3;
-        let is_due = |cell: &Cell| cell.resource.abs_diff(now) < 3 || cell.resource < 2;
+        let is_due = |at: &Subresource| at.resource.abs_diff(now) < 3 || at.resource < 2;
         let to = match self.ops.last() {
             Some(&Op::Draw { to, .. }) if rng.bool() => to,
-            _ => rng.choice(self.cells().filter(is_due).collect::<Vec<_>>())?,
+            _ => rng.choice(self.subresources().filter(is_due).collect::<Vec<_>>())?,
         };
         let (is_input, has_contents) = (to == texture || to == buffer, written.contains(&to));
         Some(match rng.u8(..12) {
@@ -143,24 +144,28 @@ impl Frame {
         })
     }
 
-    fn cells(&self) -> impl Iterator<Item = Cell> {
+    fn subresources(&self) -> impl Iterator<Item = Subresource> {
         self.resources.iter().enumerate().flat_map(|(resource, it)| {
             let (mips, layers) = it.texture.unwrap_or((1, 1));
-            (0..mips * layers).map(move |i| Cell { resource, mip: i / layers, layer: i % layers })
+            (0..mips * layers).map(move |i| Subresource {
+                resource,
+                mip: i / layers,
+                layer: i % layers,
+            })
         })
     }
 
-    pub(super) fn is_texture(&self, cell: Cell) -> bool {
-        self.resources[cell.resource].texture.is_some()
+    pub(super) fn is_texture(&self, at: Subresource) -> bool {
+        self.resources[at.resource].texture.is_some()
     }
 
-    fn is_external(&self, cell: Cell) -> bool {
-        self.resources[cell.resource].origin != Origin::Transient
+    fn is_external(&self, at: Subresource) -> bool {
+        self.resources[at.resource].origin != Origin::Transient
     }
 
     /// Everything starts as zeros.
     pub(super) fn new_memory(&self) -> Memory {
-        self.cells().map(|cell| (cell, vec![0; cell.len()])).collect()
+        self.subresources().map(|at| (at, vec![0; at.len()])).collect()
     }
 
     /// Runs every op in order, and returns what each `Read` saw.
@@ -193,8 +198,8 @@ impl Frame {
                     (to, &move |i, _| source[i])
                 }
                 Op::Fill { to, value } => (to, &move |_, _| value.into()),
-                Op::Read(cell) => {
-                    seen.push(memory[&cell].clone());
+                Op::Read(at) => {
+                    seen.push(memory[&at].clone());
                     continue;
                 }
             };

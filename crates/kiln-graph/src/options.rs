@@ -1,0 +1,45 @@
+//! How a graph runs its frames.
+
+/// How a [`RenderGraph`](crate::RenderGraph) runs its frames.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct GraphOptions {
+    pub(crate) aliasing: bool,
+    pub(crate) labels: bool,
+    pub(crate) reordering: bool,
+    pub(crate) timings: bool,
+}
+
+impl Default for GraphOptions {
+    fn default() -> Self {
+        Self { aliasing: true, labels: true, reordering: false, timings: false }
+    }
+}
+
+impl GraphOptions {
+    /// Whether transients that are never live together share memory. On by default.
+    pub fn aliasing(self, aliasing: bool) -> Self {
+        Self { aliasing, ..self }
+    }
+
+    /// Whether each pass is a labelled region in debuggers. On by default.
+    pub fn labels(self, labels: bool) -> Self {
+        Self { labels, ..self }
+    }
+
+    /// Whether passes may run in another order than declared, to share rendering scopes, shorten
+    /// lifetimes and put work between a write and its read. Off by default.
+    ///
+    /// Only declared uses order passes, and none moves across one that is
+    /// [kept](crate::PassBuilder::keep). So declare what a pass reads through the bindless tables
+    /// too, if another pass writes it.
+    pub fn reordering(self, reordering: bool) -> Self {
+        Self { reordering, ..self }
+    }
+
+    /// Whether to measure [each pass](crate::RenderGraph::timings), if the device can. Off by
+    /// default.
+    pub fn timings(self, timings: bool) -> Self {
+        Self { timings, ..self }
+    }
+}

@@ -1,0 +1,150 @@
+//! How the GPU accesses each subresource, for a set of uses with no barrier between them.
+
+use kiln_vulkan::desc::ShaderStages;
+use kiln_vulkan::{Access, SubresourceRange};
+
+use super::subresource_map::SubresourceMap;
+use crate::declare::{Aspects, Declaration, DeclaredUse, Effect, PassKind, UseKind};
+
+/// All the uses of one subresource, as one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Combined {
+    /// What the uses are taken to do.
+    pub likely: Access,
+    /// All that a draw may do within what was declared: see [`possible_access`].
+    pub possible: Access,
+    /// The aspects whose old contents are thrown away.
+    pub replaced: Aspects,
+    pub is_read: bool,
+}
+
+/// Two uses need a texture in different layouts.
+#[derive(Debug)]
+pub(super) struct LayoutConflict;
+
+pub(super) struct AccessSet<'a> {
+    declaration: &'a Declaration,
+    combined: SubresourceMap<Option<Combined>>,
+    /// The resources in the set, with repeats.
+    resources: Vec<usize>,
+}
+
+impl<'a> AccessSet<'a> {
+    pub(super) fn new(declaration: &'a Declaration) -> Self {
+        let combined = SubresourceMap::new(declaration, |_| None);
+        Self { declaration, combined, resources: Vec::new() }
+    }
+
+    pub(super) fn add(
+        &mut self,
+        pass: usize,
+        used: &DeclaredUse,
+        effect: Effect,
+    ) -> Result<(), LayoutConflict> {
+        let likely = likely_access(self.declaration, pass, used);
+        let new = Combined {
+            likely,
+            possible: possible_access(self.declaration, used, likely),
+            replaced: match effect.replaces() {
+                true => self.declaration.aspects_of(used),
+                false => Aspects::empty(),
+            },
+            is_read: effect.reads(),
+        };
+        let mut result = Ok(());
+        self.resources.push(used.resource);
+        self.combined.update(used.resource, used.range, |old| {
+            let merged = old.map_or(Some(new), |old| old.merge(new));
+            if merged.is_none() {
+                result = Err(LayoutConflict);
+            }
+            merged.or(old)
+        });
+        result
+    }
+
+    /// Whether a use by `pass` can follow those in the set without a barrier.
+    pub(super) fn admits(&self, pass: usize, used: &DeclaredUse) -> bool {
+        let access = likely_access(self.declaration, pass, used);
+        self.combined.pieces(used.resource, used.range).filter_map(|(_, old)| old).all(|old| {
+            // Writing stencil does not disturb a shader that samples depth.
+            let is_written = old.likely.writes() && used.kind != UseKind::Sampled;
+            !is_written && !access.writes() && old.likely.merge(access).is_some()
+        })
+    }
+
+    /// Empties the set, in order of resource, mip and layer.
+    pub(super) fn drain(&mut self, mut visit: impl FnMut(usize, SubresourceRange, Combined)) {
+        self.resources.sort_unstable();
+        self.resources.dedup();
+        for resource in self.resources.drain(..) {
+            let whole = self.declaration.resources[resource].whole();
+            for (range, combined) in self.combined.pieces(resource, whole) {
+                combined.into_iter().for_each(|combined| visit(resource, range, combined));
+            }
+            self.combined.fill(resource, None);
+        }
+    }
+}
+
+impl Combined {
+    fn merge(self, other: Self) -> Option<Self> {
+        Some(Self {
+            likely: self.likely.merge(other.likely)?,
+            possible: self.possible.merge(other.possible)?,
+            replaced: self.replaced | other.replaced,
+            is_read: self.is_read || other.is_read,
+        })
+    }
+}
+
+/// The access that a use declares, in the stages that it names or else in the usual ones.
+pub(super) fn likely_access(declaration: &Declaration, pass: usize, used: &DeclaredUse) -> Access {
+    let is_texture = declaration.resources[used.resource].texture().is_some();
+    let stages = match declaration.passes[pass].kind {
+        _ if !used.stages.is_empty() => used.stages,
+        PassKind::Draw if is_texture => ShaderStages::FRAGMENT,
+        PassKind::Draw => ShaderStages::VERTEX | ShaderStages::FRAGMENT,
+        PassKind::Dispatch | PassKind::Copy => ShaderStages::COMPUTE,
+        PassKind::Raw => ShaderStages::all(),
+    };
+    let writes =
+        |kind| declaration.uses_of(pass).any(|(_, it)| it.kind == kind && it.effect.writes());
+    let access = match used.kind {
+        UseKind::Color(_) | UseKind::Resolve(_) => Access::COLOR_ATTACHMENT,
+        // Depth and stencil are one image in one layout, so each depends on the other.
+        UseKind::Depth | UseKind::Stencil if writes(UseKind::Depth) => Access::DEPTH_ATTACHMENT,
+        UseKind::Depth | UseKind::Stencil if writes(UseKind::Stencil) => Access::STENCIL_ATTACHMENT,
+        UseKind::Depth | UseKind::Stencil => Access::DEPTH_READ_ONLY,
+        UseKind::Sampled => Access::sampled(stages),
+        UseKind::Storage if used.effect.writes() => Access::storage_write(stages),
+        UseKind::Storage => Access::storage_read(stages),
+        UseKind::Uniform => Access::uniform(stages),
+        UseKind::Vertices => Access::VERTEX,
+        UseKind::Indices => Access::INDEX,
+        UseKind::Indirect => Access::INDIRECT,
+        UseKind::Copy if used.effect.writes() => Access::COPY_TARGET,
+        UseKind::Copy => Access::COPY_SOURCE,
+    };
+    if is_texture { access } else { access.of_buffer() }
+}
+
+/// Every way in which a draw may read what `used` declares, unless it names its stages.
+///
+/// A draw that goes beyond the likely access gets a barrier from the recorder. Before the first
+/// draw that is harmless, but later it interrupts rendering. So a scope that cannot be resumed is
+/// prepared for this instead, and then it does not matter which draw comes first.
+fn possible_access(declaration: &Declaration, used: &DeclaredUse, likely: Access) -> Access {
+    const ANYWHERE: ShaderStages = ShaderStages::GRAPHICS;
+    if used.effect.writes() || !used.stages.is_empty() {
+        likely
+    } else if declaration.resources[used.resource].texture().is_none() {
+        let in_shaders = [Access::uniform(ANYWHERE), Access::storage_read(ANYWHERE)];
+        let fixed = [Access::VERTEX, Access::INDEX, Access::INDIRECT];
+        in_shaders.into_iter().chain(fixed).fold(likely, Access::union)
+    } else if used.kind == UseKind::Storage {
+        Access::storage_read(ANYWHERE)
+    } else {
+        likely.merge(Access::sampled(ANYWHERE)).unwrap_or(likely)
+    }
+}

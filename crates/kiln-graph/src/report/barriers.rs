@@ -1,0 +1,64 @@
+//! The barriers that the recorder emitted for a frame.
+
+use kiln_vulkan::{Commands, RecordedBarrier};
+
+use crate::declare::Scratch;
+
+/// What some barriers were emitted for.
+#[derive(Clone, Copy)]
+pub(crate) struct Cause {
+    pub step: usize,
+    /// The pass whose own commands needed them. With none, they are the step's transitions.
+    pub pass: Option<usize>,
+}
+
+#[derive(Default)]
+pub(crate) struct BarrierLog {
+    barriers: Vec<RecordedBarrier>,
+    /// Each with the end of its barriers, which follow those of the one before.
+    causes: Vec<(Cause, usize)>,
+    /// How many barriers have a cause.
+    explained: usize,
+    /// The log that the recorder was keeping for its owner.
+    displaced: Option<Vec<RecordedBarrier>>,
+}
+
+impl BarrierLog {
+    pub(crate) fn reset(&mut self) {
+        self.barriers.reset();
+        self.causes.reset();
+        self.explained = 0;
+    }
+
+    /// Has the recorder log its barriers here, until [`stop`](Self::stop).
+    pub(crate) fn start(&mut self, commands: &mut Commands) {
+        self.displaced = commands.replace_barrier_log(Some(std::mem::take(&mut self.barriers)));
+    }
+
+    /// Gives a cause to the barriers since the last call.
+    #[inline]
+    pub(crate) fn attribute(&mut self, commands: &Commands, cause: Cause) {
+        let end = commands.barrier_log().len();
+        if end > self.explained {
+            self.causes.push((cause, end));
+            self.explained = end;
+        }
+    }
+
+    pub(crate) fn stop(&mut self, commands: &mut Commands) {
+        self.barriers = commands.replace_barrier_log(None).unwrap_or_default();
+        if let Some(mut theirs) = self.displaced.take() {
+            theirs.extend(&self.barriers);
+            commands.replace_barrier_log(Some(theirs));
+        }
+    }
+
+    /// In the order that they were emitted.
+    pub(super) fn iter(&self) -> impl Iterator<Item = (Cause, &RecordedBarrier)> {
+        let mut start = 0;
+        self.causes.iter().flat_map(move |&(cause, end)| {
+            let barriers = self.barriers.get(std::mem::replace(&mut start, end)..end);
+            barriers.unwrap_or_default().iter().map(move |barrier| (cause, barrier))
+        })
+    }
+}
