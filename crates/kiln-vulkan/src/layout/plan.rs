@@ -40,6 +40,8 @@ pub(crate) struct SetEntry {
     pub(crate) count: u32,
     pub(crate) stages: vk::ShaderStageFlags,
     pub(crate) ycbcr: Option<YcbcrConversion>,
+    /// Whether only the elements that a shader really reaches need suit the way it uses them.
+    pub(crate) is_partially_bound: bool,
 }
 
 /// Groups with equal shapes share one set layout.
@@ -76,7 +78,14 @@ impl SetShape {
             vec![(Type::STORAGE_BUFFER, buffers)]
         };
         let stages = ShaderStages::all().to_vk();
-        let entry = |(binding, (ty, count))| SetEntry { binding, ty, count, stages, ycbcr: None };
+        let entry = |(binding, (ty, count))| SetEntry {
+            binding,
+            ty,
+            count,
+            stages,
+            ycbcr: None,
+            is_partially_bound: true,
+        };
         Self { kind, entries: (0..).zip(arrays).map(entry).collect() }
     }
 }
@@ -132,7 +141,7 @@ pub(crate) fn plan(
         if members.iter().any(|b| b.count == BindingCount::Unsized) {
             return Ok(SetShape::table(table_kind(&members)?, capabilities));
         }
-        let entries = members.iter().map(|binding| entry(binding, ycbcr, shows_all));
+        let entries = members.iter().map(|binding| entry(binding, ycbcr, shows_all, capabilities));
         let mut entries = entries.collect::<Result<Vec<_>, _>>()?;
         let kind = if group == 0 { per_draw_kind(&entries, capabilities) } else { GroupKind::Set };
         if kind == GroupKind::Pooled {
@@ -149,6 +158,7 @@ fn entry(
     binding: &Binding,
     ycbcr: &[(Slot, YcbcrConversion)],
     shows_all: bool,
+    capabilities: &Capabilities,
 ) -> Result<SetEntry, LayoutError> {
     let slot = slot_of(binding);
     let entry = SetEntry {
@@ -157,6 +167,8 @@ fn entry(
         count: length_of(binding),
         stages: if shows_all { ShaderStages::all() } else { binding.stages }.to_vk(),
         ycbcr: ycbcr.iter().find(|(at, _)| *at == slot).map(|&(_, conversion)| conversion),
+        is_partially_bound: !binding.other_kinds.is_empty()
+            && capabilities.features.vulkan12.descriptor_binding_partially_bound == vk::TRUE,
     };
     if entry.ycbcr.is_some() && (entry.ty != Type::COMBINED_IMAGE_SAMPLER || entry.count != 1) {
         return Err(LayoutError::NotCombined { slot });

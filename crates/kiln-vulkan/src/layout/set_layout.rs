@@ -6,7 +6,7 @@ use ash::vk::{self, Handle};
 use smallvec::SmallVec;
 
 use super::descriptor_pools::{DescriptorPools, PoolSource};
-use super::plan::{GroupKind, MAX_DYNAMIC_UNIFORMS, SetShape};
+use super::plan::{GroupKind, MAX_DYNAMIC_UNIFORMS, SetEntry, SetShape};
 use crate::error::{Result, VkResultExt};
 
 /// One descriptor as an update template reads it: a buffer's or an image's, with no padding.
@@ -178,19 +178,20 @@ fn with_info<R>(
             }
         })
         .collect();
-    let table_flags = vec![
-        vk::DescriptorBindingFlags::UPDATE_AFTER_BIND
-            | vk::DescriptorBindingFlags::UPDATE_UNUSED_WHILE_PENDING
-            | vk::DescriptorBindingFlags::PARTIALLY_BOUND;
-        bindings.len()
-    ];
-    let mut table =
-        vk::DescriptorSetLayoutBindingFlagsCreateInfo::default().binding_flags(&table_flags);
-    let mut info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+    use vk::DescriptorBindingFlags as Flags;
+    let flags_of = |entry: &SetEntry| match (shape.kind.is_table(), entry.is_partially_bound) {
+        (true, _) => {
+            Flags::UPDATE_AFTER_BIND | Flags::UPDATE_UNUSED_WHILE_PENDING | Flags::PARTIALLY_BOUND
+        }
+        (false, true) => Flags::PARTIALLY_BOUND,
+        (false, false) => Flags::empty(),
+    };
+    let flags: Vec<_> = shape.entries.iter().map(flags_of).collect();
+    let mut flags = vk::DescriptorSetLayoutBindingFlagsCreateInfo::default().binding_flags(&flags);
+    let mut info =
+        vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings).push_next(&mut flags);
     if shape.kind.is_table() {
-        info = info
-            .flags(vk::DescriptorSetLayoutCreateFlags::UPDATE_AFTER_BIND_POOL)
-            .push_next(&mut table);
+        info = info.flags(vk::DescriptorSetLayoutCreateFlags::UPDATE_AFTER_BIND_POOL);
     } else if shape.kind == GroupKind::Pushed {
         info = info.flags(vk::DescriptorSetLayoutCreateFlags::PUSH_DESCRIPTOR_KHR);
     }

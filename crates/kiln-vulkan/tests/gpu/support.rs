@@ -97,3 +97,16 @@ macro_rules! assert_error {
     }};
 }
 pub(crate) use assert_error;
+
+/// A GPU on which what would be warned of is an error.
+pub(crate) fn denying_mistakes() -> TestResult<Gpu> {
+    let pipelines = PipelineCacheOptions::default().deny_mistakes(true);
+    Ok(Gpu::new(GpuOptions::default().pipelines(pipelines))?)
+}
+
+/// Lets whatever has been submitted finish, without Kiln noticing.
+#[expect(unsafe_code, reason = "it asks Vulkan directly")]
+pub(crate) fn let_the_gpu_finish(gpu: &Gpu) -> TestResult {
+    // SAFETY: no other thread uses the device.
+    Ok(unsafe { gpu.device().raw().device_wait_idle() }?)
+}

@@ -1,6 +1,8 @@
 //! The three ways to bind, and buffers that change while they are bound.
 
 mod bindless;
+mod declarations;
 mod orphaning;
 mod per_draw;
 mod sets;
+mod table_barriers;

@@ -1,4 +1,5 @@
 //! Draws, dispatches and the barriers between them.
 
+mod clears;
 mod compute;
 mod draws;

@@ -1,8 +1,10 @@
 //! A seeded random walk over the safe API. Most calls are plausible, many are mistakes, and
-//! anything may be dropped at any time. The validation layer is the judge.
+//! anything may be dropped at any time. The validation layer is the judge, and some steps check
+//! their own results.
 //!
 //! `KILN_WALK_SEEDS=100..200` walks other seeds.
 
+mod checked;
 mod commands;
 mod programs;
 mod resources;
@@ -10,6 +12,7 @@ mod window;
 
 use std::any::Any;
 use std::ops::Range;
+use std::path::PathBuf;
 
 use fastrand::Rng;
 use kiln_testkit::layer::{ScriptedWindow, SubmissionHold};
@@ -78,6 +81,7 @@ struct Tally {
     draws: u64,
     dispatches: u64,
     refusals: u64,
+    checks: u64,
 }
 
 #[derive(Default)]
@@ -91,6 +95,8 @@ struct Objects {
     heaps: Pool<std::rc::Rc<Heap>>,
     pipelines: Pool<GraphicsPipeline>,
     compute: Pool<ComputePipeline>,
+    /// Each with its constant.
+    witnesses: Pool<(ComputePipeline, u32)>,
     tabled_textures: Pool<Handle<Texture>>,
     tabled_buffers: Pool<Handle<Buffer>>,
     recorders: Pool<Recorder>,
@@ -110,6 +116,9 @@ struct Walk<'a> {
     /// A swapchain waits for the GPU when it goes, so a walk has either windows or holds.
     has_windows: bool,
     hold: Option<SubmissionHold>,
+    /// Where the witnesses' shader is, and the number last written into it.
+    folder: PathBuf,
+    edit: u32,
     tally: &'a mut Tally,
 }
 
@@ -143,13 +152,14 @@ impl Walk<'_> {
     }
 
     fn step(&mut self) -> Outcome {
-        match self.random.u8(..21) {
+        match self.random.u8(..22) {
             0..3 => self.use_buffers(),
             3..7 => self.use_textures(),
             7..9 => self.use_sets(),
             9 => self.make_pipeline(),
             10..12 => self.use_queue(),
             12 if self.has_windows => self.use_window(),
+            13 => self.check_something(),
             _ => self.record(),
         }
     }
@@ -198,6 +208,7 @@ impl Walk<'_> {
             boxed(all.heaps),
             boxed(all.pipelines),
             boxed(all.compute),
+            boxed(all.witnesses),
             boxed(all.recorders),
             boxed(all.tickets),
             boxed(all.readbacks),
@@ -249,8 +260,12 @@ fn no_sequence_of_safe_calls_is_invalid_vulkan(t: &Test) -> TestResult {
             layer: t.layer(),
             has_windows: seed % 4 > 1,
             hold: None,
+            folder: t.dir().join(seed.to_string()),
+            edit: 0,
             tally: &mut tally,
         };
+        std::fs::create_dir(&walk.folder)?;
+        assert!(walk.edit_witness().is_ok());
         for _ in 0..STEPS {
             let outcome = walk.step();
             walk.note(outcome);
@@ -260,6 +275,9 @@ fn no_sequence_of_safe_calls_is_invalid_vulkan(t: &Test) -> TestResult {
         assert!(t.layer().report().live_objects.is_empty(), "seed {seed} leaked");
     }
     println!("{tally:?}");
-    assert!(tally.draws.min(tally.dispatches).min(tally.refusals) > 50, "the walk got nowhere");
+    assert!(
+        tally.draws.min(tally.dispatches).min(tally.refusals).min(tally.checks) > 50,
+        "the walk got nowhere"
+    );
     Ok(())
 }

@@ -16,14 +16,20 @@ const SHADER: &str = "
     @group(1) @binding(1) var shared_flat: texture_2d<f32>;
     @group(1) @binding(2) var shared_blend: sampler;
     var<immediate> pushed: vec4u;
+    override GAIN = 1.0;
+    override SCALE = GAIN * 2;
     #ifdef TABLES
     struct Row { color: vec4f }
     @group(2) @binding(0) var textures: binding_array<texture_2d<f32>>;
+    #ifdef WRITES_TABLE
+    @group(3) @binding(0) var<storage, read_write> rows: binding_array<Row>;
+    #else
     @group(3) @binding(0) var<storage> rows: binding_array<Row>;
+    #endif
     #endif
 
     fn gather() -> vec4f {
-        var sum = tint + textureSampleLevel(flat, blend, vec2f(), 0);
+        var sum = SCALE * tint + textureSampleLevel(flat, blend, vec2f(), 0);
         #ifdef SET
         sum += shared_tint + textureSampleLevel(shared_flat, shared_blend, vec2f(), 0);
         #endif
@@ -33,6 +39,9 @@ const SHADER: &str = "
         #ifdef TABLES
         // Only the first slots are always filled.
         sum += textureLoad(textures[0], pushed.xy, 0) + rows[0].color;
+        #endif
+        #ifdef WRITES_TABLE
+        rows[0].color = sum;
         #endif
         #ifdef WRITES
         total += sum;
@@ -51,7 +60,8 @@ const SHADER: &str = "
     #endif";
 
 /// Few enough that most have been compiled before.
-const VARIANTS: [&[&str]; 5] = [&[], &["SET"], &["SHADOW"], &["SET", "WRITES"], &["TABLES"]];
+const VARIANTS: [&[&str]; 6] =
+    [&[], &["SET"], &["SHADOW"], &["SET", "WRITES"], &["TABLES"], &["TABLES", "WRITES_TABLE"]];
 
 impl Walk<'_> {
     pub(super) fn make_pipeline(&mut self) -> Outcome {
@@ -72,6 +82,7 @@ impl Walk<'_> {
             .vertex_buffer(
                 layout.attribute(0, VertexFormat::Float32x2).stride(self.number(&[8, 16])),
             )
+            .constant("GAIN", self.choose(&[1.0_f32, 1.0, 0.5]))
             .topology(self.choose(&topologies))
             .primitive_restart(self.one_in(8))
             .cull(self.choose(&[Cull::None, Cull::Back]))

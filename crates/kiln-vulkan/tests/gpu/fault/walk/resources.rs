@@ -49,12 +49,15 @@ impl Walk<'_> {
 
     pub(super) fn change_buffer(&mut self, size: u64) -> Outcome {
         let buffer = self.all.buffers.any(&mut self.random)?;
-        match self.random.u8(..5) {
+        match self.random.u8(..8) {
             0 => buffer.write(&self.bytes(size as usize))?,
             1 => buffer.write_at(self.number(&[0, 16, 33]).into(), &self.bytes(16))?,
             2 => buffer.resize(if self.one_in(20) { u64::MAX } else { size })?,
             3 => self.all.readbacks.add(&mut self.random, buffer.read()?),
-            _ => self.all.tickets.add(&mut self.random, buffer.uploaded()?),
+            4 => self.all.tickets.add(&mut self.random, buffer.uploaded()?),
+            5 => drop(buffer.append(&self.bytes(48))?),
+            6 if self.one_in(4) => buffer.clear()?,
+            _ => self.gpu.device().retire(buffer),
         }
         Ok(())
     }
@@ -152,7 +155,8 @@ impl Walk<'_> {
             5 | 6 => all.sets.any(random)?.image(slot ^ 1, &all.textures.any(random)?)?,
             7 => all.sets.any(random)?.sampler(slot ^ 2, &all.samplers.any(random)?)?,
             8 => {
-                let handle = gpu.bindless()?.add(&all.textures.any(random)?)?;
+                let handle =
+                    gpu.bindless()?.add(&all.textures.pick(random, |t| !t.usage().is_empty())?)?;
                 all.tabled_textures.add(random, handle);
             }
             9 => {

@@ -4,64 +4,12 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
-use kiln_testkit::layer::{Presented, ScriptedWindow};
+use kiln_testkit::layer::ScriptedWindow;
 use kiln_vulkan::PresentError;
 use kiln_vulkan::ash::vk;
 
+use super::screen::{Screen, pixels};
 use crate::support::*;
-
-struct Screen {
-    swapchain: Swapchain,
-    window: ScriptedWindow,
-    paint: GraphicsPipeline,
-    gpu: Gpu,
-}
-
-impl Screen {
-    fn new(gpu: &Gpu, window: ScriptedWindow, options: SwapchainOptions) -> TestResult<Self> {
-        let paint = painter(gpu, "var<immediate> color: vec4f;", "color")?;
-        Ok(Self {
-            swapchain: gpu.swapchain(window.clone(), options)?,
-            window,
-            paint,
-            gpu: gpu.clone(),
-        })
-    }
-
-    fn open(t: &Test) -> TestResult<Self> {
-        Self::new(&t.gpu()?, t.layer().window(8, 6), SwapchainOptions::default())
-    }
-
-    fn record(&mut self, frame: &mut Recorder, size: [u32; 2], color: Color) -> TestResult {
-        if let Some(screen) = self.swapchain.acquire(frame, size)? {
-            let mut pass = frame.render(&RenderTarget::new().color(&screen, Load::Discard))?;
-            pass.bind(&self.paint)?;
-            pass.push(&color)?;
-            pass.draw(0..3, 0..1)?;
-        }
-        Ok(())
-    }
-
-    /// Draws a frame, and returns what reached the window.
-    fn show(&mut self, size: [u32; 2], color: Color) -> TestResult<Option<Presented>> {
-        let mut frame = self.gpu.frame()?;
-        self.record(&mut frame, size, color)?;
-        frame.submit()?;
-        Ok(self.window.take_presented().pop())
-    }
-
-    #[track_caller]
-    fn assert_shows(&mut self, size: [u32; 2], color: Color) -> Presented {
-        let shown = self.show(size, color).expect("the frame is drawn").expect("it is shown");
-        assert_eq!(shown.size, size);
-        pixels(&shown).assert_all(unorm(color), 0);
-        shown
-    }
-}
-
-fn pixels(shown: &Presented) -> Picture {
-    Picture::rgba8(shown.size[0], shown.size[1], &*shown.pixels)
-}
 
 fn created(t: &Test) -> u64 {
     t.layer().report().calls(Call::vkCreateSwapchainKHR)

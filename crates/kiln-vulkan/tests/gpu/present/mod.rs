@@ -1,0 +1,5 @@
+//! Showing frames in windows.
+
+mod screen;
+mod swapchain;
+mod waiting;
