@@ -12,7 +12,7 @@
 //! | A program is loaded, specialised or reloaded | [`fit_program`](Backend::fit_program), [`layout`](Backend::layout) |
 //! | A description is registered | [`check_graphics`](Backend::check_graphics) and [`shader_library`](Backend::shader_library), or [`check_compute`](Backend::check_compute) |
 //! | It first meets a target | [`check_target`](Backend::check_target), [`check_variant`](Backend::check_variant), [`libraries`](Backend::libraries) |
-//! | Its key is wanted | [`build`](Backend::build) |
+//! | Its key is wanted, and again if it is bound often | [`build`](Backend::build) |
 //!
 //! The cache promises that:
 //!
@@ -36,6 +36,7 @@ use crate::desc::{
 };
 use crate::epoch::Epochs;
 use crate::error::Error;
+use crate::executable::Executable;
 use crate::key::{PipelineKey, ProgramCode};
 use crate::shader::ShaderProgram;
 
@@ -59,6 +60,12 @@ pub trait Backend: Clone + Debug + Send + Sync + 'static {
 
     /// What a command list can set, which is then left out of keys.
     fn dynamic_states(&self) -> DynamicStates;
+
+    /// Whether a variant that is bound often gets a pipeline with nothing left dynamic but the
+    /// viewport, scissor and stencil reference. Say so where dynamic state costs the driver time.
+    fn bakes(&self) -> bool {
+        false
+    }
 
     // What fits. An error names the field, and the feature or limit.
 
@@ -106,17 +113,20 @@ pub trait Backend: Clone + Debug + Send + Sync + 'static {
         None
     }
 
-    /// Makes a pipeline or a library. `name` is for debuggers.
+    /// Makes a pipeline or a library.
     fn build(
         &self,
         recipe: Recipe<'_, Self>,
-        name: &str,
-        layout: &Self::Layout,
-        driver_cache: &Self::DriverCache,
+        info: &BuildInfo<'_, Self::Layout, Self::DriverCache>,
     ) -> Result<Self::Pipeline, Self::Error>;
 
     /// What a command list binds, as a number that a draw can load atomically. It is not zero.
     fn handle(pipeline: &Self::Pipeline) -> u64;
+
+    /// What the driver compiled, if it was asked to [capture](BuildInfo::capture_statistics) that.
+    fn executables(_pipeline: &Self::Pipeline) -> &[Executable] {
+        &[]
+    }
 
     // The driver's cache. The cache folder checksums a blob, and replaces it atomically.
 
@@ -161,20 +171,33 @@ pub struct Libraries<K> {
     pub interfaces: Vec<K>,
 }
 
+/// What every [`Recipe`] comes with.
+#[non_exhaustive]
+pub struct BuildInfo<'a, Layout, DriverCache> {
+    /// The name for debuggers.
+    pub name: &'a str,
+    /// The program's layout.
+    pub layout: &'a Layout,
+    /// Where the driver looks first, and keeps what it compiles.
+    pub driver_cache: &'a DriverCache,
+    /// Whether the user wants its [`executables`](Backend::executables).
+    pub capture_statistics: bool,
+}
+
 /// What [`Backend::build`] is asked for. Libraries are listed with the shaders first.
 pub enum Recipe<'a, B: Backend> {
     /// A pipeline in one compile.
     Whole {
         /// What to bake.
         key: &'a PipelineKey,
-        /// What the key leaves to the command list: some or all of
-        /// [`dynamic_states`](Backend::dynamic_states).
+        /// What the key leaves to the command list: [`dynamic_states`](Backend::dynamic_states), or
+        /// nothing if the backend [`bakes`](Backend::bakes).
         dynamic: DynamicStates,
     },
     /// A library.
     Library(&'a B::LibraryKey),
     /// A pipeline that is usable at once. A draw may be waiting, so nothing is compiled.
     FastLink(&'a [Arc<B::Pipeline>]),
-    /// The same pipeline, optimised across its libraries, to replace the fast link.
+    /// The same pipeline, optimised across its libraries, to replace a fast link that is bound often.
     OptimizedLink(&'a [Arc<B::Pipeline>]),
 }

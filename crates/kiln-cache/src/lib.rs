@@ -11,8 +11,9 @@ pub mod epoch;
 // What is legal and probably not meant.
 mod mistake;
 
-// What can go wrong, and what identifies a pipeline.
+// What can go wrong, what a driver compiled, and what identifies a pipeline.
 mod error;
+mod executable;
 mod key;
 
 // Work that runs once, and lists of pipelines that outlast a run.
@@ -56,12 +57,14 @@ pub use kiln_shader as shader;
 pub use kiln_shader::desc;
 
 pub use self::backend::Backend;
+pub use self::build::PipelineForm;
 pub use self::cache::{
     CachedPipeline, PipelineCache, PipelineRequest, PipelineStatus, ReloadedProgram,
     SkippedPipeline, WarmUp, WarmUpReport,
 };
 pub use self::draw::PipelineSelector;
 pub use self::error::Error;
+pub use self::executable::{Executable, Statistic};
 pub use self::jobs::Priority;
 pub use self::key::{PipelineKey, ProgramCode};
 pub use self::manifest::Manifest;
@@ -70,4 +73,4 @@ pub use self::options::{PipelineCacheOptions, Policy};
 pub use self::pipeline::{ComputePipeline, GraphicsPipeline};
 pub use self::program::{Program, ProgramInterface};
 pub use self::stats::PipelineStats;
-pub use self::variant::{DrawNeeds, PipelineTarget, Variant, VertexBufferNeed};
+pub use self::variant::{Bindable, DrawNeeds, PipelineTarget, Variant, VertexBufferNeed};

@@ -31,6 +31,9 @@ pub struct PipelineCacheOptions {
     pub(crate) fallback_color: [f32; 4],
     pub(crate) fallback_on_failure: bool,
     pub(crate) max_unused: usize,
+    pub(crate) hot_after: u32,
+    pub(crate) max_baked: usize,
+    pub(crate) capture_statistics: bool,
     pub(crate) deny_mistakes: bool,
     pub(crate) allow_unused_bindings: bool,
     pub(crate) shaders: Option<ShaderCache>,
@@ -46,6 +49,9 @@ impl Default for PipelineCacheOptions {
             fallback_color: [1.0, 0.0, 1.0, 1.0],
             fallback_on_failure: false,
             max_unused: 1024,
+            hot_after: 32,
+            max_baked: 4096,
+            capture_statistics: false,
             deny_mistakes: false,
             allow_unused_bindings: false,
             shaders: None,
@@ -97,6 +103,27 @@ impl PipelineCacheOptions {
     #[must_use]
     pub fn max_unused(self, max_unused: usize) -> Self {
         Self { max_unused, ..self }
+    }
+
+    /// Sets how often a description is bound for one target before it is hot, and gets a faster
+    /// pipeline in the background. The default is 32.
+    #[must_use]
+    pub fn hot_after(self, binds: u32) -> Self {
+        Self { hot_after: binds, ..self }
+    }
+
+    /// Limits the pipelines that are baked for hot descriptions, 4,096 by default. Beyond it they
+    /// keep their dynamic state, and only their links are optimised.
+    #[must_use]
+    pub fn max_baked(self, max_baked: usize) -> Self {
+        Self { max_baked, ..self }
+    }
+
+    /// Asks the driver for each pipeline's instructions, registers and the like, which
+    /// [`list`](crate::PipelineCache::list) then gives. A driver may compile more slowly for it.
+    #[must_use]
+    pub fn capture_statistics(self, capture_statistics: bool) -> Self {
+        Self { capture_statistics, ..self }
     }
 
     /// Makes each [`Mistake`](crate::Mistake) an error, where it would be a warning.

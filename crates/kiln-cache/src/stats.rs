@@ -14,8 +14,8 @@ pub struct PipelineStats {
     pub modules: Counts,
     /// Programs, by generator key.
     pub programs: Counts,
-    /// Pipelines, by normalised key. `built` leaves out libraries and relinks. `reused` counts
-    /// each registration, request and bind that found what it wanted; binds are added when their
+    /// Pipelines, by normalised key. `built` leaves out libraries, relinks and baking.
+    /// `reused` counts each registration, request and bind that found what it wanted; binds are added when their
     /// command list ends.
     pub pipelines: Counts,
     /// How often a shader compiler ran.
@@ -26,6 +26,8 @@ pub struct PipelineStats {
     pub fast_links: u64,
     /// Fast-linked pipelines since replaced by an optimised one.
     pub optimized: u64,
+    /// Pipelines compiled again with all their state baked, because they are bound often.
+    pub baked: u64,
     /// Pipelines that the driver refused.
     pub failed: u64,
     /// Compiles and links now queued or running, apart from those at idle priority.
@@ -75,6 +77,7 @@ pub(crate) struct Counters {
     pub(crate) libraries: Counter,
     pub(crate) fast_links: Counter,
     pub(crate) optimized: Counter,
+    pub(crate) baked: Counter,
     pub(crate) failed: Counter,
     pub(crate) skipped_draws: Counter,
     pub(crate) fallback_draws: Counter,
@@ -101,6 +104,7 @@ impl Counters {
             libraries: self.libraries.get(),
             fast_links: self.fast_links.get(),
             optimized: self.optimized.get(),
+            baked: self.baked.get(),
             failed: self.failed.get(),
             pending: pending as u64,
             waits: self.waits.get(),

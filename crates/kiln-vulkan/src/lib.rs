@@ -14,9 +14,6 @@ mod collections;
 // The names of optional features.
 mod capability;
 
-// What identifies a pipeline.
-mod key;
-
 // Kiln's vocabulary in Vulkan's terms.
 mod raw;
 
@@ -84,7 +81,6 @@ pub use self::device::*;
 pub use self::error::*;
 pub use self::gpu::*;
 pub use self::image::*;
-pub use self::key::*;
 pub use self::layout::*;
 pub use self::memory::*;
 pub use self::physical::*;

@@ -10,4 +10,5 @@ mod table;
 
 pub(crate) use self::compiler::Compiler;
 pub(crate) use self::pipeline::Build;
+pub use self::pipeline::PipelineForm;
 pub(crate) use self::table::Builds;

@@ -5,14 +5,31 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock, Weak};
 
 use super::compiler::Compiler;
-use crate::backend::{Backend, BackendError, Recipe};
+use crate::backend::{Backend, BackendError, BuildInfo, Recipe};
+use crate::desc::DynamicStates;
+use crate::executable::Executable;
 use crate::jobs::{Attempt, Job, Priority};
 use crate::key::PipelineKey;
 use crate::shader::lock::{Mutex, Rank};
 
+/// How a pipeline was made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PipelineForm {
+    /// In one compile.
+    Whole,
+    /// From libraries, without a compile.
+    FastLink,
+    /// From libraries, and optimised across them.
+    OptimizedLink,
+    /// In one compile with no state left dynamic, for a variant that is bound often.
+    Baked,
+}
+
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum BuildKey<L> {
     Pipeline(PipelineKey),
+    Baked(PipelineKey),
     ShaderLibrary(L),
     InterfaceLibrary(L),
 }
@@ -42,6 +59,7 @@ impl<B: Backend> Build<B> {
         name: &str,
     ) -> Arc<Self> {
         let shaders = libraries.first().map(|shaders| Arc::clone(&shaders.job));
+        compiler.baked.fetch_add(matches!(*key, BuildKey::Baked(_)).into(), Ordering::Relaxed);
         Arc::new_cyclic(|this| Self {
             handle: AtomicU64::new(0),
             built: Mutex::new(Rank::BuiltPipeline, None),
@@ -65,13 +83,38 @@ impl<B: Backend> Build<B> {
     /// Its key, unless it is a library.
     pub(crate) fn key(&self) -> Option<&PipelineKey> {
         match &*self.key {
-            BuildKey::Pipeline(key) => Some(key),
+            BuildKey::Pipeline(key) | BuildKey::Baked(key) => Some(key),
             BuildKey::ShaderLibrary(_) | BuildKey::InterfaceLibrary(_) => None,
         }
     }
 
+    pub(crate) fn form(&self) -> PipelineForm {
+        match *self.key {
+            BuildKey::Baked(_) => PipelineForm::Baked,
+            _ if self.libraries.is_empty() => PipelineForm::Whole,
+            _ if self.is_optimized.load(Ordering::Acquire) => PipelineForm::OptimizedLink,
+            _ => PipelineForm::FastLink,
+        }
+    }
+
+    pub(crate) fn executables(&self) -> Vec<Executable> {
+        self.built.lock().as_deref().map(B::executables).unwrap_or_default().to_vec()
+    }
+
+    pub(crate) fn is_fast_linked(&self) -> bool {
+        self.form() == PipelineForm::FastLink
+    }
+
     pub(crate) fn awaits_optimization(&self) -> bool {
-        !self.libraries.is_empty() && !self.is_optimized.load(Ordering::Acquire)
+        self.is_fast_linked() && self.optimizer.get().is_some()
+    }
+
+    /// Queues the optimised link that replaces a fast one.
+    pub(crate) fn optimize_later(self: &Arc<Self>) {
+        if self.is_fast_linked() {
+            let job = || Self::job(Arc::downgrade(self), None, Self::optimize);
+            self.compiler.workers.request(self.optimizer.get_or_init(job), Priority::Idle);
+        }
     }
 
     /// Queues it, or raises its priority.
@@ -104,6 +147,10 @@ impl<B: Backend> Build<B> {
         let counters = &self.compiler.counters;
         match (self.create(), self.key()) {
             (Ok(pipeline), _) => drop(self.publish(pipeline)),
+            (Err(cause), _) if self.form() == PipelineForm::Baked => {
+                tracing::warn!("`{}` stays as it was first built: {cause}", self.name);
+                return Err(cause);
+            }
             (Err(cause), Some(key)) if !cause.is_device_lost() => {
                 counters.failed.add(1);
                 let error = cause.while_building(key);
@@ -114,16 +161,11 @@ impl<B: Backend> Build<B> {
         }
         match *self.key {
             BuildKey::Pipeline(_) => counters.built.add(1),
+            BuildKey::Baked(_) => counters.baked.add(1),
             BuildKey::ShaderLibrary(_) => counters.libraries.add(1),
             BuildKey::InterfaceLibrary(_) => {}
         }
-        if !self.libraries.is_empty() {
-            counters.fast_links.add(1);
-            let optimizer = self
-                .optimizer
-                .get_or_init(|| Self::job(Arc::downgrade(self), None, Self::optimize));
-            self.compiler.workers.request(optimizer, Priority::Idle);
-        }
+        counters.fast_links.add(self.is_fast_linked().into());
         Ok(())
     }
 
@@ -135,6 +177,9 @@ impl<B: Backend> Build<B> {
             BuildKey::Pipeline(key) => {
                 self.make(Recipe::Whole { key, dynamic: self.compiler.dynamic })
             }
+            BuildKey::Baked(key) => {
+                self.make(Recipe::Whole { key, dynamic: DynamicStates::empty() })
+            }
             BuildKey::ShaderLibrary(key) | BuildKey::InterfaceLibrary(key) => {
                 self.make(Recipe::Library(key))
             }
@@ -143,6 +188,7 @@ impl<B: Backend> Build<B> {
 
     fn optimize(self: &Arc<Self>) -> Result<(), B::Error> {
         let _span = tracing::debug_span!("optimise pipeline", name = self.name).entered();
+        self.job.run_here()?;
         let optimized =
             self.make(Recipe::OptimizedLink(&self.built_libraries()?)).inspect_err(|error| {
                 tracing::warn!("`{}` stays as it was linked: {error}", self.name);
@@ -160,7 +206,12 @@ impl<B: Backend> Build<B> {
     }
 
     fn make(&self, recipe: Recipe<'_, B>) -> Result<B::Pipeline, B::Error> {
-        self.compiler.backend.build(recipe, &self.name, &self.layout, &self.compiler.driver_cache)
+        let Compiler { backend, driver_cache, capture_statistics, .. } = &*self.compiler;
+        let (name, layout) = (&*self.name, &*self.layout);
+        backend.build(
+            recipe,
+            &BuildInfo { name, layout, driver_cache, capture_statistics: *capture_statistics },
+        )
     }
 
     /// Makes `pipeline` the one that draws bind, and returns the one it replaces.
@@ -169,5 +220,13 @@ impl<B: Backend> Build<B> {
         let previous = self.built.lock().replace(Arc::new(pipeline));
         self.handle.store(handle, Ordering::Release);
         previous
+    }
+}
+
+impl<B: Backend> Drop for Build<B> {
+    fn drop(&mut self) {
+        self.compiler
+            .baked
+            .fetch_sub((self.form() == PipelineForm::Baked).into(), Ordering::Relaxed);
     }
 }

@@ -2,9 +2,10 @@
 
 use std::mem;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::compiler::Compiler;
-use super::pipeline::{Build, BuildKey};
+use super::pipeline::{Build, BuildKey, PipelineForm};
 use crate::backend::{Backend, Libraries};
 use crate::desc::{Difference, GraphicsKey};
 use crate::key::{PipelineKey, ProgramCode};
@@ -59,6 +60,28 @@ impl<B: Backend> Builds<B> {
         build
     }
 
+    /// The baked build for `key`. A new one is added only while fewer than `budget` are alive.
+    pub(crate) fn baked(
+        &self,
+        key: PipelineKey,
+        layout: &Arc<B::Layout>,
+        name: &str,
+        budget: usize,
+    ) -> Option<Arc<Build<B>>> {
+        let (key, mut table) = (BuildKey::Baked(key), self.table.lock());
+        let has_room = self.compiler.baked.load(Ordering::Relaxed) < budget;
+        table.get(&key).or_else(|| has_room.then(|| self.add(&mut table, key, layout, &[], name)))
+    }
+
+    pub(crate) fn has_baked(&self) -> bool {
+        self.compiler.baked.load(Ordering::Relaxed) > 0
+    }
+
+    pub(crate) fn is_baked(&self, key: &PipelineKey) -> bool {
+        let build = self.table.lock().get(&BuildKey::Baked(key.clone()));
+        build.is_some()
+    }
+
     pub(crate) fn shader_library(
         &self,
         key: B::LibraryKey,
@@ -75,6 +98,7 @@ impl<B: Backend> Builds<B> {
         except: Option<&Arc<Build<B>>>,
     ) -> Option<(String, Vec<Difference>)> {
         let mut builds = self.all();
+        builds.retain(|build| build.form() != PipelineForm::Baked);
         builds.retain(|build| except.is_none_or(|except| !Arc::ptr_eq(build, except)));
         let candidates = builds.iter().filter_map(|build| match build.key()? {
             PipelineKey::Graphics(other) => {
@@ -119,9 +143,20 @@ impl<B: Backend> Builds<B> {
         if let Some(build) = table.get(&key) {
             return (build, false);
         }
+        (self.add(&mut table, key, layout, libraries, name), true)
+    }
+
+    fn add(
+        &self,
+        table: &mut Table<B>,
+        key: BuildKey<B::LibraryKey>,
+        layout: &Arc<B::Layout>,
+        libraries: &[Arc<Build<B>>],
+        name: &str,
+    ) -> Arc<Build<B>> {
         let key = Arc::new(key);
         let build = Build::new(&self.compiler, Arc::clone(&key), layout, libraries.to_vec(), name);
         table.insert(key, &build);
-        (build, true)
+        build
     }
 }

@@ -81,7 +81,8 @@ impl Folder {
         saved: &mut Saved,
     ) -> Result<(), B::Error> {
         let Compiler { backend, driver_cache, counters, .. } = compiler;
-        let compiles = counters.built.get() + counters.libraries.get() + counters.optimized.get();
+        let compiles = [&counters.built, &counters.libraries, &counters.optimized, &counters.baked];
+        let compiles = compiles.iter().map(|counter| counter.get()).sum();
         if compiles == saved.compiles {
             return Ok(());
         }

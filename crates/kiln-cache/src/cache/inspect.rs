@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::shared::PipelineCache;
 use crate::backend::Backend;
-use crate::build::Build;
+use crate::build::{Build, PipelineForm};
 use crate::desc::{Difference, TargetDesc};
+use crate::executable::Executable;
 use crate::jobs::JobState;
 use crate::key::PipelineKey;
 use crate::pipeline::GraphicsPipeline;
@@ -21,6 +22,11 @@ pub struct CachedPipeline<B: Backend> {
     pub key: PipelineKey,
     /// How far it has got.
     pub status: PipelineStatus<B::Error>,
+    /// How it is made.
+    pub form: PipelineForm,
+    /// What the driver compiled, with
+    /// [`capture_statistics`](crate::PipelineCacheOptions::capture_statistics) and where it says.
+    pub executables: Vec<Executable>,
 }
 
 /// How far a pipeline has got.
@@ -30,9 +36,9 @@ pub enum PipelineStatus<E> {
     Unwanted,
     /// It is queued or compiling.
     Compiling,
-    /// It can be drawn with, and an optimised one has not replaced it yet.
+    /// It can be drawn with, and an optimised one that is due has not replaced it yet.
     FastLinked,
-    /// It is in its final form.
+    /// It can be drawn with, and no more work on it is due.
     Ready,
     /// The driver refused it.
     Failed(E),
@@ -60,7 +66,13 @@ impl<B: Backend> PipelineCache<B> {
                 JobState::Done(Ok(())) => PipelineStatus::Ready,
                 JobState::Done(Err(error)) => PipelineStatus::Failed(error),
             };
-            Some(CachedPipeline { name: build.name.clone(), key: build.key()?.clone(), status })
+            Some(CachedPipeline {
+                name: build.name.clone(),
+                key: build.key()?.clone(),
+                status,
+                form: build.form(),
+                executables: build.executables(),
+            })
         };
         let mut listed: Vec<_> = self.core().builds.all().iter().filter_map(describe).collect();
         listed.sort_by_cached_key(|pipeline| (pipeline.name.clone(), pipeline.key.to_string()));

@@ -47,7 +47,7 @@ impl<B: Backend> PipelineCache<B> {
     pub fn new(backend: B, options: PipelineCacheOptions) -> Result<Self, B::Error> {
         let folder = Folder::new(&options);
         let blob = folder.as_ref().and_then(|folder| folder.load_driver_blob(&backend));
-        let core = Arc::new(Core::new(Compiler::new(backend, blob, options.workers)?, options));
+        let core = Arc::new(Core::new(Compiler::new(backend, blob, &options)?, options));
         Ok(Self(Arc::new(Shared {
             programs: Programs::new(&core),
             registry: Registry::new(core.options.max_unused),
@@ -108,7 +108,7 @@ impl<B: Backend> PipelineCache<B> {
         self.core().compiler.dynamic
     }
 
-    /// Waits until nothing is queued or compiling, optimised relinks included.
+    /// Waits until nothing is queued or compiling, the faster pipelines for hot ones included.
     pub fn wait_idle(&self) {
         self.core().compiler.workers.wait_idle();
     }

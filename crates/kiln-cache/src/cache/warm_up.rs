@@ -10,13 +10,13 @@ use super::request::PipelineRequest;
 use super::shared::PipelineCache;
 use crate::backend::Backend;
 use crate::build::Build;
-use crate::desc::TargetKinds;
+use crate::desc::{GraphicsKey, TargetKinds};
 use crate::error::Error;
 use crate::jobs::Priority;
 use crate::key::{PipelineKey, ProgramCode};
 use crate::manifest::{Manifest, Reason};
 use crate::program::ProgramInterface;
-use crate::variant::Version;
+use crate::variant::{PipelineTarget, Version};
 
 /// A manifest being built in the background. Poll it, wait for it or await it.
 ///
@@ -26,6 +26,8 @@ pub struct WarmUp<B: Backend> {
     requests: Vec<(PipelineKey, PipelineRequest<B>)>,
     /// Entries that failed the checks, and so never reached the driver.
     refused: Vec<SkippedPipeline<B>>,
+    /// The baked pipelines of what was hot. No draw needs them, so nothing waits for them.
+    baking: Vec<PipelineRequest<B>>,
     /// How many of `requests`, from the first, a poll has found finished.
     polled: usize,
 }
@@ -56,14 +58,19 @@ impl<B: Backend> PipelineCache<B> {
     /// The cache keeps the pipelines until [`release_warmed`](Self::release_warmed).
     pub fn warm_up(&self, manifest: &Manifest) -> WarmUp<B> {
         let _span = tracing::debug_span!("warm up", pipelines = manifest.len()).entered();
-        let mut warm_up = WarmUp { requests: Vec::new(), refused: Vec::new(), polled: 0 };
+        let mut warm_up =
+            WarmUp { requests: Vec::new(), refused: Vec::new(), baking: Vec::new(), polled: 0 };
         let mut interfaces = AHashMap::new();
-        for key in manifest.keys() {
-            let interface = interfaces.entry(key.program()).or_insert_with(|| {
+        let mut version_of = |key: &PipelineKey| {
+            let interface = interfaces.entry(key.program().clone()).or_insert_with(|| {
                 let ProgramCode { shader, ycbcr } = key.program().clone();
                 ProgramInterface::new(self.core(), shader, ycbcr, TargetKinds::all())
             });
-            match interface.clone().and_then(|interface| self.replay(key, interface)) {
+            // A key from a file is a description again, and goes through every check.
+            Version::new(self.core(), interface.clone()?, &key.into())
+        };
+        for key in manifest.keys() {
+            match version_of(key).and_then(|version| self.replay(key, &version)) {
                 Ok(build) => {
                     warm_up
                         .requests
@@ -79,6 +86,15 @@ impl<B: Backend> PipelineCache<B> {
                     tracing::info!("not warming {key}: {error}");
                     warm_up.refused.push(SkippedPipeline { key: key.clone(), error });
                 }
+            }
+        }
+        for key in manifest.hot_keys() {
+            // An entry that does not fit has been reported above, under its portable key.
+            if let Ok(Some(baked)) =
+                version_of(key).and_then(|version| self.replay_hot(key, &version))
+            {
+                warm_up.baking.push(PipelineRequest::new(self, &baked, Priority::Idle));
+                self.0.warmed.lock().insert(Arc::as_ptr(&baked).addr(), baked);
             }
         }
         warm_up
@@ -101,20 +117,36 @@ impl<B: Backend> PipelineCache<B> {
         Ok((successor, warm_up))
     }
 
-    /// A key from a file is a description again, and goes through every check.
-    fn replay(
-        &self,
-        key: &PipelineKey,
-        interface: Arc<ProgramInterface<B>>,
-    ) -> Result<Arc<Build<B>>, B::Error> {
-        let version = Version::new(self.core(), interface, &key.into())?;
+    fn replay(&self, key: &PipelineKey, version: &Version<B>) -> Result<Arc<Build<B>>, B::Error> {
         match key {
             PipelineKey::Graphics(key) => {
-                let target = self.target(&self.core().backend().substitute_formats(&key.target))?;
-                Ok(version.plan(self.core(), target.desc(), false)?.build)
+                Ok(version.plan(self.core(), self.target_for(key)?.desc(), false)?.build)
             }
-            PipelineKey::Compute(_) => Ok(version.early_build.ok_or(Error::NoComputePipeline)?),
+            PipelineKey::Compute(_) => {
+                Ok(version.early_build.clone().ok_or(Error::NoComputePipeline)?)
+            }
         }
+    }
+
+    /// The baked build for a hot key. Without one, its link is optimised instead.
+    fn replay_hot(
+        &self,
+        key: &PipelineKey,
+        version: &Version<B>,
+    ) -> Result<Option<Arc<Build<B>>>, B::Error> {
+        let PipelineKey::Graphics(graphics) = key else { return Ok(None) };
+        let build = self.replay(key, version)?;
+        self.core().recording.lock().add(Reason::Hot, key, key.program().shader.hash());
+        let baked =
+            version.bake(self.core(), version.baked_key(self.target_for(graphics)?.desc(), false)?);
+        if baked.is_none() {
+            build.optimize_later();
+        }
+        Ok(baked)
+    }
+
+    fn target_for(&self, key: &GraphicsKey<ProgramCode>) -> Result<PipelineTarget, B::Error> {
+        self.target(&self.core().backend().substitute_formats(&key.target))
     }
 }
 
@@ -143,7 +175,8 @@ impl<B: Backend> WarmUp<B> {
 
     /// Drops the compiles that have not begun, unless something else wants them.
     pub fn cancel(self) {
-        self.requests.into_iter().for_each(|(_, request)| request.cancel());
+        let requests = self.requests.into_iter().map(|(_, request)| request);
+        requests.chain(self.baking).for_each(PipelineRequest::cancel);
     }
 
     fn report(&self) -> WarmUpReport<B> {

@@ -12,15 +12,15 @@ use crate::error::Error;
 use crate::options::Policy;
 use crate::pipeline::{ComputePipeline, GraphicsPipeline};
 use crate::program::ProgramInterface;
-use crate::variant::{PipelineTarget, Variant, VariantKey, Version};
+use crate::variant::{Bindable, PipelineTarget, Variant, VariantKey, Version};
 
-/// Something to draw or dispatch with, and the [`Backend::handle`] to bind for it.
-type Resolved<T> = Option<(T, NonZeroU64)>;
+/// A variant and what to bind for it, or `None` to skip the draw.
+type Resolved<B> = Option<(Pinned<Variant<B>>, Bindable)>;
 
 /// Follows which pipelines one command list has selected, and says what to bind for them.
 ///
 /// Once a variant is ready, that takes no lock, hashes nothing, allocates nothing and touches no
-/// reference count.
+/// reference count, except at its first bind and at the one that makes it hot.
 pub struct PipelineSelector<B: Backend> {
     /// Whether the last draw's variant still serves. A fallback never does.
     is_settled: bool,
@@ -144,23 +144,25 @@ impl<B: Backend> PipelineSelector<B> {
         self.is_settled = false;
     }
 
-    /// The variant to draw with and the handle to bind, after as much waiting as the pipeline's
+    /// The variant to draw with and what to bind, after as much waiting as the pipeline's
     /// policy allows. With `None`, the draw is to be skipped.
     #[inline]
-    pub fn resolve(&mut self) -> Result<Resolved<Pinned<Variant<B>>>, B::Error> {
+    pub fn resolve(&mut self) -> Result<Resolved<B>, B::Error> {
         if let Some(selection) = &self.graphics
             && let Some(variant) = selection.version.filter_map(|version| version.find(self.key))
-            && let Some(handle) = variant.build.handle()
+            && let Some(best) = variant.best()
         {
             (self.is_settled, self.hits) = (true, self.hits + 1);
-            return Ok(Some((variant, handle)));
+            return Ok(Some((variant, best)));
         }
-        self.resolve_by_policy()
+        self.resolve_until_hot()
     }
 
-    /// As [`resolve`](Self::resolve), for a dispatch.
+    /// As [`resolve`](Self::resolve), for a dispatch: its program, and its [`Backend::handle`].
     #[inline]
-    pub fn resolve_compute(&mut self) -> Result<Resolved<&ProgramInterface<B>>, B::Error> {
+    pub fn resolve_compute(
+        &mut self,
+    ) -> Result<Option<(&ProgramInterface<B>, NonZeroU64)>, B::Error> {
         let selected = self.compute.as_ref().and_then(|(version, policy)| {
             Some((&*version.interface, version.early_build.as_ref()?, *policy))
         });
@@ -180,14 +182,24 @@ impl<B: Backend> PipelineSelector<B> {
     }
 
     #[cold]
-    fn resolve_by_policy(&mut self) -> Result<Resolved<Pinned<Variant<B>>>, B::Error> {
+    fn resolve_until_hot(&mut self) -> Result<Resolved<B>, B::Error> {
         let selection = self.graphics.as_ref().ok_or(Error::NoPipeline)?;
-        let target = self.target.as_ref().ok_or(Error::NoTarget)?;
-        let outcome = selection.resolve(self.cache.core(), target, self.wireframe)?;
+        let (core, target) = (self.cache.core(), self.target.as_ref().ok_or(Error::NoTarget)?);
+        let found = selection.version.filter_map(|version| version.find(self.key));
+        let ready = found.filter(|variant| variant.build.handle().is_some());
+        self.hits += u64::from(ready.is_some());
+        let outcome = match ready {
+            Some(variant) => Outcome::Ready(variant),
+            None => selection.resolve(core, target, self.wireframe)?,
+        };
         self.is_settled = matches!(outcome, Outcome::Ready(_));
         Ok(match outcome {
-            Outcome::Ready(variant) | Outcome::Fallback(variant) => {
-                variant.build.handle().map(|handle| (variant, handle))
+            Outcome::Ready(variant) => selection
+                .version
+                .bind(core, &variant, target, self.wireframe)
+                .map(|best| (variant, best)),
+            Outcome::Fallback(variant) => {
+                variant.build.handle().map(|handle| (variant, Bindable { handle, is_baked: false }))
             }
             Outcome::Skip => None,
         })

@@ -39,19 +39,24 @@ impl<T: Send + Sync + 'static> Current<T> {
         unsafe { self.published.load().unwrap_unchecked() }
     }
 
+    pub(crate) fn epochs(&self) -> &Epochs {
+        (*self.device).as_ref()
+    }
+
     /// Returns the value that it replaces, so that the caller chooses where that may be dropped.
     pub(crate) fn replace(&self, value: Arc<T>) -> Arc<T> {
         let mut owner = self.owner.lock();
         self.published.publish(Some(&*value));
         let previous = mem::replace(&mut *owner, value);
         drop(owner);
-        (*self.device).as_ref().retire(Arc::clone(&previous));
+        self.epochs().retire(Arc::clone(&previous));
         previous
     }
 }
 
 impl<T: Send + Sync + 'static> Drop for Current<T> {
     fn drop(&mut self) {
-        (*self.device).as_ref().retire(Arc::clone(self.owner.get_mut()));
+        let value = Arc::clone(self.owner.get_mut());
+        self.epochs().retire(value);
     }
 }

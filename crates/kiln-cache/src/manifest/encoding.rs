@@ -20,7 +20,9 @@ pub(super) type Keys = IndexSet<PipelineKey, ahash::RandomState>;
 pub(super) const MAX_PIPELINES: usize = 100_000;
 pub(super) const MAX_BYTES: u64 = 256 << 20;
 
-pub(super) const FORMAT: FileFormat = FileFormat::new("manifest", 1, MAX_BYTES);
+/// A version only adds kinds of record, so one reader serves them all.
+pub(super) const FORMAT: FileFormat = FileFormat::new("manifest", 2, MAX_BYTES).also_reading(1);
+pub(super) const VERSION_1: FileFormat = FileFormat::new("manifest", 1, MAX_BYTES);
 
 /// A record is decoded from at most this much input, which bounds what a count in it can allocate.
 const MAX_RECORD_BYTES: usize = 16 << 10;
@@ -45,25 +47,27 @@ pub(super) enum Record<'a> {
     },
     Graphics(GraphicsKey<u32>),
     Compute(ComputeKey<u32>),
+    /// Since version 2.
+    Hot(GraphicsKey<u32>),
 }
 
 pub(super) fn unusable(reason: impl Display) -> Error {
     Error::Manifest { reason: reason.to_string() }
 }
 
-pub(super) fn encode(keys: &Keys) -> Result<Vec<u8>> {
+pub(super) fn encode(keys: &Keys, hot: &Keys) -> Result<Vec<u8>> {
     check_count(keys.len())?;
     let mut writer = Writer::default();
-    keys.iter().try_for_each(|key| writer.key(key))?;
+    entries(keys, hot).try_for_each(|(key, is_hot)| writer.key(key, is_hot))?;
     Ok(writer.bytes)
 }
 
 /// As many of the first pipelines as fit in a file, and in `max_bytes`.
-pub(super) fn encode_within(keys: &Keys, max_bytes: u64) -> Vec<u8> {
+pub(super) fn encode_within(keys: &Keys, hot: &Keys, max_bytes: u64) -> Vec<u8> {
     let mut writer = Writer::default();
-    for key in keys.iter().take(MAX_PIPELINES) {
+    for (key, is_hot) in entries(keys, hot) {
         let before = writer.bytes.len();
-        if let Err(error) = writer.key(key) {
+        if let Err(error) = writer.key(key, is_hot) {
             tracing::warn!("leaving {key} out of the manifest: {error}");
         }
         if writer.bytes.len() as u64 > max_bytes.min(MAX_BYTES) {
@@ -72,6 +76,13 @@ pub(super) fn encode_within(keys: &Keys, max_bytes: u64) -> Vec<u8> {
         }
     }
     writer.bytes
+}
+
+/// Each key, with whether it is hot. Those come last, so that a full file loses them first.
+fn entries<'a>(keys: &'a Keys, hot: &'a Keys) -> impl Iterator<Item = (&'a PipelineKey, bool)> {
+    let marked =
+        |keys: &'a Keys, is_hot| keys.iter().take(MAX_PIPELINES).map(move |key| (key, is_hot));
+    marked(keys, false).chain(marked(hot, true))
 }
 
 fn check_count(pipelines: usize) -> Result<()> {
@@ -89,9 +100,10 @@ struct Writer {
 }
 
 impl Writer {
-    fn key(&mut self, key: &PipelineKey) -> Result<()> {
+    fn key(&mut self, key: &PipelineKey, is_hot: bool) -> Result<()> {
         let program = self.program(key.program())?;
         self.record(&match key {
+            PipelineKey::Graphics(key) if is_hot => Record::Hot(key.with_program(program)),
             PipelineKey::Graphics(key) => Record::Graphics(key.with_program(program)),
             PipelineKey::Compute(key) => Record::Compute(key.with_program(program)),
         })
@@ -138,12 +150,12 @@ impl Writer {
     }
 }
 
-/// Keys are not checked here: each is a description again, and checked as one, when it is warmed.
-pub(super) fn decode(bytes: &[u8]) -> Result<Keys> {
+/// The keys, and the hot keys. Each is checked only when it is warmed, as a description.
+pub(super) fn decode(bytes: &[u8]) -> Result<[Keys; 2]> {
     decode_within(bytes, MAX_DECODED_BYTES)
 }
 
-pub(super) fn decode_within(mut bytes: &[u8], max_memory: usize) -> Result<Keys> {
+pub(super) fn decode_within(mut bytes: &[u8], max_memory: usize) -> Result<[Keys; 2]> {
     let mut reader = Reader::default();
     while !bytes.is_empty() {
         let window = &bytes[..bytes.len().min(MAX_RECORD_BYTES)];
@@ -151,19 +163,20 @@ pub(super) fn decode_within(mut bytes: &[u8], max_memory: usize) -> Result<Keys>
         bytes = &bytes[window.len() - unread.len()..];
         reader.record(record, &mut bytes)?;
 
-        let Reader { keys, modules, programs, memory } = &reader;
+        let Reader { keys, hot, modules, programs, memory } = &reader;
         let module_sets = modules.len() / ShaderStage::ALL.len();
-        check_count(keys.len().max(programs.len()).max(module_sets))?;
+        check_count(keys.len().max(hot.len()).max(programs.len()).max(module_sets))?;
         if *memory > max_memory {
             return Err(unusable(format_args!("it unpacks to more than {max_memory} bytes")));
         }
     }
-    Ok(reader.keys)
+    Ok([reader.keys, reader.hot])
 }
 
 #[derive(Default)]
 struct Reader {
     keys: Keys,
+    hot: Keys,
     modules: Vec<Module>,
     programs: Vec<ProgramCode>,
     /// Roughly what the programs and keys take.
@@ -172,6 +185,7 @@ struct Reader {
 
 impl Reader {
     fn record(&mut self, record: Record<'_>, rest: &mut &[u8]) -> Result<()> {
+        let is_hot = matches!(record, Record::Hot(_));
         match record {
             Record::Module { stage, entry_point, bytes } => {
                 let spirv = rest.split_off(..bytes as usize);
@@ -190,13 +204,14 @@ impl Reader {
                     ycbcr.into_iter().map(|(group, binding, it)| (Slot::new(group, binding), it));
                 self.programs.push(ProgramCode { shader, ycbcr: ycbcr.collect() });
             }
-            Record::Graphics(key) => {
+            Record::Graphics(key) | Record::Hot(key) => {
                 let layouts = &*key.vertex_buffers;
                 let attributes = layouts.iter().map(|layout| size_of_val(&*layout.attributes));
                 self.memory += size_of_val(layouts) + attributes.sum::<usize>();
                 self.memory += size_of::<PipelineKey>() + size_of_val(&*key.constants);
                 let program = earlier(&self.programs, key.program)?;
-                self.keys.insert(PipelineKey::Graphics(key.with_program(program)));
+                let keys = if is_hot { &mut self.hot } else { &mut self.keys };
+                keys.insert(PipelineKey::Graphics(key.with_program(program)));
             }
             Record::Compute(key) => {
                 self.memory += size_of::<PipelineKey>() + size_of_val(&*key.constants);

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::encoding::{self, FORMAT, Keys};
+use super::encoding::{self, FORMAT, Keys, VERSION_1};
 use crate::error::Error;
 use crate::key::PipelineKey;
+use crate::shader::store::{FileFormat, StoreError};
 
 /// Pipelines to build ahead of time, on any device.
 ///
@@ -14,6 +15,7 @@ use crate::key::PipelineKey;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Manifest {
     pub(super) keys: Keys,
+    pub(super) hot: Keys,
 }
 
 impl Manifest {
@@ -26,32 +28,38 @@ impl Manifest {
 
     /// Reads a manifest file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Self { keys: encoding::decode(&FORMAT.read(path)?)? })
+        Self::decode(&FORMAT.read(path)?)
     }
 
     /// Reads the contents of a manifest file, such as one that is embedded in a game.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        Ok(Self { keys: encoding::decode(FORMAT.decode(bytes).map_err(encoding::unusable)?)? })
+        Self::decode(FORMAT.decode(bytes).map_err(encoding::unusable)?)
     }
 
     /// Replaces a file with this manifest, atomically.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        Ok(FORMAT.write(path, &encoding::encode(&self.keys)?)?)
+        Ok(self.format().write(path, &encoding::encode(&self.keys, &self.hot)?)?)
     }
 
     /// The contents of a manifest file.
     pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
-        FORMAT.encode(&encoding::encode(&self.keys)?).map_err(encoding::unusable)
+        self.format().encode(&encoding::encode(&self.keys, &self.hot)?).map_err(encoding::unusable)
     }
 
     /// Adds the pipelines of `other` that this one lacks, at the end.
     pub fn merge(&mut self, other: &Self) {
         self.keys.extend(other.keys.iter().cloned());
+        self.hot.extend(other.hot.iter().cloned());
     }
 
     /// Its pipelines, in the order they were first used, which is the order they are warmed in.
     pub fn keys(&self) -> impl ExactSizeIterator<Item = &PipelineKey> {
         self.keys.iter()
+    }
+
+    /// What was bound often, with all its state. Warming bakes these too, in the background.
+    pub fn hot_keys(&self) -> impl ExactSizeIterator<Item = &PipelineKey> {
+        self.hot.iter()
     }
 
     /// How many pipelines it lists.
@@ -66,14 +74,29 @@ impl Manifest {
 
     /// Puts these pipelines ahead of those in a file, and drops the oldest until it fits.
     pub(crate) fn add_to_file(mut self, path: &Path, max_bytes: u64) -> Result<(), Error> {
-        let merge = |saved: Option<Vec<u8>>| {
-            match saved.as_deref().map(encoding::decode) {
-                Some(Ok(saved)) => self.keys.extend(saved),
+        let format = self.format();
+        let mut merge = |saved: Option<Vec<u8>>| {
+            match saved.as_deref().map(Self::decode) {
+                Some(Ok(saved)) => self.merge(&saved),
                 Some(Err(error)) => tracing::warn!("replacing {}: {error}", path.display()),
                 None => {}
             }
-            encoding::encode_within(&self.keys, max_bytes)
+            encoding::encode_within(&self.keys, &self.hot, max_bytes)
         };
-        Ok(FORMAT.update(path, merge)?)
+        // The earlier version refuses a file that has the later one.
+        match format.update(path, &mut merge) {
+            Err(StoreError::Format { .. }) if format != FORMAT => Ok(FORMAT.update(path, merge)?),
+            outcome => Ok(outcome?),
+        }
+    }
+
+    pub(super) fn decode(payload: &[u8]) -> Result<Self, Error> {
+        let [keys, hot] = encoding::decode(payload)?;
+        Ok(Self { keys, hot })
+    }
+
+    /// The earliest version that can hold it, so that the most readers can.
+    fn format(&self) -> FileFormat {
+        if self.hot.is_empty() { VERSION_1 } else { FORMAT }
     }
 }

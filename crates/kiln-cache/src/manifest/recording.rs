@@ -12,13 +12,15 @@ use crate::shader::{ContentHash, ShaderProgram};
 pub(crate) enum Reason {
     Used,
     Warmed,
+    /// It is bound often. Its key has all its state.
+    Hot,
 }
 
 /// It stops growing at what one file can hold.
 #[derive(Default)]
 pub(crate) struct Recording {
     /// By [`Reason`]. Each key has the hash of the program that its own was specialised from.
-    keys: [IndexMap<PipelineKey, ContentHash, ahash::RandomState>; 2],
+    keys: [IndexMap<PipelineKey, ContentHash, ahash::RandomState>; 3],
     /// The keys' programs. They are copies, which keep nothing alive in the shader cache.
     programs: AHashSet<ProgramCode>,
     spirv_bytes: u64,
@@ -50,8 +52,8 @@ impl Recording {
     }
 
     pub(crate) fn manifest(&self) -> Manifest {
-        let mut all =
-            Manifest { keys: self.keys.iter().flat_map(IndexMap::keys).cloned().collect() };
+        let [used, warmed, hot] = self.keys.each_ref().map(|keys| keys.keys().cloned());
+        let mut all = Manifest { keys: used.chain(warmed).collect(), hot: hot.collect() };
         all.keys.truncate(Manifest::MAX_PIPELINES);
         all
     }

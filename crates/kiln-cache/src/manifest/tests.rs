@@ -47,7 +47,7 @@ fn sample() -> Manifest {
 }
 
 fn payload(manifest: &Manifest) -> Vec<u8> {
-    encoding::encode(&manifest.keys).unwrap()
+    encoding::encode(&manifest.keys, &manifest.hot).unwrap()
 }
 
 fn lines(manifest: &Manifest) -> Vec<String> {
@@ -55,7 +55,7 @@ fn lines(manifest: &Manifest) -> Vec<String> {
 }
 
 fn part(range: std::ops::Range<usize>) -> Manifest {
-    Manifest { keys: sample().keys[range].iter().cloned().collect() }
+    Manifest { keys: sample().keys[range].iter().cloned().collect(), ..Manifest::default() }
 }
 
 #[test]
@@ -70,6 +70,21 @@ fn the_encoding_changes_only_with_its_version() {
         format!("{:.16}", ContentHash::of(&sample().to_bytes().unwrap())),
         "fbdc02ef6dd9aca3"
     );
+}
+
+#[test]
+fn a_file_of_version_1_is_merged_into_and_takes_version_2_only_for_hot_keys() {
+    let dir = tempfile::tempdir().unwrap();
+    let path = dir.path().join(Manifest::FILE_NAME);
+    let hot = Manifest { hot: part(1..2).keys, ..part(1..2) };
+    let versions = [part(3..4), part(2..3), hot.clone(), part(0..1)].map(|manifest| {
+        manifest.add_to_file(&path, u64::MAX).unwrap();
+        std::fs::read(&path).unwrap()[20]
+    });
+    assert_eq!(versions, [1, 1, 2, 2]);
+    let merged = Manifest::load(&path).unwrap();
+    assert_eq!((lines(&merged), &merged.hot), (lines(&sample()), &hot.hot));
+    assert_eq!(Manifest::from_bytes(&merged.to_bytes().unwrap()).unwrap(), merged);
 }
 
 #[test]
@@ -158,9 +173,8 @@ proptest! {
                 _ => _ = bytes.remove(index),
             }
         }
-        if let Ok(keys) = encoding::decode(&bytes) {
-            let manifest = Manifest { keys };
-            let again = Manifest { keys: encoding::decode(&payload(&manifest)).unwrap() };
+        if let Ok(manifest) = Manifest::decode(&bytes) {
+            let again = Manifest::decode(&payload(&manifest)).unwrap();
             prop_assert_eq!(lines(&again), lines(&manifest));
         }
     }

@@ -50,7 +50,7 @@ impl<B: Backend> Registry<B> {
                 return Ok(registration);
             }
             let source = desc.program().interface();
-            let version = match self.unused.take(&desc) {
+            let version = match self.unused.take_if(&desc, |_| true) {
                 Some(version) if Arc::ptr_eq(&version.source, &source) => {
                     reused.add(1);
                     version
@@ -97,11 +97,27 @@ impl<B: Backend> Registration<B> {
 
 impl<B: Backend> Drop for Registration<B> {
     fn drop(&mut self) {
+        let Some(unused) = self.unused.upgrade() else { return };
         let version = self.version.get();
-        if let Some(unused) = self.unused.upgrade()
-            && version.pause()
-        {
-            unused.insert(Arc::clone(&self.desc), version);
+        version.pause();
+        let has_work = version.has_work();
+        unused.insert(Arc::clone(&self.desc), version);
+        if !has_work {
+            // A command list that has selected it may yet draw with it.
+            self.version
+                .epochs()
+                .retire(ForgetIfEmpty(Arc::clone(&self.desc), self.unused.clone()));
+        }
+    }
+}
+
+/// When dropped, takes a description off the unused list if nothing was ever built for it.
+struct ForgetIfEmpty<B: Backend>(Arc<Desc<B>>, Weak<UnusedVersions<B>>);
+
+impl<B: Backend> Drop for ForgetIfEmpty<B> {
+    fn drop(&mut self) {
+        if let Some(unused) = self.1.upgrade() {
+            unused.take_if(&self.0, |version| !version.has_work());
         }
     }
 }

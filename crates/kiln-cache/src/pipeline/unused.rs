@@ -41,8 +41,9 @@ impl<K: Hash + Eq, V> Unused<K, V> {
         };
     }
 
-    pub(super) fn take(&self, key: &K) -> Option<V> {
+    pub(super) fn take_if(&self, key: &K, is_wanted: impl FnOnce(&V) -> bool) -> Option<V> {
         let Entries { by_age, ages } = &mut *self.entries.lock();
+        by_age.get(ages.get(key)?).filter(|(_, value)| is_wanted(value))?;
         Some(by_age.remove(&ages.remove(key)?)?.1)
     }
 

@@ -15,6 +15,7 @@ use crate::options::PipelineCacheOptions;
 use crate::pipeline::{ComputePipeline, GraphicsPipeline};
 use crate::program::Program;
 use crate::shader::ProgramSource;
+use crate::variant::Bindable;
 
 pub(super) type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 pub(super) type Cache<B> = PipelineCache<Probe<B>>;
@@ -103,14 +104,30 @@ impl<'a, B: Backend> List<'a, B> {
 
     /// The program that would be drawn with, or `None` if the draw is skipped.
     pub(super) fn draw(&mut self, pipeline: &GraphicsPipeline<B>) -> Result<Option<String>> {
+        Ok(self.bind(pipeline)?.map(|(program, _)| program))
+    }
+
+    /// As [`draw`](Self::draw), with what would be bound.
+    pub(super) fn bind(
+        &mut self,
+        pipeline: &GraphicsPipeline<B>,
+    ) -> Result<Option<(String, Bindable)>> {
+        self.select(pipeline)?;
+        self.resolve()
+    }
+
+    pub(super) fn select(&mut self, pipeline: &GraphicsPipeline<B>) -> Result {
         // SAFETY: the pin is held until the selector has been reset.
-        unsafe { self.selector.select(pipeline) }?;
+        Ok(unsafe { self.selector.select(pipeline) }?)
+    }
+
+    pub(super) fn resolve(&mut self) -> Result<Option<(String, Bindable)>> {
         let resolved = self.selector.resolve()?;
-        Ok(resolved.map(|(variant, _)| variant.needs.program.name().to_owned()))
+        Ok(resolved.map(|(variant, best)| (variant.needs.program.name().to_owned(), best)))
     }
 
     pub(super) fn dispatch(&mut self, pipeline: &ComputePipeline<B>) -> Result<Option<NonZeroU64>> {
-        // SAFETY: as in `draw`.
+        // SAFETY: as in `select`.
         unsafe { self.selector.select_compute(pipeline) }?;
         Ok(self.selector.resolve_compute()?.map(|(_, handle)| handle))
     }

@@ -12,7 +12,9 @@ pub(super) fn asking_in_every_frame_builds_once_under_any_policy(
         let frame = || -> Result<_> {
             let mut list = List::new(&cache)?;
             let dispatched = list.dispatch(&compute(&cache)?.with_policy(policy))?;
-            Ok((list.draw(&numbered(&cache, 1)?)?, dispatched.is_some()))
+            // This handle is gone even before the draw.
+            list.select(&numbered(&cache, 1)?)?;
+            Ok((list.resolve()?.map(|(program, _)| program), dispatched.is_some()))
         };
         // The first frame's handles are gone before anything that it asked for is built.
         let hold = (policy != Policy::Wait).then(|| t.probe.hold());

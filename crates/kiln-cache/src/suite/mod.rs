@@ -16,6 +16,7 @@ mod fixture;
 mod probe;
 
 mod building;
+mod hot;
 mod lifetimes;
 mod mistakes;
 mod reloading;
@@ -46,6 +47,9 @@ pub fn cases<B: Backend>() -> Vec<(&'static str, Case<B>)> {
         building::a_request_from_before_a_retry_cancels_no_later_one,
         building::a_draw_skips_or_falls_back_until_its_pipeline_is_ready,
         building::a_saved_manifest_warms_all_that_was_used,
+        hot::only_what_is_bound_often_is_built_again,
+        hot::baking_stays_within_its_budget,
+        hot::a_manifest_remembers_what_was_hot,
         lifetimes::asking_in_every_frame_builds_once_under_any_policy,
         lifetimes::unused_pipelines_leave_in_order_of_last_use,
         lifetimes::release_unused_frees_only_what_has_no_handle,

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 use std::time::Duration;
 
-use crate::backend::{Backend, Libraries, Recipe};
+use crate::backend::{Backend, BuildInfo, Libraries, Recipe};
 use crate::desc::{
     ComputeKey, DynamicStates, GraphicsKey, GraphicsPipelineDesc, RenderState, TargetDesc,
 };
@@ -97,9 +97,7 @@ impl<B: Backend> Backend for Probe<B> {
     fn build(
         &self,
         recipe: Recipe<'_, Self>,
-        name: &str,
-        layout: &B::Layout,
-        driver_cache: &B::DriverCache,
+        info: &BuildInfo<'_, B::Layout, B::DriverCache>,
     ) -> Result<Self::Pipeline, B::Error> {
         if matches!(recipe, Recipe::Whole { .. } | Recipe::Library((_, true)))
             && self.start_compile()
@@ -109,7 +107,7 @@ impl<B: Backend> Backend for Probe<B> {
         let inner = |libraries: &[Arc<Self::Pipeline>]| {
             Vec::from_iter(libraries.iter().map(|it| Arc::clone(&it.0)))
         };
-        let build = |recipe: Recipe<'_, B>| self.backend.build(recipe, name, layout, driver_cache);
+        let build = |recipe: Recipe<'_, B>| self.backend.build(recipe, info);
         let built = match recipe {
             Recipe::Whole { key, dynamic } => build(Recipe::Whole { key, dynamic }),
             Recipe::Library((key, _)) => build(Recipe::Library(key)),
@@ -136,6 +134,7 @@ impl<B: Backend> Backend for Probe<B> {
     forward! {
         fn epochs() -> &Epochs;
         fn dynamic_states() -> DynamicStates;
+        fn bakes() -> bool;
         fn fit_program(shader: &ShaderProgram) -> Result<ShaderProgram, B::Error>;
         fn check_target(target: &TargetDesc) -> Result<(), B::Error>;
         fn check_graphics(desc: &GraphicsPipelineDesc<ProgramCode>) -> Result<(), B::Error>;

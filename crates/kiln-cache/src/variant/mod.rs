@@ -16,12 +16,14 @@
 //!   its builds alive for the GPU.
 
 mod desc;
+mod heat;
 mod needs;
 mod table;
 mod target;
 mod version;
 
 pub(crate) use self::desc::PipelineDesc;
+pub use self::heat::Bindable;
 pub use self::needs::{DrawNeeds, VertexBufferNeed};
 pub(crate) use self::table::VariantKey;
 pub use self::target::PipelineTarget;

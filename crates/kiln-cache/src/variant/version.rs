@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::desc::PipelineDesc;
+use super::heat::{Bindable, Heat};
 use super::needs::DrawNeeds;
 use super::table::{VariantKey, VariantTable};
 use super::target::PipelineTarget;
@@ -22,11 +23,20 @@ use crate::program::ProgramInterface;
 
 /// All that a draw with one description and one target needs.
 pub struct Variant<B: Backend> {
+    heat: Heat<B>,
     pub(crate) build: Arc<Build<B>>,
     /// What the rest of the draw must supply.
     pub needs: DrawNeeds<B>,
     /// The state to set on the command list.
     pub block: DynamicBlock,
+}
+
+impl<B: Backend> Variant<B> {
+    /// What to bind, if it is hot and its last pipeline is ready.
+    #[inline]
+    pub(crate) fn best(&self) -> Option<Bindable> {
+        self.heat.best()
+    }
 }
 
 pub(crate) struct Version<B: Backend> {
@@ -88,14 +98,14 @@ impl<B: Backend> Version<B> {
     /// Starts compiling whatever can be compiled without knowing the target.
     pub(crate) fn start(&self, core: &Core<B>) {
         if let Some(build) = &self.early_build {
-            build.key().inspect(|key| self.record(core, key));
+            build.key().inspect(|key| self.record(core, Reason::Used, key));
             build.request(Priority::Normal);
         }
     }
 
     /// Drops the compiles that have not begun and that nothing else wants, now that it has no
-    /// handle. Returns whether any work is left that is worth keeping.
-    pub(crate) fn pause(&self) -> bool {
+    /// handle.
+    pub(crate) fn pause(&self) {
         let builds = self.builds();
         let links = builds.iter().flat_map(|build| &build.libraries);
         let references: Vec<_> = builds.iter().copied().chain(links).map(Arc::as_ptr).collect();
@@ -105,7 +115,11 @@ impl<B: Backend> Version<B> {
                 build.job.cancel_unless_urgent();
             }
         }
-        builds.iter().any(|build| !matches!(build.job.state(), JobState::Unwanted))
+    }
+
+    /// Whether anything has been built for it, or is on its way.
+    pub(crate) fn has_work(&self) -> bool {
+        self.builds().iter().any(|build| !matches!(build.job.state(), JobState::Unwanted))
     }
 
     /// The variant for `key`, if it has been planned and fits.
@@ -130,6 +144,45 @@ impl<B: Backend> Version<B> {
             )
         });
         variant.as_ref().map_err(Clone::clone)
+    }
+
+    /// Counts a bind of `variant`, which is ready and its own for `target`, and returns the best that is ready.
+    pub(crate) fn bind(
+        &self,
+        core: &Core<B>,
+        variant: &Variant<B>,
+        target: &PipelineTarget,
+        wireframe: bool,
+    ) -> Option<Bindable> {
+        if let Some(binds) = variant.heat.count_bind() {
+            let is_hot = binds >= core.options.hot_after;
+            // A manifest, or an equal description, may have earned it a baked pipeline already.
+            if (is_hot || binds == 1 && core.builds.has_baked())
+                && let Ok(key) = self.baked_key(target.desc(), wireframe)
+                && (is_hot || core.builds.is_baked(&key))
+            {
+                self.record(core, Reason::Hot, &key);
+                variant.heat.turn_hot(&variant.build, self.bake(core, key));
+            }
+        }
+        variant.heat.best_so_far(&variant.build)
+    }
+
+    /// Its key on `target` with nothing left dynamic, except the stencil reference.
+    pub(crate) fn baked_key(
+        &self,
+        target: &TargetDesc,
+        wireframe: bool,
+    ) -> Result<PipelineKey, Error> {
+        let (mut key, _) = self.split(target, wireframe, DynamicStates::empty())?;
+        key.state.stencil.reference = 0;
+        Ok(PipelineKey::Graphics(key))
+    }
+
+    /// The build for one of its baked keys, if the backend bakes and the budget allows.
+    pub(crate) fn bake(&self, core: &Core<B>, key: PipelineKey) -> Option<Arc<Build<B>>> {
+        let budget = if core.backend().bakes() { core.options.max_baked } else { 0 };
+        core.builds.baked(key, self.interface.layout(), &self.name, budget)
     }
 
     /// The target of each variant that has been planned, and whether it forces wireframe.
@@ -181,6 +234,7 @@ impl<B: Backend> Version<B> {
         let (key, block) = self.split(target, wireframe, core.compiler.dynamic)?;
         core.backend().check_variant(self.graphics()?, block.state(), target)?;
         Ok(Variant {
+            heat: Heat::new(),
             needs: DrawNeeds::new(&self.interface, &key.vertex_buffers, block.state()),
             build: core.builds.pipeline(
                 PipelineKey::Graphics(key),
@@ -202,7 +256,7 @@ impl<B: Backend> Version<B> {
         // A manifest serves every device, so it keeps all that any of them would bake.
         let (portable, _) =
             self.split(target, wireframe, core.compiler.dynamic & DynamicStates::BASELINE)?;
-        self.record(core, &PipelineKey::Graphics(portable));
+        self.record(core, Reason::Used, &PipelineKey::Graphics(portable));
         Ok(variant)
     }
 
@@ -230,15 +284,15 @@ impl<B: Backend> Version<B> {
         Ok(())
     }
 
-    fn record(&self, core: &Core<B>, key: &PipelineKey) {
-        core.recording.lock().add(Reason::Used, key, self.source.code.shader.hash());
+    fn record(&self, core: &Core<B>, reason: Reason, key: &PipelineKey) {
+        core.recording.lock().add(reason, key, self.source.code.shader.hash());
     }
 
     fn graphics(&self) -> Result<&GraphicsPipelineDesc<ProgramCode>, Error> {
         self.graphics.as_ref().ok_or_else(|| Error::desc(&self.name)(DescError::NotGraphics))
     }
 
-    /// Every build that it holds, its fallback's too.
+    /// Every build that a first draw could need, its fallback's too.
     fn builds(&self) -> Vec<&Arc<Build<B>>> {
         let variants = self.variants.iter().filter_map(|(.., variant)| variant.as_ref().ok());
         let solid = self.solid_color.get().into_iter().flatten().flat_map(|solid| solid.builds());

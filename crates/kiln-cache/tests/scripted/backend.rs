@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, Weak};
 
-use kiln_cache::backend::{Backend, BackendError, Libraries, Recipe};
+use kiln_cache::backend::{Backend, BackendError, BuildInfo, Libraries, Recipe};
 use kiln_cache::desc::*;
 use kiln_cache::epoch::Epochs;
 use kiln_cache::shader::ShaderProgram;
@@ -36,6 +36,7 @@ impl BackendError for Error {
 pub(crate) struct Scripted {
     pub(crate) dynamic: DynamicStates,
     pub(crate) links: bool,
+    pub(crate) bakes: bool,
     pub(crate) script: Arc<Mutex<Script>>,
     pub(crate) epochs: Arc<Epochs>,
 }
@@ -87,6 +88,10 @@ impl Backend for Scripted {
         self.dynamic
     }
 
+    fn bakes(&self) -> bool {
+        self.bakes
+    }
+
     fn fit_program(&self, shader: &ShaderProgram) -> Result<ShaderProgram, Error> {
         Ok(shader.clone())
     }
@@ -128,9 +133,7 @@ impl Backend for Scripted {
     fn build(
         &self,
         recipe: Recipe<'_, Self>,
-        name: &str,
-        _: &Vec<Binding>,
-        driver_cache: &Self::DriverCache,
+        info: &BuildInfo<'_, Vec<Binding>, Self::DriverCache>,
     ) -> Result<Pipeline, Error> {
         static NEXT_HANDLE: AtomicU64 = AtomicU64::new(1);
         let (kind, libraries) = match recipe {
@@ -145,7 +148,7 @@ impl Backend for Scripted {
         if let Some((_, error)) = script.failure.as_ref().filter(|(which, _)| *which == kind) {
             return Err(error.clone());
         }
-        driver_cache.lock().unwrap().insert(name.to_owned());
+        info.driver_cache.lock().unwrap().insert(info.name.to_owned());
         let libraries = libraries.iter().map(Arc::downgrade).collect();
         Ok(Pipeline { handle: NEXT_HANDLE.fetch_add(1, Ordering::Relaxed), libraries })
     }

@@ -48,7 +48,7 @@ fn draw(backend: &Scripted, cache: &Cache, pipeline: &Pipeline) -> Result<Option
     selector.set_target(&cache.target(&rgba())?);
     // SAFETY: the pin outlives the selector and what it returns.
     let resolved = unsafe { selector.select(pipeline) }.and_then(|()| selector.resolve());
-    let handle = resolved.map(|resolved| resolved.map(|(_, handle)| handle.get()));
+    let handle = resolved.map(|resolved| resolved.map(|(_, best)| best.handle.get()));
     drop(selector);
     backend.epochs.unpin(pin);
     handle
@@ -73,16 +73,16 @@ fn the_suite_passes_where_pipelines_are_linked() {
 }
 
 #[test]
-fn the_suite_passes_where_everything_is_dynamic() {
-    run_suite(&Scripted { dynamic: DynamicStates::all(), ..linking() });
+fn the_suite_passes_where_everything_is_dynamic_until_it_is_hot() {
+    run_suite(&Scripted { dynamic: DynamicStates::all(), bakes: true, ..linking() });
 }
 
 #[test]
 fn a_link_shares_its_libraries_and_is_replaced_by_an_optimised_one() {
     let backend = linking();
-    let cache = open(&backend, Default::default());
+    let cache = open(&backend, PipelineCacheOptions::default().hot_after(1));
     for blend in [Blend::OFF, Blend::ALPHA] {
-        build(&cache, paint(&cache).blend(blend), &rgba()).unwrap();
+        draw(&backend, &cache, &cache.pipeline(paint(&cache).blend(blend)).unwrap()).unwrap();
         cache.wait_idle();
     }
     let links = ["fast link", "optimised link"];

@@ -7,9 +7,9 @@ use ash::vk::Handle;
 use super::create::{self, Creator, DriverCache, Linking, Parts, Pipeline};
 use super::{dynamic, fit};
 use crate::access::TextureUsage;
-use crate::cache::backend::{Backend, Libraries, Recipe};
+use crate::cache::backend::{Backend, BuildInfo, Libraries, Recipe};
 use crate::cache::epoch::Epochs;
-use crate::cache::{PipelineKey, ProgramCode};
+use crate::cache::{Executable, PipelineKey, ProgramCode};
 use crate::desc::{
     ComputeKey, DynamicStates, Format, GraphicsKey, GraphicsPipelineDesc, RenderState, TargetDesc,
 };
@@ -45,6 +45,10 @@ impl Backend for Vulkan {
 
     fn dynamic_states(&self) -> DynamicStates {
         self.dynamic
+    }
+
+    fn bakes(&self) -> bool {
+        true
     }
 
     fn fit_program(&self, shader: &ShaderProgram) -> Result<ShaderProgram> {
@@ -99,12 +103,9 @@ impl Backend for Vulkan {
     fn build(
         &self,
         recipe: Recipe<'_, Self>,
-        name: &str,
-        layout: &PipelineLayout,
-        driver_cache: &DriverCache,
+        info: &BuildInfo<'_, PipelineLayout, DriverCache>,
     ) -> Result<Pipeline> {
-        let creator =
-            Creator { device: &self.device, name, layout: layout.raw(), cache: driver_cache.raw };
+        let creator = Creator::new(&self.device, info);
         match recipe {
             Recipe::Whole { key: PipelineKey::Graphics(key), dynamic } => {
                 creator.graphics(&Parts::whole(key), dynamic)
@@ -119,6 +120,10 @@ impl Backend for Vulkan {
 
     fn handle(pipeline: &Pipeline) -> u64 {
         pipeline.raw.as_raw()
+    }
+
+    fn executables(pipeline: &Pipeline) -> &[Executable] {
+        &pipeline.executables
     }
 
     fn driver_cache_key(&self) -> Vec<u8> {

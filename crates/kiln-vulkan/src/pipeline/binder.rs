@@ -9,7 +9,7 @@ use super::cache::PipelineCache;
 use super::dynamic;
 use super::types::{ComputePipeline, DrawNeeds, GraphicsPipeline, ProgramInterface};
 use crate::cache::epoch::Pinned;
-use crate::cache::{PipelineSelector, PipelineTarget, Variant};
+use crate::cache::{Bindable, PipelineSelector, PipelineTarget, Variant};
 use crate::desc::DynamicStates;
 use crate::device::Device;
 use crate::error::Result;
@@ -27,13 +27,15 @@ pub struct PipelineBinder {
     device: Device,
 }
 
-/// What the command buffer holds. Every pipeline has the same dynamic states, so binding one
-/// invalidates none of them.
+/// What the command buffer holds. All pipelines but the baked ones have the same dynamic states,
+/// so binding one invalidates none of them.
 #[derive(Default)]
 struct Emitted {
     graphics: vk::Pipeline,
     compute: vk::Pipeline,
     variant: Option<Pinned<Variant<Vulkan>>>,
+    /// The variant whose dynamic state is set. Binding a baked pipeline overwrites it all.
+    state: Option<Pinned<Variant<Vulkan>>>,
     stencil_reference: Option<u8>,
 }
 
@@ -121,9 +123,9 @@ impl PipelineBinder {
     #[inline]
     pub unsafe fn flush(&mut self, commands: vk::CommandBuffer) -> Result<Option<&DrawNeeds>> {
         if self.is_dirty() {
-            let Some((variant, handle)) = self.selector.resolve()? else { return Ok(None) };
+            let Some((variant, best)) = self.selector.resolve()? else { return Ok(None) };
             // SAFETY: by the caller's promise.
-            unsafe { self.emit(commands, variant, vk::Pipeline::from_raw(handle.get())) };
+            unsafe { self.emit(commands, variant, best) };
         }
         Ok(self.emitted.variant.as_ref().map(|variant| &variant.needs))
     }
@@ -173,21 +175,27 @@ impl PipelineBinder {
         &mut self,
         commands: vk::CommandBuffer,
         variant: Pinned<Variant<Vulkan>>,
-        raw: vk::Pipeline,
+        best: Bindable,
     ) {
         let (emitted, device) = (&mut self.emitted, self.device.raw());
+        let raw = vk::Pipeline::from_raw(best.handle.get());
         if emitted.graphics != raw {
             emitted.graphics = raw;
             // SAFETY: the buffer is recording, and the pin keeps the pipeline alive.
             unsafe { device.cmd_bind_pipeline(commands, vk::PipelineBindPoint::GRAPHICS, raw) };
         }
-        let previous = emitted.variant.replace(variant);
-        let previous = previous.as_ref().map(|previous| &previous.block);
-        if previous != Some(&variant.block) {
-            // SAFETY: the block was checked against this device, and made for its dynamic states.
-            unsafe {
-                dynamic::emit(&self.device, commands, self.dynamic, &variant.block, previous)
-            };
+        emitted.variant = Some(variant);
+        if best.is_baked {
+            emitted.state = None;
+        } else {
+            let previous = emitted.state.replace(variant);
+            let previous = previous.as_ref().map(|previous| &previous.block);
+            if previous != Some(&variant.block) {
+                // SAFETY: the block was checked against this device, and made for its dynamic states.
+                unsafe {
+                    dynamic::emit(&self.device, commands, self.dynamic, &variant.block, previous)
+                };
+            }
         }
         let reference = self.stencil_reference.unwrap_or(variant.block.state().stencil.reference);
         if emitted.stencil_reference != Some(reference) {

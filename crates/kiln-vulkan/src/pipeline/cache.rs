@@ -108,7 +108,7 @@ impl PipelineCache {
         self.inner.prepare_compute(pipeline, priority)
     }
 
-    /// Waits until nothing is queued or compiling, optimised relinks included.
+    /// Waits until nothing is queued or compiling, the faster pipelines for hot ones included.
     pub fn wait_idle(&self) {
         self.inner.wait_idle();
     }
@@ -182,7 +182,6 @@ impl PipelineCache {
         self.inner.explain(pipeline, target)
     }
 
-    #[allow(dead_code, reason = "recorders will report theirs")]
     pub(crate) fn mistakes(&self) -> &cache::Mistakes {
         self.inner.mistakes()
     }

@@ -3,8 +3,8 @@
 use ash::vk;
 
 use crate::desc::{
-    Blend, BlendFactor, BlendOp, ColorMask, ColorState, Cull, FrontFace, StencilOp, StepRate,
-    Topology, VertexFormat,
+    Blend, BlendFactor, BlendOp, ColorMask, ColorState, Cull, FrontFace, RenderState, StencilFace,
+    StencilOp, StepRate, Topology, VertexFormat,
 };
 use crate::raw::ToVk;
 
@@ -128,6 +128,43 @@ enums! {
 
 pub(super) fn polygon_mode(wireframe: bool) -> vk::PolygonMode {
     if wireframe { vk::PolygonMode::LINE } else { vk::PolygonMode::FILL }
+}
+
+pub(super) fn depth_stencil(
+    state: &RenderState,
+) -> vk::PipelineDepthStencilStateCreateInfo<'static> {
+    let face = |face: StencilFace| vk::StencilOpState {
+        fail_op: face.fail.to_vk(),
+        pass_op: face.pass.to_vk(),
+        depth_fail_op: face.depth_fail.to_vk(),
+        compare_op: face.compare.to_vk(),
+        compare_mask: state.stencil.read_mask.into(),
+        write_mask: state.stencil.write_mask.into(),
+        // It is always dynamic.
+        reference: 0,
+    };
+    vk::PipelineDepthStencilStateCreateInfo::default()
+        .depth_test_enable(state.depth.is_enabled())
+        .depth_write_enable(state.depth.write)
+        .depth_compare_op(state.depth.compare.to_vk())
+        .stencil_test_enable(state.stencil.is_enabled())
+        .front(face(state.stencil.front))
+        .back(face(state.stencil.back))
+}
+
+pub(super) fn rasterization(
+    state: &RenderState,
+) -> vk::PipelineRasterizationStateCreateInfo<'static> {
+    vk::PipelineRasterizationStateCreateInfo::default()
+        .polygon_mode(polygon_mode(state.wireframe))
+        .cull_mode(state.cull.to_vk())
+        .front_face(state.front_face.to_vk())
+        .depth_clamp_enable(state.depth_clamp)
+        .depth_bias_enable(state.depth_bias.is_enabled())
+        .depth_bias_constant_factor(state.depth_bias.constant())
+        .depth_bias_clamp(state.depth_bias.clamp())
+        .depth_bias_slope_factor(state.depth_bias.slope())
+        .line_width(1.0)
 }
 
 impl ToVk for ColorMask {

@@ -10,6 +10,7 @@ use crate::desc::{
     StencilFace,
 };
 use crate::device::Device;
+use crate::physical::Workaround;
 use crate::raw::ToVk;
 
 /// What Vulkan 1.3 makes dynamic, and each bit of dynamic state 3 that `device` has enabled.
@@ -28,24 +29,23 @@ pub(super) fn dynamic_states(device: &Device) -> Ours {
     ];
     let enabled = optional.into_iter().filter(|&(_, bit)| bit == vk::TRUE);
     let mut dynamic = enabled.fold(Ours::BASELINE, |all, (state, _)| all | state);
-    // This driver clips again whenever a pipeline is bound.
-    if device.capabilities().driver().starts_with("llvmpipe Mesa 22.") {
+    if device.capabilities().applies(Workaround::BakeDepthClamp) {
         dynamic -= Ours::DEPTH_CLAMP;
     }
     dynamic
 }
 
-/// What every pipeline declares, on a device that can set `dynamic`.
+/// What a pipeline declares that leaves `dynamic` to the command buffer.
 pub(super) fn vk_dynamic_states(dynamic: Ours) -> Vec<Vk> {
     const STATES: &[(Ours, &[Vk])] = &[
-        (Ours::empty(), &[Vk::VIEWPORT_WITH_COUNT, Vk::SCISSOR_WITH_COUNT]),
+        (Ours::empty(), &[Vk::VIEWPORT_WITH_COUNT, Vk::SCISSOR_WITH_COUNT, Vk::STENCIL_REFERENCE]),
         (Ours::TOPOLOGY, &[Vk::PRIMITIVE_TOPOLOGY]),
         (Ours::PRIMITIVE_RESTART, &[Vk::PRIMITIVE_RESTART_ENABLE]),
         (Ours::CULL, &[Vk::CULL_MODE]),
         (Ours::FRONT_FACE, &[Vk::FRONT_FACE]),
         (Ours::DEPTH, &[Vk::DEPTH_TEST_ENABLE, Vk::DEPTH_WRITE_ENABLE, Vk::DEPTH_COMPARE_OP]),
         (Ours::DEPTH_BIAS, &[Vk::DEPTH_BIAS_ENABLE, Vk::DEPTH_BIAS]),
-        (Ours::STENCIL, &[Vk::STENCIL_TEST_ENABLE, Vk::STENCIL_OP, Vk::STENCIL_REFERENCE]),
+        (Ours::STENCIL, &[Vk::STENCIL_TEST_ENABLE, Vk::STENCIL_OP]),
         (Ours::STENCIL, &[Vk::STENCIL_COMPARE_MASK, Vk::STENCIL_WRITE_MASK]),
         (Ours::BLEND_CONSTANT, &[Vk::BLEND_CONSTANTS]),
         (Ours::WIREFRAME, &[Vk::POLYGON_MODE_EXT]),

@@ -51,6 +51,11 @@ impl Manifest {
         self.0.keys()
     }
 
+    /// What was bound often, with all its state. Warming bakes these too, in the background.
+    pub fn hot_keys(&self) -> impl ExactSizeIterator<Item = &PipelineKey> {
+        self.0.hot_keys()
+    }
+
     /// How many pipelines it lists.
     pub fn len(&self) -> usize {
         self.0.len()

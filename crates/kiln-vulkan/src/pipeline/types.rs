@@ -3,11 +3,10 @@
 use super::backend::Vulkan;
 use crate::cache;
 pub use crate::cache::{
-    Mistake, PipelineCacheOptions, PipelineStats, PipelineTarget, Policy, Priority,
-    VertexBufferNeed,
+    Executable, Mistake, PipelineCacheOptions, PipelineForm, PipelineKey, PipelineStats,
+    PipelineTarget, Policy, Priority, ProgramCode, Statistic, VertexBufferNeed,
 };
 use crate::error::Error;
-use crate::key::PipelineKey;
 
 /// The shaders of a pipeline. Clones share them, and follow hot reloads.
 pub type Program = cache::Program<Vulkan>;
@@ -40,6 +39,11 @@ pub struct CachedPipeline {
     pub key: PipelineKey,
     /// How far it has got.
     pub status: PipelineStatus,
+    /// How it is made.
+    pub form: PipelineForm,
+    /// What the driver compiled, with [`PipelineCacheOptions::capture_statistics`] on a device that
+    /// has `VK_KHR_pipeline_executable_properties`.
+    pub executables: Vec<Executable>,
 }
 
 // No alias, because variants cannot be imported through one.
@@ -51,9 +55,9 @@ pub enum PipelineStatus {
     Unwanted,
     /// It is queued or compiling.
     Compiling,
-    /// It can be drawn with, and an optimised one has not replaced it yet.
+    /// It can be drawn with, and an optimised one that is due has not replaced it yet.
     FastLinked,
-    /// It is in its final form.
+    /// It can be drawn with, and no more work on it is due.
     Ready,
     /// The driver refused it.
     Failed(Error),
@@ -68,6 +72,12 @@ impl CachedPipeline {
             cache::PipelineStatus::Ready => PipelineStatus::Ready,
             cache::PipelineStatus::Failed(error) => PipelineStatus::Failed(error),
         };
-        Self { name: listed.name, key: listed.key, status }
+        Self {
+            name: listed.name,
+            key: listed.key,
+            status,
+            form: listed.form,
+            executables: listed.executables,
+        }
     }
 }

@@ -4,19 +4,24 @@ use std::sync::Arc;
 
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Which};
 
+use super::driver_cache::DriverCache;
+use super::executables;
 use super::parts::Parts;
 use super::stages::Stages;
-use crate::cache::ProgramCode;
+use crate::cache::backend::BuildInfo;
+use crate::cache::{Executable, ProgramCode};
 use crate::desc::{ComputeKey, DynamicStates, Format, Topology, VertexLayout};
 use crate::device::Device;
 use crate::error::{Result, VkResultExt};
-use crate::pipeline::convert::polygon_mode;
+use crate::layout::PipelineLayout;
+use crate::pipeline::convert;
 use crate::pipeline::dynamic::vk_dynamic_states;
 use crate::raw::ToVk;
 
 /// A pipeline or a library.
 pub struct Pipeline {
     pub(in crate::pipeline) raw: vk::Pipeline,
+    pub(in crate::pipeline) executables: Vec<Executable>,
     device: Device,
 }
 
@@ -35,23 +40,46 @@ pub(in crate::pipeline) enum Linking {
 
 /// What every way of making a pipeline needs.
 pub(in crate::pipeline) struct Creator<'a> {
-    pub(in crate::pipeline) device: &'a Device,
-    pub(in crate::pipeline) name: &'a str,
-    pub(in crate::pipeline) layout: vk::PipelineLayout,
-    pub(in crate::pipeline) cache: vk::PipelineCache,
+    device: &'a Device,
+    name: &'a str,
+    layout: vk::PipelineLayout,
+    cache: vk::PipelineCache,
+    /// Asks for statistics, or nothing.
+    capture: vk::PipelineCreateFlags,
 }
 
-impl Creator<'_> {
+impl<'a> Creator<'a> {
+    pub(in crate::pipeline) fn new(
+        device: &'a Device,
+        info: &BuildInfo<'a, PipelineLayout, DriverCache>,
+    ) -> Self {
+        let mut capture = vk::PipelineCreateFlags::empty();
+        if info.capture_statistics && device.extensions().executable_properties.is_some() {
+            capture = vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR;
+        }
+        Self {
+            device,
+            name: info.name,
+            layout: info.layout.raw(),
+            cache: info.driver_cache.raw,
+            capture,
+        }
+    }
+
     pub(in crate::pipeline) fn compute(&self, key: &ComputeKey<ProgramCode>) -> Result<Pipeline> {
         let stages = Stages::new(self.device, key.program.shader().modules(), &key.constants)?;
         let specialization = stages.specialization();
         let info = vk::ComputePipelineCreateInfo::default()
+            .flags(self.capture)
             .stage(stages.infos(&specialization)[0])
             .layout(self.layout);
         // SAFETY: the stage was checked against the device, and the layout was made from it.
         let created =
             unsafe { self.device.raw().create_compute_pipelines(self.cache, &[info], None) };
-        Ok(self.own(created.map_err(|(_, code)| code).or_fail("vkCreateComputePipelines")?[0]))
+        Ok(self.own(
+            created.map_err(|(_, code)| code).or_fail("vkCreateComputePipelines")?[0],
+            info.flags,
+        ))
     }
 
     pub(in crate::pipeline) fn link(
@@ -73,7 +101,7 @@ impl Creator<'_> {
         self.create_graphics(cache, info)
     }
 
-    /// A whole pipeline or a library. State that every device sets dynamically is left at zero.
+    /// A whole pipeline or a library. Vulkan ignores the values of what is `dynamic`.
     pub(in crate::pipeline) fn graphics(
         &self,
         parts: &Parts,
@@ -89,15 +117,13 @@ impl Creator<'_> {
         let vertex_input = vk::PipelineVertexInputStateCreateInfo::default()
             .vertex_binding_descriptions(&bindings)
             .vertex_attribute_descriptions(&attributes);
-        let assembly =
-            vk::PipelineInputAssemblyStateCreateInfo::default().topology(state.topology.to_vk());
+        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
+            .topology(state.topology.to_vk())
+            .primitive_restart_enable(state.primitive_restart);
         let mut tessellation = vk::PipelineTessellationStateCreateInfo::default();
         let viewport = vk::PipelineViewportStateCreateInfo::default();
-        let rasterization = vk::PipelineRasterizationStateCreateInfo::default()
-            .polygon_mode(polygon_mode(state.wireframe))
-            .depth_clamp_enable(state.depth_clamp)
-            .line_width(1.0);
-        let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default();
+        let (rasterization, depth_stencil) =
+            (convert::rasterization(state), convert::depth_stencil(state));
         let sample_mask = [state.sample_mask];
         let multisample = vk::PipelineMultisampleStateCreateInfo::default()
             .rasterization_samples(target.samples.to_vk())
@@ -107,7 +133,9 @@ impl Creator<'_> {
             .alpha_to_coverage_enable(state.alpha_to_coverage);
         let colors: Vec<_> =
             state.colors[..target.colors.len()].iter().map(|c| c.to_vk()).collect();
-        let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&colors);
+        let blend = vk::PipelineColorBlendStateCreateInfo::default()
+            .attachments(&colors)
+            .blend_constants(state.blend_constant.rgba());
         let dynamic_states = vk_dynamic_states(dynamic);
         let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic_states);
 
@@ -151,15 +179,27 @@ impl Creator<'_> {
         cache: vk::PipelineCache,
         info: vk::GraphicsPipelineCreateInfo<'_>,
     ) -> Result<Pipeline> {
+        let info = info.flags(info.flags | self.capture);
         // SAFETY: `info` comes from a key that was checked against its program and this device.
         let created = unsafe { self.device.raw().create_graphics_pipelines(cache, &[info], None) };
-        Ok(self.own(created.map_err(|(_, code)| code).or_fail("vkCreateGraphicsPipelines")?[0]))
+        Ok(self.own(
+            created.map_err(|(_, code)| code).or_fail("vkCreateGraphicsPipelines")?[0],
+            info.flags,
+        ))
     }
 
-    fn own(&self, raw: vk::Pipeline) -> Pipeline {
+    fn own(&self, raw: vk::Pipeline, flags: vk::PipelineCreateFlags) -> Pipeline {
         // SAFETY: it was just made, and no other thread has seen it.
         unsafe { self.device.set_name(raw, self.name) };
-        Pipeline { raw, device: self.device.clone() }
+        let mut executables = Vec::new();
+        if !self.capture.is_empty() && !flags.contains(vk::PipelineCreateFlags::LIBRARY_KHR) {
+            // SAFETY: it was just made on this device, with the flag.
+            let queried = unsafe { executables::query(self.device, raw) };
+            executables = queried
+                .inspect_err(|error| tracing::warn!("`{}` has no statistics: {error}", self.name))
+                .unwrap_or_default();
+        }
+        Pipeline { raw, executables, device: self.device.clone() }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod calls;
 mod driver_cache;
+mod executables;
 mod parts;
 mod stages;
 

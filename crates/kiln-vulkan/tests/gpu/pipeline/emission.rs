@@ -168,3 +168,32 @@ fn state_that_a_baked_pipeline_invalidated_is_emitted_again(t: &Test) -> TestRes
         Ok(())
     })
 }
+
+#[gpu_test]
+fn baked_pipelines_set_no_state_and_mix_with_the_others(t: &Test) -> TestResult {
+    let gpu = open_gpu(&[], defaults().hot_after(2))?;
+    let (cache, plain) = (gpu.pipelines(), paint(gpu.pipelines())?);
+    let reds = gpu.pipeline(plain.clone().write_mask(ColorMask::R).cull(Cull::Back))?;
+    let culled = gpu.pipeline(plain.clone().cull(Cull::Front))?;
+    row_of(&gpu, &[(&reds, RED), (&culled, RED), (&reds, RED), (&culled, RED)])?;
+    cache.wait_idle();
+
+    // The two cold ones have the same state, which must be set again after a baked one.
+    let [first, second] =
+        ["first", "second"].map(|name| build(cache, plain.clone().name(name), &rgba()));
+    let row = draw_row(&gpu, 4, |pass| {
+        take_emitted(t);
+        dab_with(pass, &first?, GREEN, 0)?;
+        let mut everything = take_emitted(t);
+        dab_with(pass, &reds, WHITE, 1)?;
+        dab_with(pass, &culled, WHITE, 2)?;
+        assert_eq!(take_emitted(t), [Call::vkCmdBindPipeline; 2]);
+        dab_with(pass, &second?, BLUE, 3)?;
+        everything.retain(|call| *call != Call::vkCmdSetStencilReference);
+        assert_eq!(take_emitted(t), everything);
+        Ok(())
+    })?;
+    assert_eq!(cache.stats().baked, 2);
+    assert_row(&row, &[GREEN, RED, BLACK, BLUE]);
+    Ok(())
+}

@@ -181,7 +181,11 @@ fn asking_for_a_pipeline_in_every_frame_builds_it_once(t: &Test) -> TestResult {
     for disabled in [&[], SHORTCUTS] {
         let gpu = open_gpu(disabled, defaults().policy(Policy::Skip))?;
         for frame in 0..5 {
-            let row = row_of(&gpu, &[(&numbered(gpu.pipelines(), 1)?, RED)])?;
+            let row = draw_row(&gpu, 1, |pass| {
+                pass.bind(&numbered(gpu.pipelines(), 1)?)?;
+                pass.push(&RED)?;
+                Ok(dab(pass, 0)?)
+            })?;
             gpu.pipelines().wait_idle();
             gpu.wait_idle()?;
             if frame == 0 {

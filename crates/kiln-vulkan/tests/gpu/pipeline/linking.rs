@@ -5,6 +5,11 @@ use super::support::*;
 /// With blending baked, a new blend mode needs a new pipeline.
 const BAKED: &[Capability] = &[Capability::DynamicState3];
 
+/// Every link is optimised after its first bind.
+fn relinking() -> PipelineCacheOptions {
+    defaults().hot_after(1).max_baked(0)
+}
+
 fn statuses(gpu: &Gpu) -> Vec<String> {
     gpu.pipelines().list().iter().map(|it| format!("{:?}", it.status)).collect()
 }
@@ -34,7 +39,7 @@ fn draw_four_variants(gpu: &Gpu, pipelines: &[GraphicsPipeline; 3]) -> TestResul
 
 #[gpu_test(needs(PipelineLibrary))]
 fn new_variants_link_on_the_spot_and_are_replaced_with_the_same_pixels(t: &Test) -> TestResult {
-    let gpu = open_gpu(BAKED, defaults())?;
+    let gpu = open_gpu(BAKED, relinking())?;
     let (cache, live) = (gpu.pipelines(), || t.layer().report().live(Object::Pipeline));
     let desc = mesh(cache)?;
     let plain = gpu.pipeline(desc.clone().vertex_buffer(positions()))?;
@@ -72,7 +77,7 @@ fn new_variants_link_on_the_spot_and_are_replaced_with_the_same_pixels(t: &Test)
 
 #[gpu_test(needs(PipelineLibrary))]
 fn a_swap_in_mid_pass_keeps_the_bindings(t: &Test) -> TestResult {
-    let gpu = open_gpu(BAKED, defaults())?;
+    let gpu = open_gpu(BAKED, relinking())?;
     let pipeline = painter(&gpu, "@group(0) @binding(0) var<uniform> tint: vec4f;", "tint")?;
     gpu.pipelines().wait_idle();
     let hold = t.layer().hold_compiles();
@@ -93,7 +98,7 @@ fn a_swap_in_mid_pass_keeps_the_bindings(t: &Test) -> TestResult {
 
 #[gpu_test(needs(PipelineLibrary))]
 fn a_failed_optimisation_leaves_the_linked_pipeline(t: &Test) -> TestResult {
-    let gpu = t.gpu()?;
+    let gpu = open_gpu(&[], relinking())?;
     let pipeline = numbered(gpu.pipelines(), 0)?;
     gpu.pipelines().wait_idle();
     // Two interface libraries and the fast link come first.

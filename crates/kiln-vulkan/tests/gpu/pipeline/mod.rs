@@ -7,6 +7,7 @@ mod stages;
 mod state;
 
 // What is built, when and on which thread.
+mod executables;
 mod levels;
 mod linking;
 mod mistakes;

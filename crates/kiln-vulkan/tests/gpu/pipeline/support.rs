@@ -6,7 +6,7 @@ use std::process::Command;
 
 pub(super) use kiln_vulkan::desc::*;
 pub(super) use kiln_vulkan::{
-    Device, Manifest, PipelineCache, PipelineError, PipelineRequest, PipelineStatus,
+    Device, Manifest, PipelineCache, PipelineError, PipelineForm, PipelineRequest, PipelineStatus,
 };
 
 pub(super) use crate::support::*;
@@ -82,7 +82,7 @@ pub(super) fn on_each_kind_of_device(t: &Test, check: impl Fn(&Gpu) -> TestResul
     let mut seen = Vec::new();
     for (bits, disabled) in kinds {
         t.layer().configure(|settings| settings.pose.dynamic_state3 = bits);
-        let gpu = open_gpu(disabled, defaults())?;
+        let gpu = open_gpu(disabled, defaults().hot_after(u32::MAX))?;
         let links = gpu.capabilities().has(Capability::PipelineLibrary);
         let kind = (gpu.pipelines().dynamic_states(), links);
         if !seen.contains(&kind) {
@@ -91,6 +91,20 @@ pub(super) fn on_each_kind_of_device(t: &Test, check: impl Fn(&Gpu) -> TestResul
             seen.push(kind);
         }
     }
+    Ok(())
+}
+
+/// As [`on_each_kind_of_device`], and then with the baked pipeline for everything that it draws.
+pub(super) fn in_every_form(t: &Test, check: impl Fn(&Gpu) -> TestResult) -> TestResult {
+    on_each_kind_of_device(t, &check)?;
+    t.layer().configure(|settings| settings.pose.dynamic_state3 = None);
+    let gpu = open_gpu(&[], defaults().hot_after(1))?;
+    println!("baking");
+    check(&gpu)?;
+    gpu.pipelines().wait_idle();
+    t.layer().reset();
+    check(&gpu)?;
+    assert_eq!(t.layer().report().calls(Call::vkCmdSetCullMode), 0, "a draw was not baked");
     Ok(())
 }
 

@@ -42,8 +42,7 @@ fn sixteen_threads_asking_for_one_key_cause_one_compile(t: &Test) -> TestResult 
             drop(hold);
         });
         let report = t.layer().report();
-        let compiles = report.compiles().filter(|build| build.kind != BuildKind::OptimizedLink);
-        assert_eq!(compiles.count(), 1);
+        assert_eq!(report.compiles().count(), 1);
         assert!(report.pipelines.iter().all(|build| build.thread.starts_with("kiln-compile")));
         assert_eq!((cache.stats().pipelines.built, cache.stats().programs.built), (1, 1));
     }

@@ -92,7 +92,7 @@ fn is_near(a: &[f32], b: &[f32], tolerance: f32) -> bool {
 
 /// Compares the cases that `make` derives from a plain description with the model.
 fn check(t: &Test, make: impl Fn(&Desc) -> Vec<Case>) -> TestResult {
-    on_each_kind_of_device(t, |gpu| {
+    in_every_form(t, |gpu| {
         let cases = make(&plain(gpu)?);
         for (case, drawn) in cases.iter().zip(draw(gpu, &cases, 0.0)?) {
             let mut expected = CLEARED;
@@ -279,7 +279,7 @@ fn depth_bias_adds_its_constant_and_slope_up_to_its_clamp(t: &Test) -> TestResul
         (DepthBias::new(-steps, -1.0), -3.0 / 64.0),
         (DepthBias::new(0.0, 4.0).clamped(0.01), 0.01),
     ];
-    on_each_kind_of_device(t, |gpu| {
+    in_every_form(t, |gpu| {
         let (desc, polygon) = (plain(gpu)?.depth(Depth::LESS), Polygon { depth: 0.375, ..NEAR });
         let cases = biases.map(|(bias, _)| vec![(desc.clone().depth_bias(bias), polygon)]);
         for ((bias, offset), drawn) in biases.iter().zip(draw(gpu, &cases, 1.0 / 128.0)?) {

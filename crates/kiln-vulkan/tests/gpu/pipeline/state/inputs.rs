@@ -86,7 +86,7 @@ fn every_vertex_format_is_read_as_its_name_says(t: &Test) -> TestResult {
 
 #[gpu_test]
 fn offsets_strides_slots_and_instancing_pick_the_right_numbers(t: &Test) -> TestResult {
-    on_each_kind_of_device(t, |gpu| {
+    in_every_form(t, |gpu| {
         let numbers = |first: f32| {
             let numbers: [f32; 32] = array::from_fn(|index| first + index as f32);
             gpu.buffer_from("numbers", BufferKind::Static, &numbers)
@@ -116,7 +116,7 @@ fn offsets_strides_slots_and_instancing_pick_the_right_numbers(t: &Test) -> Test
 
 #[gpu_test]
 fn constants_of_each_type_are_set_by_name_or_id(t: &Test) -> TestResult {
-    on_each_kind_of_device(t, |gpu| {
+    in_every_form(t, |gpu| {
         let declarations = "
             override FLAG: bool = false;
             override SIGNED: i32 = 1;

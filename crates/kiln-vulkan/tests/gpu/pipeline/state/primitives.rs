@@ -108,7 +108,7 @@ fn each_topology_joins_its_vertices_and_strips_restart(t: &Test) -> TestResult {
         case(TriangleFan, &[3, 2, 4, 5, 6], &[&[3, 2, 4], &[3, 4, 5], &[3, 5, 6]]),
         case(Triangles, &[1, 3, 7], &[&[1, 3, 7]]),
     ];
-    on_each_kind_of_device(t, |gpu| check(gpu, &cases))
+    in_every_form(t, |gpu| check(gpu, &cases))
 }
 
 #[gpu_test(needs(Geometry))]
@@ -120,7 +120,7 @@ fn neighbours_are_not_drawn(t: &Test) -> TestResult {
         case(TrianglesAdjacency, &[0, 5, 1, 6, 2, 7], &[&[0, 1, 2]]),
         case(TriangleStripAdjacency, &[0, 4, 1, 5, 2, 6, 3, 7], &[&[0, 1, 2], &[1, 2, 3]]),
     ];
-    on_each_kind_of_device(t, |gpu| check(gpu, &cases))
+    in_every_form(t, |gpu| check(gpu, &cases))
 }
 
 #[gpu_test(needs(Wireframe))]
@@ -128,5 +128,5 @@ fn wireframe_draws_edges_whether_described_or_set_on_the_pass(t: &Test) -> TestR
     let filled = || case(Topology::Triangles, &[0, 1, 2], &[&[0, 1, 2]]);
     let edges = |wireframe| Case { wireframe, shapes: &[&[0, 1], &[1, 2], &[2, 0]], ..filled() };
     let cases = [filled(), edges(Wireframe::SetOnPass), filled(), edges(Wireframe::Described)];
-    on_each_kind_of_device(t, |gpu| check(gpu, &cases))
+    in_every_form(t, |gpu| check(gpu, &cases))
 }

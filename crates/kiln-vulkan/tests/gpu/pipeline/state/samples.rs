@@ -20,7 +20,7 @@ fn covered_samples(gpu: &Gpu, draws: &[(Desc, f32)]) -> TestResult<Vec<u8>> {
 
 #[gpu_test]
 fn the_sample_mask_picks_samples(t: &Test) -> TestResult {
-    on_each_kind_of_device(t, |gpu| {
+    in_every_form(t, |gpu| {
         let plain = paint(gpu.pipelines())?;
         let draws = [0b0100, u32::MAX, 0b1011, 0xf0].map(|it| (plain.clone().sample_mask(it), 1.0));
         assert_eq!(covered_samples(gpu, &draws)?, [1, 4, 3, 0]);
@@ -34,7 +34,7 @@ fn the_sample_mask_picks_samples(t: &Test) -> TestResult {
 
 #[gpu_test]
 fn alpha_decides_coverage_only_when_asked(t: &Test) -> TestResult {
-    on_each_kind_of_device(t, |gpu| {
+    in_every_form(t, |gpu| {
         let plain = paint(gpu.pipelines())?;
         let draws = [(true, 0.0), (false, 0.0), (true, 1.0), (true, 0.5)]
             .map(|(is_on, alpha)| (plain.clone().alpha_to_coverage(is_on), alpha));
@@ -51,7 +51,7 @@ fn alpha_decides_coverage_only_when_asked(t: &Test) -> TestResult {
 
 #[gpu_test]
 fn the_shader_runs_for_each_sample_when_asked_or_when_it_reads_one(t: &Test) -> TestResult {
-    on_each_kind_of_device(t, |gpu| {
+    in_every_form(t, |gpu| {
         let lit_if = |input: &str, condition: &str| -> TestResult<_> {
             let source = format!(
                 "{COVER} @fragment fn fill({input}) -> @location(0) vec4f {{ return vec4f(f32({condition})); }}"

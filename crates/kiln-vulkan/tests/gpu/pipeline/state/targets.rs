@@ -8,7 +8,7 @@ fn texel(texture: &Texture) -> TestResult<Vec<u8>> {
 
 #[gpu_test]
 fn one_material_gets_a_pipeline_for_each_target(t: &Test) -> TestResult {
-    on_each_kind_of_device(t, |gpu| {
+    in_every_form(t, |gpu| {
         let material = gpu.pipeline(paint(gpu.pipelines())?.blend(Blend::ADDITIVE))?;
         let bgra = TextureDesc::d2(Format::Bgra8Unorm, 1, 1);
         let (single, resolved) = (canvas(gpu, 1, 1)?, attachment(gpu, bgra.clone())?);
@@ -22,7 +22,11 @@ fn one_material_gets_a_pipeline_for_each_target(t: &Test) -> TestResult {
         recorder.submit()?;
         assert_eq!([texel(&single)?, texel(&resolved)?], [[204, 102, 0, 255], [0, 102, 204, 255]]);
 
-        let keys: Vec<_> = gpu.pipelines().list().iter().map(|it| it.key.to_string()).collect();
+        let listed = gpu.pipelines().list().into_iter();
+        let keys: Vec<_> = listed
+            .filter(|it| it.form != PipelineForm::Baked)
+            .map(|it| it.key.to_string())
+            .collect();
         let [bgra, rgba] = &keys[..] else { panic!("{keys:?}") };
         assert!(bgra.contains("[Bgra8Unorm] x4") && rgba.contains("[Rgba8Unorm]"), "{keys:?}");
         assert_eq!(gpu.pipelines().stats().pipelines.built, 2);
@@ -57,7 +61,7 @@ fn passes_with_none_one_and_eight_attachments_follow_each_other(t: &Test) -> Tes
         // The shader writes two of its four channels.
         (Format::Rgba8Unorm, &[102, 102, 255, 255]),
     ];
-    on_each_kind_of_device(t, |gpu| {
+    in_every_form(t, |gpu| {
         let source = ProgramSource::wgsl("eight", format!("{COVER} {EIGHT_OUTPUTS}"));
         let eight = Desc::new(&gpu.program(source.clone())?).blend_at(4, Blend::ADDITIVE);
         let eight = gpu.pipeline(eight.write_mask_at(6, ColorMask::G))?;
@@ -92,7 +96,7 @@ fn passes_with_none_one_and_eight_attachments_follow_each_other(t: &Test) -> Tes
 
 #[gpu_test]
 fn a_view_mask_draws_to_each_of_its_layers(t: &Test) -> TestResult {
-    on_each_kind_of_device(t, |gpu| {
+    in_every_form(t, |gpu| {
         // The triangle is not clipped, since lavapipe 22.3 draws those that are to one view only.
         let source = "
             @vertex fn corner(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {

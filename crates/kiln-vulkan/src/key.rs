@@ -1,3 +1,0 @@
-//! What identifies a pipeline, on any device.
-
-pub use crate::cache::{PipelineKey, ProgramCode};
