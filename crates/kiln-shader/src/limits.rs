@@ -19,6 +19,13 @@ pub const MAX_IMPORTED_BYTES: usize = 32 << 20;
 /// Operators chained in one WGSL expression, and branches in one chain of `else if`.
 pub const MAX_EXPRESSION_DEPTH: usize = 4096;
 
+/// Declarations outside functions in one WGSL shader.
+pub const MAX_DECLARATIONS: usize = 16_384;
+
+/// Values in a WGSL shader's constant arrays and structs, counted again at each use that is
+/// evaluated when compiling, together with the parts of its nested types.
+pub const MAX_CONSTANT_VALUES: usize = 1 << 20;
+
 /// Entry points in one file.
 pub const MAX_ENTRY_POINTS: usize = 256;
 

@@ -20,6 +20,8 @@ pub(crate) struct Editor<'a> {
     annotations: Vec<u32>,
     /// What takes the place of the instruction at an index.
     replacements: HashMap<usize, Vec<u32>>,
+    /// What comes before the instruction at an index.
+    insertions: HashMap<usize, Vec<u32>>,
     appended: Vec<u32>,
 }
 
@@ -39,6 +41,7 @@ impl Editor<'_> {
             notes: Vec::new(),
             annotations: Vec::new(),
             replacements: HashMap::new(),
+            insertions: HashMap::new(),
             appended: Vec::new(),
         };
         change(&mut editor)?;
@@ -74,6 +77,7 @@ impl Editor<'_> {
             if instruction.op.is_type() {
                 words.append(&mut self.annotations);
             }
+            words.extend(self.insertions.get(&index).into_iter().flatten());
             // The original words, since the opcode may be one that Kiln does not know.
             let unchanged;
             (unchanged, rest) = rest.split_at(1 + instruction.operands.len());
@@ -109,6 +113,16 @@ impl Editor<'_> {
     pub(crate) fn decorate(&mut self, id: u32, decoration: Decoration, operands: &[u32]) {
         let operands = [&[id, decoration as u32], operands].concat();
         encode(&mut self.annotations, Op::Decorate, &operands);
+    }
+
+    /// Adds an instruction before the one at `index`, after any already added there.
+    pub(crate) fn insert(&mut self, index: usize, op: Op, operands: &[u32]) {
+        encode(self.insertions.entry(index).or_default(), op, operands);
+    }
+
+    /// Adds an instruction after the last function.
+    pub(crate) fn append(&mut self, op: Op, operands: &[u32]) {
+        encode(&mut self.appended, op, operands);
     }
 }
 

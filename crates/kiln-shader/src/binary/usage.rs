@@ -92,7 +92,12 @@ impl Usage {
             }
         };
         match it.op {
-            Op::Load | Op::AccessChain | Op::InBoundsAccessChain | Op::CopyObject | Op::Image => {
+            Op::Load
+            | Op::AccessChain
+            | Op::InBoundsAccessChain
+            | Op::CopyObject
+            | Op::Image
+            | Op::ImageTexelPointer => {
                 derive(it.get(1)?, it.get(2)?);
             }
             Op::SampledImage => {

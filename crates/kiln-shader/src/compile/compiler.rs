@@ -13,7 +13,7 @@ pub(crate) fn compile(source: &Expanded) -> Result<Vec<Vec<u32>>, Failure> {
     }
     match source.language {
         #[cfg(feature = "wgsl")]
-        Language::Wgsl => super::wgsl::compile(source).map_err(Failure::Rejected),
+        Language::Wgsl => super::wgsl::compile(source),
         #[cfg(feature = "glsl")]
         Language::Glsl(_) => super::glsl::compile(source).map(|words| vec![words]),
         language => Err(Failure::Unavailable(format!(

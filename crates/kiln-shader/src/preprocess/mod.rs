@@ -20,4 +20,4 @@ pub(crate) use expanded::{Expanded, Mistake};
 pub(crate) use imports::SourceFile;
 pub(crate) use rules::Rules;
 #[cfg(feature = "wgsl")]
-pub(crate) use tokens::{override_names, tokens};
+pub(crate) use tokens::{code_tokens, override_names, tokens};

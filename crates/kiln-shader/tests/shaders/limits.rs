@@ -94,6 +94,54 @@ fn an_expression_may_be_nearly_as_deep_as_the_limit() {
 }
 
 #[test]
+fn every_kind_of_chain_counts_toward_the_limit() {
+    for link in ["<<1u", "==o", ">=o", "+array<u32, 1>(o)[0]"] {
+        let text = format!("var<private> o: u32;\nfn f() {{ _ = o{}; }}", link.repeat(5000));
+        let error = fail(wgsl(text));
+        assert_eq!(place(&error), ("test.wgsl", 2));
+        assert_says(&error, "operations in a chain");
+    }
+}
+
+/// `count` lines, each made from the numbers of itself and of the line before.
+fn lines(count: usize, line: impl Fn(usize, usize) -> String) -> String {
+    (1..=count).map(|n| line(n, n - 1) + "\n").collect()
+}
+
+#[test]
+fn wgsl_that_would_exhaust_naga_is_refused() {
+    let doubling = lines(40, |n, m| format!("const a{n} = array(a{m}, a{m});"));
+    let structs = lines(40, |n, m| format!("struct S{n} {{ a: S{m}, b: S{m} }}"));
+    under_a_memory_cap(|| {
+        for text in [
+            format!("{doubling} const a0 = 1;"),
+            format!("fn f() {{ const a0 = 1; {doubling} }}"),
+            format!("{structs} alias S0 = u32;"),
+            "const N = 1 << 14; alias T = array<u32, N * N>; const a = -T();".into(),
+            "@group(0) @binding(0) var<uniform> a: array<mat2x2f, 100000000>;".into(),
+        ] {
+            assert_says(&fail(wgsl(text)), "expand to more than 1048576 values");
+        }
+        let chain = lines(MAX_DECLARATIONS + 1, |n, m| format!("const a{m}=a{n};"));
+        assert_says(&fail(wgsl(chain)), "more than 16384 declarations");
+    });
+}
+
+#[test]
+fn large_but_ordinary_wgsl_is_not_mistaken_for_it() {
+    let text = format!(
+        "const a0 = vec2(1); {} const TABLE = array({});
+        @group(0) @binding(0) var<storage> huge: array<mat2x2f, 10000000>;
+        fn f(i: u32) {{ {} }} {}",
+        lines(100, |n, m| format!("const a{n} = max(a{m}, a{m}) * a{m};")),
+        "vec4f(),".repeat(1000),
+        "_ = TABLE[i % 4];".repeat(400),
+        compute("a100.x"),
+    );
+    assert_eq!(width(&build(wgsl(text))), 1);
+}
+
+#[test]
 fn entry_points_are_counted() {
     let entry = |n| format!("@compute @workgroup_size(1) fn main{n}() {{}}\n");
     let text: String = (0..=MAX_ENTRY_POINTS).map(entry).collect();

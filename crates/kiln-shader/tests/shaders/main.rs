@@ -4,6 +4,7 @@
 
 #[cfg(feature = "glsl")]
 mod bindings;
+mod builtins;
 mod caching;
 mod child;
 #[cfg(feature = "glsl")]

@@ -9,7 +9,9 @@ use std::{
     time::{Duration, Instant},
 };
 
-use kiln_shader::{Error, ProgramSource, ShaderCache, ShaderProgram, Shaders, desc::Constant};
+use kiln_shader::{
+    Error, Module, ProgramSource, ShaderCache, ShaderProgram, Shaders, desc::Constant,
+};
 use spirv::Op;
 use tempfile::TempDir;
 
@@ -125,8 +127,12 @@ pub(crate) fn find(words: &[u32], op: Op) -> Vec<&[u32]> {
 
 /// Has Khronos' validator check each module against Vulkan's rules.
 pub(crate) fn validate(program: &ShaderProgram) {
+    validate_modules(program.modules());
+}
+
+pub(crate) fn validate_modules(modules: &[Module]) {
     let file = tempfile::NamedTempFile::new().unwrap();
-    for module in program.modules() {
+    for module in modules {
         fs::write(&file, module.to_bytes()).unwrap();
         let mut validator = Command::new("spirv-val");
         validator.args(["--target-env", "vulkan1.3"]).arg(file.path());

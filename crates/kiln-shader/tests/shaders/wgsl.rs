@@ -185,6 +185,90 @@ fn a_buffer_from_a_table_is_read_through_a_non_uniform_pointer() {
 }
 
 #[test]
+fn every_index_that_may_vary_is_non_uniform() {
+    let is_marked = |array: &str, index: &str| {
+        let program = build(wgsl(format!(
+            "struct Cell {{ values: array<u32> }}
+            @group(0) @binding(0) var<storage> cells: binding_array<Cell{array}>;
+            var<immediate> pushed: u32;
+            fn choose(i: u32) -> u32 {{ if i > 3 {{ return 1; }} return 0; }}
+            @compute @workgroup_size(8) fn main(@builtin(local_invocation_index) i: u32) {{
+                _ = arrayLength(&cells[{index}].values);
+            }}"
+        )));
+        validate(&program);
+        let words = program.modules()[0].words();
+        let mark = [find(words, Op::ArrayLength)[0][2], Decoration::NonUniform as u32];
+        let is_marked = find(words, Op::Decorate).contains(&&mark[..]);
+        let required = Requirement::StorageBufferNonUniformIndexing;
+        assert_eq!(program.requirements().contains(&required), is_marked);
+        is_marked
+    };
+    let indices = ["i", "choose(i)", "pushed + 1", "1"];
+    assert_eq!(indices.map(|index| is_marked("", index)), [true, true, true, false]);
+    assert_eq!(indices.map(|index| is_marked(", 4", index)), [true, true, false, false]);
+}
+
+#[test]
+fn discard_demotes_unless_the_device_cannot() {
+    let program = build(wgsl(format!(
+        "{VERTEX} fn clip() -> f32 {{ discard; }}
+        @fragment fn fs(@builtin(position) at: vec4f) {{ if at.x > 1 {{ discard; }} _ = clip(); }}"
+    )));
+    let counts = |program: &kiln_shader::ShaderProgram| {
+        validate(program);
+        [Op::Kill, Op::DemoteToHelperInvocation]
+            .map(|op| find(program.modules()[1].words(), op).len())
+    };
+    assert_eq!(counts(&program), [0, 1]);
+    assert_eq!(program.requirements(), [Requirement::DemoteToHelperInvocation]);
+    assert_eq!(counts(&program.without_demote()), [1, 0]);
+    assert_eq!(program.without_demote().requirements(), []);
+}
+
+#[test]
+fn a_table_may_be_declared_in_two_shapes() {
+    let program = build(wgsl(
+        "@group(1) @binding(0) var flats: binding_array<texture_2d<f32>>;
+        @group(1) @binding(0) var cubes: binding_array<texture_cube<f32>>;
+        @compute @workgroup_size(1) fn main() { _ = textureDimensions(flats[0]) + textureDimensions(cubes[1]); }",
+    ));
+    validate(&program);
+    let [table] = program.bindings() else { panic!("one binding") };
+    assert_eq!((table.group, table.kinds_of(0).count()), (1, 2));
+}
+
+#[test]
+fn what_naga_cannot_write_names_its_line_and_prints_nothing() {
+    if crate::child::folder().is_none() {
+        let mut command = crate::child::command(".".as_ref());
+        let output = command.arg("--nocapture").output().unwrap();
+        assert_says(&String::from_utf8_lossy(&output.stdout), "1 passed");
+        let printed = String::from_utf8_lossy(&output.stderr);
+        return assert!(printed.contains("still heard") && !printed.contains("naga"), "{printed}");
+    }
+    for (statement, message) in [
+        ("_ = firstLeadingBit(wide);", "naga cannot compile this"),
+        ("_ = countOneBits(wide);", "32-bit integers only"),
+        ("textureAtomicAdd(images[1], vec2u(), 1u);", "bind it singly"),
+        ("clear(&pair[0]);", "also uses by name"),
+    ] {
+        let error = fail(wgsl(format!(
+            "var<private> wide: u64; var<private> pair: array<u32, 2>;
+            @group(0) @binding(0) var images: binding_array<texture_storage_2d<r32uint, atomic>>;
+            fn clear(part: ptr<private, u32>) {{ pair[0] = *part + 1; }}
+            @compute @workgroup_size(1) fn main() {{
+                {statement}
+                wide += 1;
+            }}"
+        )));
+        assert_eq!(place(&error), ("test.wgsl", 5), "{error}");
+        assert_says(&error, message);
+    }
+    std::thread::spawn(|| panic!("still heard")).join().unwrap_err();
+}
+
+#[test]
 fn a_mistake_gives_its_line_column_and_text() {
     let error = fail(wgsl("// One.\n\nfn f() { /* é */ let a = missing; }\n"));
     assert!(error.to_string().starts_with("test.wgsl:3:26: "), "{error}");

@@ -1,6 +1,7 @@
 //! naga limits brackets, but recurses without a bound over `a + b + ...` and `else if` chains.
 
-use crate::{limits::MAX_EXPRESSION_DEPTH, preprocess::tokens};
+use super::brackets::Tokens;
+use crate::limits::MAX_EXPRESSION_DEPTH;
 
 /// What has been seen since a bracket opened.
 #[derive(Default)]
@@ -23,28 +24,37 @@ impl Group {
     }
 }
 
-/// The offset at which the syntax tree may first be deeper than the limit.
-pub(super) fn too_deep_at(text: &str) -> Option<usize> {
+/// The offset at which the syntax tree may first be deeper than the limit, and the message.
+pub(super) fn too_deep_at(tokens: &Tokens) -> Option<(usize, String)> {
     let (mut group, mut enclosing) = (Group::default(), Vec::new());
     let mut previous = "";
-    for (offset, token) in tokens(text).filter(|(_, token)| !token.trim().is_empty()) {
+    for index in 0..tokens.len() {
+        let token = tokens.get(index);
         if std::mem::replace(&mut previous, token) == "}" && token != "else" {
             group.end_item();
         }
         match token {
-            "(" | "[" | "{" => enclosing.push(std::mem::take(&mut group)),
-            ")" | "]" | "}" => {
+            _ if tokens.is_closer(index) => {
                 let depth = group.depth();
                 group = enclosing.pop().unwrap_or_default();
                 group.inner = group.inner.max(depth);
+                group.links += usize::from(token != ">");
+            }
+            "(" | "[" | "{" => enclosing.push(std::mem::take(&mut group)),
+            "<" if tokens.closer(index).is_some() => enclosing.push(std::mem::take(&mut group)),
+            "," | ";" => group.end_item(),
+            // An operator of two characters counts at its second.
+            "<" | ">" if tokens.is_joined_to(index, &[token]) => {}
+            "=" if !tokens.is_joined_to(index, &["="]) => {}
+            "+" | "-" | "*" | "/" | "%" | "&" | "|" | "^" | "!" | "~" | "." | "<" | ">" | "=" => {
                 group.links += 1;
             }
-            "," | ";" => group.end_item(),
-            "+" | "-" | "*" | "/" | "%" | "&" | "|" | "^" | "!" | "~" | "." => group.links += 1,
             _ => {}
         }
         if group.depth().max(enclosing.len()) > MAX_EXPRESSION_DEPTH {
-            return Some(offset);
+            let message =
+                format!("more than {MAX_EXPRESSION_DEPTH} operations in a chain; split it up");
+            return Some((tokens.offset(index), message));
         }
     }
     None
@@ -55,19 +65,34 @@ mod tests {
     use super::*;
 
     fn is_too_deep(piece: &str) -> bool {
-        too_deep_at(&piece.repeat(MAX_EXPRESSION_DEPTH + 1)).is_some()
+        too_deep_at(&Tokens::new(&piece.repeat(MAX_EXPRESSION_DEPTH + 1))).is_some()
     }
 
     #[test]
     fn chains_are_deep() {
-        for piece in ["a + ", "!", ".xy", "[0]", "if a { b(); } else ", "("] {
+        let operators =
+            ["a + ", "!", "a<<", "a >> ", "a==", "a!=", "1<", "a<", "a>", "a<=", "a >= "];
+        for piece in operators.into_iter().chain([
+            ".xy",
+            "[0]",
+            "if a { b(); } else ",
+            "(",
+            "array<u32, 1>()[0] + ",
+        ]) {
             assert!(is_too_deep(piece), "{piece}");
         }
     }
 
     #[test]
     fn lists_are_not() {
-        for piece in ["-1.0, ", "a += b * c;", "fn f() { a(); }", "if a {} else {} "] {
+        for piece in [
+            "-1.0, ",
+            "a += b * c;",
+            "fn f() { a(); }",
+            "if a {} else {} ",
+            "vec2<f32>(1), ",
+            "a < 1, ",
+        ] {
             assert!(!is_too_deep(piece), "{piece}");
         }
     }
@@ -75,6 +100,6 @@ mod tests {
     #[test]
     fn a_chain_in_brackets_adds_to_the_one_around_it() {
         let half = "+ a".repeat(MAX_EXPRESSION_DEPTH / 2);
-        assert!(too_deep_at(&format!("(a {half}) {half}")).is_some());
+        assert!(too_deep_at(&Tokens::new(&format!("(a {half}) {half}"))).is_some());
     }
 }

@@ -2,9 +2,16 @@
 
 use std::error::Error;
 
-use naga::{Span, WithSpan, valid::ValidationError};
+use naga::{Span, WithSpan, front::wgsl::ParseError, valid::ValidationError};
 
 use crate::preprocess::Mistake;
+
+pub(super) fn unparsed(text: &str, error: &ParseError) -> Mistake {
+    let labels = error.labels().map(|(_, label)| label).take(1);
+    let details = labels.chain(error.notes()).filter(|it| !error.message().contains(it));
+    let message = [error.message()].into_iter().chain(details).collect::<Vec<_>>().join("; ");
+    mistake(text, error.labels().next().map(|(span, _)| span), message)
+}
 
 /// naga lists spans from the enclosing function down to the culprit.
 pub(super) fn invalid(text: &str, error: &WithSpan<ValidationError>) -> Mistake {
