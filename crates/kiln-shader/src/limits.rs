@@ -1,5 +1,5 @@
-//! What a shader may not exceed. Each limit is far above real use, and is checked before memory
-//! is spent.
+//! What a shader may not exceed. Each limit is far above real use, and all but the last
+//! are checked before memory is spent.
 
 /// Bytes in one source file, and in a shader once its imports and defines are expanded.
 pub const MAX_SOURCE_BYTES: usize = 8 << 20;
@@ -26,8 +26,17 @@ pub const MAX_DECLARATIONS: usize = 16_384;
 /// evaluated when compiling, together with the parts of its nested types.
 pub const MAX_CONSTANT_VALUES: usize = 1 << 20;
 
+/// Tokens that a GLSL shader's macros produce or take as arguments, at every step of expansion.
+pub const MAX_MACRO_TOKENS: usize = 2 << 20;
+
+/// GLSL macros within each other's arguments.
+pub const MAX_MACRO_DEPTH: usize = 256;
+
 /// Entry points in one file.
 pub const MAX_ENTRY_POINTS: usize = 256;
 
 /// Input, or output, locations of one stage.
 pub const MAX_LOCATIONS: usize = 256;
+
+/// Bytes of memory that glslang may use for one shader. This is enforced on Linux only.
+pub const MAX_COMPILER_BYTES: usize = 768 << 20;

@@ -9,7 +9,7 @@ use std::{
 use kiln_desc::ShaderStage;
 
 use crate::{
-    binary::{self, Declarations},
+    binary::{self, Declarations, check_structure},
     error::{Error, Result},
     hash::ContentHash,
     reflect::{ReflectError, Reflection, reflect},
@@ -23,7 +23,8 @@ const UNNAMED: &str = "the module";
 /// SPIR-V for one entry point. Cloning it is cheap.
 ///
 /// Kiln checks a module's structure and declarations. It does not validate the code in its
-/// functions, which is the job of the compiler that made it.
+/// functions, which is the job of the compiler that made it. A driver may crash on invalid code, so
+/// load SPIR-V only from a source that you trust as you would a library.
 #[derive(Clone)]
 pub struct Module(Arc<Reflected>);
 
@@ -106,8 +107,10 @@ impl Module {
 fn prepare(words: &[u32]) -> Result<(Arc<[u32]>, Vec<Reflection>), ReflectError> {
     let instructions = binary::instructions(words)?;
     let module = Declarations::new(&instructions)?;
+    let reflections = reflect(&module)?;
+    check_structure(words, &instructions, &module)?;
     if !may_need_cleaning(&module) {
-        return Ok((words.into(), reflect(&module)?));
+        return Ok((words.into(), reflections));
     }
     let words = clean(words)?;
     let reflections = reflect(&Declarations::new(&binary::instructions(&words)?)?)?;

@@ -8,6 +8,7 @@ mod editor;
 mod instruction;
 mod number;
 mod sizes;
+mod structure;
 mod usage;
 mod values;
 
@@ -18,5 +19,6 @@ pub(crate) use instruction::{
 };
 pub(crate) use number::NumberType;
 pub(crate) use sizes::Sizes;
+pub(crate) use structure::check_structure;
 pub(crate) use usage::Usage;
 pub(crate) use values::Values;

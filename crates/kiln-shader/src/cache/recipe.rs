@@ -132,7 +132,7 @@ fn read_part(part: &Part, defines: &Defines, rules: Rules) -> Result<(String, Co
     let contents = if language == Language::Spirv {
         Contents::Modules(Module::parse_bytes(&file, bytes)?)
     } else {
-        let root = SourceFile::new(name, &file, bytes, language)?;
+        let root = SourceFile::new(name, &file, bytes, language, rules)?;
         Contents::Text(preprocess::expand(&part.library, &root, language, defines, rules)?)
     };
     Ok((file, contents))

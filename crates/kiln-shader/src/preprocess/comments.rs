@@ -1,4 +1,6 @@
 //! Removing comments, so that they can neither hide a directive nor change a shader's hash.
+//!
+//! This reads WGSL, and GLSL as the first release did. Today's GLSL is read by `glsl_lines`.
 
 use crate::source::Language;
 

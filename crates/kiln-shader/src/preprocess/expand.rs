@@ -1,12 +1,6 @@
 //! Choosing the preprocessor for a file.
 
-use super::{
-    expanded::Expanded,
-    glsl,
-    imports::{self, SourceFile},
-    rules::Rules,
-    tokens, wgsl,
-};
+use super::{expanded::Expanded, glsl, imports::SourceFile, rules::Rules, tokens, wgsl};
 use crate::{
     error::{Error, Result},
     source::{Defines, Language, Shaders},
@@ -18,7 +12,7 @@ pub(crate) fn expand(
     root: &SourceFile,
     language: Language,
     defines: &Defines,
-    _rules: Rules,
+    rules: Rules,
 ) -> Result<Expanded> {
     for (name, value) in defines {
         let is_one_line = value.as_ref().is_none_or(|value| !value.0.contains(['\n', '\r', '\0']));
@@ -26,9 +20,9 @@ pub(crate) fn expand(
             return Err(Error::InvalidDefine { name: name.clone() });
         }
     }
-    let imports = imports::Imports::new(library, language);
-    match language {
-        Language::Wgsl => wgsl::expand(imports, root, defines),
-        _ => glsl::expand(imports, root, defines),
+    match (language, rules) {
+        (Language::Wgsl, _) => wgsl::expand(library, root, defines, rules),
+        (_, Rules::Current) => glsl::expand(library, root, language, defines),
+        (_, Rules::FirstRelease) => glsl::expand_as_first_release(library, root, language, defines),
     }
 }

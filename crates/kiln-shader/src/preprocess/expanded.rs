@@ -105,6 +105,11 @@ impl Expanded {
         self.text.lines().zip(&self.origins)
     }
 
+    /// Where the byte at `offset` came from.
+    pub(super) fn origin_at(&self, offset: usize) -> Option<&Origin> {
+        self.origins.get(self.text.get(..offset)?.matches('\n').count())
+    }
+
     /// Equal for shaders that compile to the same thing.
     pub(crate) fn hash(&self) -> ContentHash {
         let overrides = format!("{:?}", self.fixed_overrides);

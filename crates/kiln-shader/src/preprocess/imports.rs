@@ -2,7 +2,12 @@
 
 use std::{collections::HashMap, rc::Rc, sync::Arc};
 
-use super::{comments::blank_comments, expanded::Origin};
+use super::{
+    comments::blank_comments,
+    expanded::Origin,
+    glsl_lines::{self, LogicalLine},
+    rules::Rules,
+};
 use crate::{
     error::{Error, Result},
     limits::{MAX_IMPORT_DEPTH, MAX_IMPORTED_BYTES, MAX_IMPORTS},
@@ -11,12 +16,24 @@ use crate::{
 
 const ZERO_WIDTH_SPACE: char = '\u{200B}';
 
+/// How a file's comments are found.
+#[derive(Clone, Copy)]
+enum Syntax {
+    /// WGSL, and GLSL as the first release read it.
+    ByLine(Language),
+    Glsl {
+        continues_comments: bool,
+    },
+}
+
 /// A file's text without its comments.
 pub(crate) struct SourceFile {
     pub(super) name: FileName,
     /// What errors call it.
     pub(super) path: Arc<str>,
     code: String,
+    /// As it is at the file's end. The files that it imports start with this.
+    syntax: Syntax,
 }
 
 impl SourceFile {
@@ -25,30 +42,53 @@ impl SourceFile {
         path: &str,
         bytes: &[u8],
         language: Language,
+        rules: Rules,
     ) -> Result<Self> {
-        let path = Arc::<str>::from(path);
-        let code = blank_comments(&decode(bytes), language).map_err(|line| {
+        let syntax = match (language, rules) {
+            (Language::Glsl(_), Rules::Current) => Syntax::Glsl { continues_comments: true },
+            _ => Syntax::ByLine(language),
+        };
+        Self::read(name, path, bytes, syntax)
+    }
+
+    fn read(name: FileName, path: &str, bytes: &[u8], mut syntax: Syntax) -> Result<Self> {
+        let (path, text) = (Arc::<str>::from(path), decode(bytes));
+        let code = match &mut syntax {
+            Syntax::ByLine(language) => blank_comments(&text, *language),
+            Syntax::Glsl { continues_comments } => {
+                glsl_lines::blank_comments(&text, continues_comments)
+            }
+        };
+        let code = code.map_err(|line| {
             Origin { file: path.clone(), line }.error("this comment is never closed")
         })?;
-        let file = Self { name, path, code };
+        let file = Self { name, path, code, syntax };
         file.lines().try_for_each(|(line, origin)| check_characters(line, &origin))?;
         Ok(file)
     }
 
     pub(super) fn lines(&self) -> impl Iterator<Item = (&str, Origin)> {
         let lines = self.code.lines().zip(1..);
-        lines.map(|(text, line)| (text.trim_end(), Origin { file: self.path.clone(), line }))
+        lines.map(|(text, line)| (text.trim_end(), self.origin(line)))
+    }
+
+    /// GLSL's lines, as glslang divides them.
+    pub(super) fn logical_lines(&self) -> impl Iterator<Item = LogicalLine<'_>> {
+        glsl_lines::logical_lines(&self.code)
+    }
+
+    pub(super) fn origin(&self, line: u32) -> Origin {
+        Origin { file: self.path.clone(), line }
     }
 
     pub(super) fn start(&self) -> Origin {
-        Origin { file: self.path.clone(), line: 1 }
+        self.origin(1)
     }
 }
 
 /// The files that are being expanded.
 pub(super) struct Imports<'a> {
     library: &'a Shaders,
-    pub(super) language: Language,
     /// Outermost first.
     chain: Vec<FileName>,
     /// Each file is read once, however often it is imported.
@@ -58,15 +98,8 @@ pub(super) struct Imports<'a> {
 }
 
 impl<'a> Imports<'a> {
-    pub(super) fn new(library: &'a Shaders, language: Language) -> Self {
-        Self {
-            library,
-            language,
-            chain: Vec::new(),
-            read: HashMap::new(),
-            followed: 0,
-            entered_bytes: 0,
-        }
+    pub(super) fn new(library: &'a Shaders) -> Self {
+        Self { library, chain: Vec::new(), read: HashMap::new(), followed: 0, entered_bytes: 0 }
     }
 
     pub(super) fn enter(&mut self, file: &SourceFile) -> Result<()> {
@@ -113,7 +146,7 @@ impl<'a> Imports<'a> {
             }
             if let Some(bytes) = self.library.read(&name).map_err(|e| at.error(e.to_string()))? {
                 let path = self.library.path(&name).display().to_string();
-                let file = SourceFile::new(name.clone(), &path, &bytes, self.language)?;
+                let file = SourceFile::read(name.clone(), &path, &bytes, importer.syntax)?;
                 return Ok(self.read.entry(name).or_insert(file.into()).clone());
             }
         }

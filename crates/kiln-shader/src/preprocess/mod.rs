@@ -8,16 +8,21 @@ mod declarations;
 mod expand;
 mod expanded;
 mod glsl;
-mod guards;
+mod glsl_lines;
 mod imports;
 mod rules;
 mod survey;
 mod tokens;
 mod wgsl;
+mod wgsl_directives;
 
 pub(crate) use expand::expand;
 pub(crate) use expanded::{Expanded, Mistake};
+#[cfg(feature = "glsl")]
+pub(crate) use glsl::check_macros;
 pub(crate) use imports::SourceFile;
 pub(crate) use rules::Rules;
+#[cfg(feature = "glsl")]
+pub(crate) use tokens::directive;
 #[cfg(feature = "wgsl")]
 pub(crate) use tokens::{code_tokens, override_names, tokens};

@@ -4,7 +4,9 @@ use std::{collections::HashSet, rc::Rc};
 
 use super::{
     imports::{Imports, SourceFile},
+    rules::Rules,
     tokens::{directive, first_word},
+    wgsl_directives::wgsl_lines,
 };
 use crate::{
     error::Result,
@@ -20,19 +22,19 @@ impl Shaders {
         let root = FileName::new(name).filter(|_| Language::of_file(name) == Some(Language::Wgsl));
         let root = root.and_then(|root| {
             let bytes = self.read(&root).ok()??;
-            SourceFile::new(root, name, &bytes, Language::Wgsl).ok()
+            SourceFile::new(root, name, &bytes, Language::Wgsl, Rules::Current).ok()
         });
         root.is_some_and(|root| matches!(reaches_entry_point(self, root), Ok(false)))
     }
 }
 
 fn reaches_entry_point(library: &Shaders, root: SourceFile) -> Result<bool> {
-    let mut imports = Imports::new(library, Language::Wgsl);
+    let mut imports = Imports::new(library);
     let mut seen = HashSet::from([root.name.clone()]);
     let mut pending = vec![Rc::new(root)];
     while let Some(file) = pending.pop() {
-        for (line, at) in file.lines() {
-            if let Some(("import", argument)) = directive(line) {
+        for (line, at) in wgsl_lines(&file, Rules::Current) {
+            if let Some(("import", argument)) = directive(&line) {
                 let imported = imports.find(&file, argument, &at)?;
                 pending.extend(seen.insert(imported.name.clone()).then_some(imported));
             } else if line.split('@').skip(1).any(is_stage) {

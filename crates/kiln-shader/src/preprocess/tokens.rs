@@ -41,7 +41,7 @@ pub(super) fn first_word(text: &str) -> (&str, &str) {
 }
 
 /// The keyword and argument of a `#` line.
-pub(super) fn directive(line: &str) -> Option<(&str, &str)> {
+pub(crate) fn directive(line: &str) -> Option<(&str, &str)> {
     line.trim_start().strip_prefix('#').map(first_word)
 }
 

@@ -6,29 +6,38 @@ use super::{
     condition::{evaluate, integer},
     expanded::{Expanded, Origin},
     imports::{Imports, SourceFile},
+    rules::Rules,
     tokens::{directive, first_word, is_identifier, override_names, tokens},
+    wgsl_directives::{directives_first, wgsl_lines},
 };
 use crate::{
     error::Result,
-    source::{DefineValue, Defines, FileName, Language},
+    source::{DefineValue, Defines, FileName, Language, Shaders},
 };
 
 /// The longest that a `#define` may grow by naming others.
 const MAX_DEFINE_BYTES: usize = 4096;
 
-pub(super) fn expand(imports: Imports, root: &SourceFile, defines: &Defines) -> Result<Expanded> {
+pub(super) fn expand(
+    library: &Shaders,
+    root: &SourceFile,
+    defines: &Defines,
+    rules: Rules,
+) -> Result<Expanded> {
     let mut expander = Expander {
-        imports,
+        imports: Imports::new(library),
+        rules,
         imported: HashSet::new(),
         defines: defines.clone(),
         code: Expanded::new(Language::Wgsl, root.path.clone()),
     };
     expander.file(root)?;
-    finish(&expander.code, expander.defines, root)
+    finish(&expander.code, expander.defines, root, rules)
 }
 
 struct Expander<'a> {
     imports: Imports<'a>,
+    rules: Rules,
     imported: HashSet<FileName>,
     defines: Defines,
     code: Expanded,
@@ -54,9 +63,9 @@ impl Expander<'_> {
     fn file(&mut self, file: &SourceFile) -> Result<()> {
         self.imports.enter(file)?;
         let mut open: Vec<Conditional> = Vec::new();
-        for (line, at) in file.lines().filter(|(line, _)| !line.is_empty()) {
+        for (line, at) in wgsl_lines(file, self.rules) {
             let is_active = open.last().is_none_or(|last| last.branch == Branch::Taken);
-            match directive(line) {
+            match directive(&line) {
                 Some((keyword @ ("if" | "ifdef" | "ifndef"), argument)) => {
                     let branch = match is_active {
                         true => self.branch(keyword, argument, &at)?,
@@ -90,7 +99,7 @@ impl Expander<'_> {
                          #ifdef, #ifndef, #elif, #else, #endif and #error"
                     )));
                 }
-                None => self.code.push([line], &at)?,
+                None => self.code.push([&*line], &at)?,
             }
         }
         self.imports.leave();
@@ -141,26 +150,28 @@ impl Expander<'_> {
 
 /// Applies defines to the whole shader, since WGSL declarations have no order, and moves the
 /// directives that must come first to the top.
-fn finish(code: &Expanded, mut defines: Defines, root: &SourceFile) -> Result<Expanded> {
+fn finish(
+    code: &Expanded,
+    mut defines: Defines,
+    root: &SourceFile,
+    rules: Rules,
+) -> Result<Expanded> {
     let mut output = Expanded::new(Language::Wgsl, root.path.clone());
-    for (line, at) in code.lines().filter(|(line, _)| line.contains("override")) {
-        for (_, name) in override_names(line) {
-            let Some(DefineValue(text)) = defines.remove(name).flatten() else { continue };
-            let value = number(&text).ok_or_else(|| {
-                at.error(format!("`{name}` is defined as `{text}`, but an override needs a number"))
-            })?;
-            output.fixed_overrides.insert(name.to_owned(), value);
-        }
+    for (offset, name) in override_names(&code.text) {
+        let Some(DefineValue(text)) = defines.remove(name).flatten() else { continue };
+        let value = number(&text).ok_or_else(|| {
+            let message =
+                format!("`{name}` is defined as `{text}`, but an override needs a number");
+            code.origin_at(offset).unwrap_or(&root.start()).error(message)
+        })?;
+        output.fixed_overrides.insert(name.to_owned(), value);
     }
 
     if code.text.contains("binding_array") {
         output.push(["enable wgpu_binding_array;"], &root.start())?;
     }
-    let (directives, declarations): (Vec<_>, Vec<_>) = code.lines().partition(|(line, _)| {
-        matches!(first_word(line).0, "enable" | "requires" | "diagnostic") && line.ends_with(';')
-    });
-    for (line, at) in directives.into_iter().chain(declarations) {
-        output.push(substitute(line, &defines), at)?;
+    for (line, at) in directives_first(code, rules) {
+        output.push(substitute(&line, &defines), at)?;
     }
     Ok(output)
 }

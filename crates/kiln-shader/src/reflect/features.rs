@@ -60,6 +60,9 @@ impl Context<'_> {
                 None => all.push(Requirement::Unknown(format!("SPIR-V capability {number}"))),
             }
         }
+        if self.module.code().any(|it| it.op == Op::Nop && !it.operands.is_empty()) {
+            all.push(Requirement::Unknown("a SPIR-V instruction that Kiln does not know".into()));
+        }
         let extensions = self.module.extensions.iter();
         let extensions = extensions.filter(|name| !CORE_EXTENSIONS.contains(&name.as_str()));
         all.extend(extensions.cloned().map(Requirement::Unknown));

@@ -88,3 +88,16 @@ fn a_define_cannot_add_lines_or_end_the_text() {
         assert!(matches!(fail(source), Error::InvalidDefine { .. }));
     }
 }
+
+#[test]
+fn a_directive_may_span_lines() {
+    let lines = "#if defined(A) && \\\n  !defined(B)\n#define W (1 + \\\n 2)\n#endif";
+    assert_eq!(width(&build(declaring(lines).define("A"))), 3);
+
+    let late =
+        "const A = 1; enable\n f16; const B = 2h;\ndiagnostic(\n off,\n derivative_uniformity\n);
+        @diagnostic(off, derivative_uniformity) fn f() {}\noverride\n W = u32(B);";
+    assert_eq!(width(&build(declaring(late).define_value("W", 5))), 5);
+    let error = fail(declaring("enable\n f16; const W = oops;"));
+    assert_says(&error, "test.wgsl:2:17: ");
+}

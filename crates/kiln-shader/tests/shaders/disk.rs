@@ -2,7 +2,10 @@
 
 use std::{fs, path::Path};
 
-use kiln_shader::{ProgramSource, ShaderCache, ShaderCacheOptions, ShaderProgram, ShaderStats};
+use kiln_shader::{
+    ContentHash, ProgramSource, ShaderCache, ShaderCacheOptions, ShaderProgram, ShaderStats,
+    store::{FileFormat, Store},
+};
 
 use crate::{support::*, wgsl::MATERIAL};
 
@@ -77,4 +80,42 @@ fn a_programs_name_never_reaches_a_file_name() {
     let hash = name.strip_prefix("spirv-").and_then(|name| name.strip_suffix(".kiln-cache"));
     assert!(hash.unwrap().chars().all(|c| c.is_ascii_hexdigit()), "{name}");
     assert_eq!(files_in(parent.path()), [dir]);
+}
+
+/// Stores `program` as version 0.1.0 would have for an expanded text.
+fn store_as_first_release(dir: &Path, extension: &str, text: &str, program: &ShaderProgram) {
+    let hash = |items: &[&[u8]]| {
+        let framed = items.iter().flat_map(|it| [&(it.len() as u64).to_le_bytes(), *it].concat());
+        ContentHash::of(&Vec::from_iter(framed))
+    };
+    let text = hash(&[extension.as_bytes(), text.as_bytes(), b"{}"]);
+    let key = hash(&[b"kiln-shader 0.1.0 revision 2", text.as_bytes()]);
+    let module = program.modules()[0].to_bytes();
+    let payload = [&(module.len() as u32).to_le_bytes(), &module[..]].concat();
+    Store::new(dir).save(FileFormat::new("spirv", 1, 1 << 20), key.as_bytes(), &payload).unwrap();
+}
+
+#[test]
+fn a_compiler_replaces_what_an_earlier_version_stored() {
+    let dir = tempfile::tempdir().unwrap();
+    store_as_first_release(dir.path(), "wgsl", &compute("5"), &build(wgsl(compute("9"))));
+    assert_eq!(width(&run(dir.path(), wgsl(compute("5"))).0), 5);
+}
+
+#[cfg(feature = "glsl")]
+#[test]
+fn without_a_compiler_what_an_earlier_version_stored_still_loads() {
+    use crate::child;
+
+    // That version ended the directive at the comment's line break, so its text is not today's.
+    let text = "#version 450\n#define A /* a\n*/ int a;\nvoid main() {}";
+    let source = ProgramSource::glsl("a.comp", kiln_shader::desc::ShaderStage::Compute, text);
+    if let Some(folder) = child::folder() {
+        return assert_eq!(width(&run(&folder, source).0), 9);
+    }
+    let dir = tempfile::tempdir().unwrap();
+    let expanded = "#version 450\n#define A\n   int a;\nvoid main() {}\n";
+    store_as_first_release(dir.path(), "comp", expanded, &build(wgsl(compute("9"))));
+    child::run(child::command(dir.path()).env("KILN_GLSLANG", dir.path().join("missing")));
+    assert_eq!(width(&run(dir.path(), source).0), 1);
 }

@@ -11,7 +11,7 @@ use crate::{
 };
 
 /// A generator for each round, so that any one can be run again alone.
-fn rounds(count: u64) -> impl Iterator<Item = (u64, Rng)> {
+pub(crate) fn rounds(count: u64) -> impl Iterator<Item = (u64, Rng)> {
     let scale = env::var("KILN_FUZZ_SCALE").map_or(1, |scale| scale.parse().unwrap());
     (0..count * scale).map(|seed| (seed, Rng::with_seed(seed)))
 }

@@ -193,6 +193,78 @@ fn a_guarded_header_comes_again_if_it_may_not_have_counted() {
 }
 
 #[test]
+fn a_comment_that_spans_lines_does_not_end_a_directive() {
+    assert_eq!(width(&build(declaring("#define W 1 /* spans\n two lines */ + 2", &[]))), 3);
+}
+
+#[test]
+fn pragma_once_counts_where_it_is_reached() {
+    let counted = ("w.glsl", "#ifdef ONCE\n#pragma once\n#endif\n+ 1");
+    let source = declaring(
+        "#pragma once\nconst int W = 0\n#include <w.glsl>\n#include <w.glsl>\n;",
+        &[counted],
+    );
+    assert_eq!(width(&build(source.clone())), 2);
+    assert_eq!(width(&build(source.define("ONCE"))), 1);
+}
+
+#[test]
+fn a_shader_that_reads_its_line_numbers_still_has_its_mistakes_placed() {
+    let header = [("w.glsl", "\n\nconst int H = __LINE__;")];
+    let lines = "\n#include \"w.glsl\"\n#line 50\n\nconst int W = H + __LINE__;";
+    assert_eq!(width(&build(declaring(lines, &header).define("A"))), 54);
+    assert_eq!(
+        place(&fail(declaring(&format!("{lines}\nint a = oops;"), &header))),
+        ("test.comp", 7)
+    );
+}
+
+#[test]
+fn macros_that_multiply_are_refused_where_they_are_used() {
+    let doubling = |body: &str| -> String {
+        let line = |n: u32| {
+            format!(
+                "#define {}\n",
+                body.replace('N', &n.to_string()).replace('M', &(n - 1).to_string())
+            )
+        };
+        (1..=40).map(line).collect()
+    };
+    let plain = doubling("AN AM + AM");
+    for (macros, used) in [
+        (plain.as_str(), "A40"),
+        (&doubling("FN(x) FM(FM(x))"), "F40\n(1)"),
+        (&format!("#define JOIN(a, b) a ## b\n{plain}"), "JOIN(A, 40)"),
+        ("#define TWICE(x) x + x\n", &format!("{}1{}", "TWICE(".repeat(40), ")".repeat(40))),
+    ] {
+        let error = fail(declaring(&format!("{macros}const int W = {used};"), &[]));
+        assert_says(&error, "macros expand to more than");
+        assert!(place(&error).1 > macros.lines().count() as u32 + 1, "{error}");
+    }
+    let nested = format!("#define F(x) x\nconst int W = {}1{};", "F(".repeat(300), ")".repeat(300));
+    assert_says(&fail(declaring(&nested, &[])), "macros nest more than");
+
+    let unused =
+        format!("{plain}#define A0 1\n#if A0 > 2 || !defined(A40)\nA40\n#endif\n#define W (A3)");
+    assert_eq!(width(&build(declaring(&unused, &[]))), 8);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_compiler_that_takes_too_much_memory_is_stopped() {
+    let doubling: String = (1..=40)
+        .map(|n| (n, n - 1))
+        .map(|(n, m)| {
+            format!("struct S{n} {{ S{m} a, b; }}; const S{n} c{n} = S{n}(c{m}, c{m});\n")
+        })
+        .collect();
+    let lines = format!(
+        "struct S0 {{ mat4 m[4]; }}; const S0 c0 = S0(mat4[](mat4(1), mat4(1), mat4(1), mat4(1)));\n{doubling}"
+    );
+    assert_says(&fail(declaring(&lines, &[])), "bytes of memory");
+}
+
+#[test]
 fn every_encoding_is_the_same_text_to_the_compiler() {
     let (folder, cache) = (Folder::new(&[]), ShaderCache::default());
     for (name, bytes) in encodings("// Café\n#version 450\n// é\nint a = oops;\n") {

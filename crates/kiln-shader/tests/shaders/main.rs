@@ -14,6 +14,8 @@ mod disk;
 mod fuzz;
 #[cfg(feature = "glsl")]
 mod glsl;
+#[cfg(feature = "glsl")]
+mod glslang_agreement;
 mod imports;
 mod limits;
 mod linking;

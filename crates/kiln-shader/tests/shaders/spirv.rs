@@ -77,6 +77,34 @@ fn a_module_cut_anywhere_is_refused() {
 }
 
 #[test]
+fn a_module_whose_structure_is_broken_is_refused() {
+    let module = fragment();
+    let main = find(module.words(), Op::EntryPoint)[0][1];
+    let with_bound = |bound| [&module.words()[..3], &[bound], &module.words()[4..]].concat();
+    let cases = [
+        (with_bound(20), "outside the bound"),
+        (with_bound(u32::MAX), "SPIR-V allows 4194303"),
+        (edited(&module, Op::MemoryModel, |_| Vec::new()), "exactly one memory model"),
+        (edited(&module, Op::MemoryModel, |it| vec![it[0], 2, 2]), "not one of Vulkan's"),
+        (edited(&module, Op::EntryPoint, |it| it.repeat(2)), "entry point `fs` twice"),
+        (edited(&module, Op::Label, |it| vec![it[0], main]), "defined twice"),
+        (edited(&module, Op::Branch, |it| vec![it[0], main]), "leads to no block"),
+        (edited(&module, Op::Branch, |_| Vec::new()), "no branch or return"),
+        (
+            edited(&module, Op::FunctionCall, |it| [&it[..3], &[main], &it[4..]].concat()),
+            "calls itself",
+        ),
+    ];
+    for (words, problem) in cases {
+        assert_says(&Module::from_words(&words).unwrap_err(), problem);
+    }
+
+    let unknown = edited(&module, Op::FMul, |it| [&[it[0] | 0xFFFF], &it[1..]].concat());
+    let requirements = &Module::from_words(&unknown).unwrap()[0].reflection().requirements.clone();
+    assert!(matches!(requirements[..], [Requirement::Unknown(_)]));
+}
+
+#[test]
 fn what_is_not_spirv_for_vulkan_says_so() {
     let text = fail(ProgramSource::spirv("a.spv", VERTEX));
     assert_says(&text, "a.spv: invalid SPIR-V: it does not start with the SPIR-V magic number");

@@ -1,26 +1,28 @@
-//! Includes and defines for GLSL. Conditions and macros are left to glslang.
-//!
-//! Includes are expanded here so that they come from any library and are part of the hash. Only
-//! glslang knows whether an `#include` is in a branch that is taken, so one that fails becomes
-//! an `#error` line.
+//! GLSL as version 0.1.0 expanded it, which is how the SPIR-V that it stored is found. This text
+//! is only hashed. It must never change, though it misreads comments and continued lines.
 
-use super::{
-    expanded::{Expanded, Origin},
-    guards::{Guard, Guards},
-    imports::{Imports, SourceFile},
-    tokens::directive,
-};
+use super::guards::{Guard, Guards};
 use crate::{
     error::{Error, Result},
     hash::ContentHash,
-    source::Defines,
+    preprocess::{
+        expanded::{Expanded, Origin},
+        imports::{Imports, SourceFile},
+        tokens::directive,
+    },
+    source::{Defines, Language, Shaders},
 };
 
-pub(super) fn expand(imports: Imports, root: &SourceFile, defines: &Defines) -> Result<Expanded> {
-    let output = Expanded::new(imports.language, root.path.clone());
+pub(in crate::preprocess) fn expand(
+    library: &Shaders,
+    root: &SourceFile,
+    language: Language,
+    defines: &Defines,
+) -> Result<Expanded> {
+    let output = Expanded::new(language, root.path.clone());
     let mut guards = Guards::default();
     defines.keys().for_each(|name| guards.follow("define", name));
-    let mut expander = Expander { imports, defines, guards, output };
+    let mut expander = Expander { imports: Imports::new(library), defines, guards, output };
     expander.file(root)?;
     Ok(expander.output)
 }
@@ -37,8 +39,9 @@ impl Expander<'_> {
         let is_once = file.lines().any(|(line, _)| directive(line) == Some(("pragma", "once")));
         let once = is_once
             .then(|| format!("KILN_ONCE_{:.16}", ContentHash::of(file.name.as_str().as_bytes())));
-        let guard = Guard::of(file).filter(|guard| self.guards.is_reliable(guard.name));
-        let name = once.as_deref().or(guard.as_ref().map(|guard| guard.name));
+        let guard = Guard::of(file.lines().map(|(line, at)| (line, at.line)));
+        let guard = guard.filter(|guard| self.guards.is_reliable(&guard.name));
+        let name = once.as_deref().or(guard.as_ref().map(|guard| guard.name.as_str()));
         if name.is_some_and(|name| !self.guards.admit(name)) {
             return Ok(());
         }

@@ -3,11 +3,11 @@
 //! glslang would skip such a file by itself. But headers that include each other would first have
 //! been expanded once for every path between them, which is exponentially often.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use super::{
-    imports::SourceFile,
-    tokens::{directive, first_word},
+use crate::{
+    preprocess::tokens::{directive, first_word},
+    source::FileName,
 };
 
 /// The guards that have been defined on the way to the current line.
@@ -17,7 +17,9 @@ pub(super) struct Guards {
     defined: Vec<(usize, String)>,
     open_conditions: usize,
     /// Names that the shader defines or undefines itself, so that nothing is certain about them.
-    meddled: HashSet<String>,
+    uncertain: HashSet<String>,
+    /// The first file that was seen with each guard.
+    owners: HashMap<String, FileName>,
 }
 
 impl Guards {
@@ -32,7 +34,12 @@ impl Guards {
 
     /// Whether a file with this guard is empty only if it has been included before.
     pub(super) fn is_reliable(&self, guard: &str) -> bool {
-        !self.meddled.contains(guard)
+        !self.uncertain.contains(guard)
+    }
+
+    /// Whether `guard` is reliable as the guard of `file`. One that two files share is not.
+    pub(super) fn claim(&mut self, guard: &str, file: &FileName) -> bool {
+        self.is_reliable(guard) && self.owners.entry(guard.into()).or_insert(file.clone()) == file
     }
 
     /// Follows a directive that is not part of a reliable guard.
@@ -46,7 +53,7 @@ impl Guards {
             "define" | "undef" => {
                 let name = first_word(argument).0;
                 self.defined.retain(|(_, guard)| guard != name);
-                self.meddled.insert(name.to_owned());
+                self.uncertain.insert(name.to_owned());
             }
             _ => {}
         }
@@ -54,21 +61,22 @@ impl Guards {
 }
 
 /// `#ifndef NAME`, `#define NAME` and `#endif` around the whole of a file.
-pub(super) struct Guard<'a> {
-    pub(super) name: &'a str,
+pub(super) struct Guard {
+    pub(super) name: String,
     /// The numbers of those three lines.
     pub(super) lines: [u32; 3],
 }
 
-impl<'a> Guard<'a> {
-    pub(super) fn of(file: &'a SourceFile) -> Option<Self> {
-        let lines = file.lines().filter(|(line, _)| !line.is_empty());
-        let mut lines = lines.map(|(line, at)| (directive(line), at.line));
-        let (Some(("ifndef", name)), test) = lines.next()? else { return None };
-        let (Some(("define", defined)), definition) = lines.next()? else { return None };
+impl Guard {
+    /// The guard of the file that has these lines, each with its number.
+    pub(super) fn of(lines: impl Iterator<Item = (impl AsRef<str>, u32)>) -> Option<Self> {
+        let mut lines = lines.filter(|(line, _)| !line.as_ref().is_empty());
+        let ((first, test), (second, definition)) = (lines.next()?, lines.next()?);
+        let ("ifndef", name) = directive(first.as_ref())? else { return None };
+        let ("define", defined) = directive(second.as_ref())? else { return None };
         let mut depth = 1;
-        let (_, end) = lines.find(|(directive, _)| {
-            match directive.map(|(keyword, _)| keyword) {
+        let (_, end) = lines.find(|(line, _)| {
+            match directive(line.as_ref()).map(|(keyword, _)| keyword) {
                 Some("if" | "ifdef" | "ifndef") => depth += 1,
                 Some("endif") => depth -= 1,
                 // Ends the search early, with the `#endif` still to come.
@@ -78,6 +86,6 @@ impl<'a> Guard<'a> {
             depth == 0
         })?;
         let is_whole = first_word(defined).0 == name && lines.next().is_none();
-        is_whole.then_some(Self { name, lines: [test, definition, end] })
+        is_whole.then(|| Self { name: name.to_owned(), lines: [test, definition, end] })
     }
 }
