@@ -33,6 +33,8 @@ pub struct Report {
     pub uncached_pages_read: u64,
     /// Every pipeline and pipeline library asked for, in the order of asking.
     pub pipelines: Vec<PipelineBuild>,
+    /// The builds for which the driver itself said that it had to compile, if the settings ask.
+    pub driver_compiles: Vec<BuildKind>,
     /// The most compiles in progress at once.
     pub peak_concurrent_compiles: usize,
     /// The initial data given to each `vkCreatePipelineCache`.

@@ -20,6 +20,9 @@ pub struct Settings {
     pub commands: Commands,
     /// Added to every [compile](crate::BuildKind::is_compile), on the thread that asked for it.
     pub compile_delay: Duration,
+    /// Fills in [`Report::driver_compiles`](crate::Report), by first asking the driver for each
+    /// pipeline on condition that it needs no compile. Only a driver with a real cache can agree.
+    pub count_driver_compiles: bool,
     /// The call to fail.
     pub fault: Option<Fault>,
     /// Follows the driver's header in the data of every `VkPipelineCache`.

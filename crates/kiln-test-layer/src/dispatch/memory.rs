@@ -3,6 +3,9 @@
 //! Every posed type is really the driver's first coherent one. What differs is what a mapping
 //! gives: the driver's own, a copy that only flushes and invalidations keep in step with it, or a
 //! second address for the same pages at which reads are counted.
+//!
+//! Filling whole allocations would take longer than most tests, so new memory is overwritten when
+//! a resource is first bound to it. What the host wrote there before that is lost.
 
 use std::{collections::HashMap, ffi::c_void, sync::atomic::Ordering::Relaxed};
 
@@ -47,7 +50,11 @@ struct Allocation {
     heap: usize,
     flags: Flags,
     is_dedicated: bool,
-    /// While mapped, if not coherent.
+    /// Where the last byte that any resource has been bound to ends.
+    bound: u64,
+    real_address: usize,
+    is_real_type_coherent: bool,
+    /// If it poses as mappable but not coherent.
     cache: Option<HostCache>,
     /// While mapped, if reads are counted. It is dropped before the pages that it watches.
     watch: Option<PageWatch>,
@@ -55,15 +62,38 @@ struct Allocation {
     shared: Option<SharedPages>,
 }
 
-/// What the host sees of mapped non-coherent memory.
-struct HostCache {
-    pages: Vec<Page>,
-    real_address: usize,
+impl Allocation {
+    /// The driver's own mapping, which lasts until the memory is freed.
+    ///
+    /// # Safety
+    /// This is the record of `memory`, whose real type the host can see.
+    unsafe fn real(&mut self, device: &ash::Device, memory: vk::DeviceMemory) -> VkResult<*mut u8> {
+        if self.real_address == 0 {
+            // SAFETY: as the caller promises.
+            let mapped =
+                unsafe { device.map_memory(memory, 0, vk::WHOLE_SIZE, Default::default()) };
+            self.real_address = mapped? as usize;
+        }
+        Ok(self.real_address as _)
+    }
 }
 
-#[derive(Clone)]
-#[repr(C, align(4096))]
-struct Page([u8; 4096]);
+/// What the host sees of non-coherent memory.
+struct HostCache(Vec<u8>);
+
+impl HostCache {
+    /// At least any device's `minMemoryMapAlignment`.
+    const ALIGNMENT: usize = 4096;
+
+    fn new(size: u64) -> Self {
+        Self(vec![0; size as usize + Self::ALIGNMENT])
+    }
+
+    fn at(&mut self, offset: u64) -> *mut u8 {
+        let start = self.0.as_mut_ptr();
+        start.wrapping_add(start.align_offset(Self::ALIGNMENT) + offset as usize)
+    }
+}
 
 impl Memory {
     pub(crate) fn new(real: vk::PhysicalDeviceMemoryProperties, settings: &Settings) -> Self {
@@ -93,10 +123,6 @@ impl Memory {
                 Resource::Image => Pose::IMAGE_ALIGNMENT,
             });
         }
-    }
-
-    pub(crate) fn is_dedicated(&self, memory: vk::DeviceMemory) -> bool {
-        self.allocations.lock().get(&memory).is_some_and(|allocation| allocation.is_dedicated)
     }
 
     /// # Safety
@@ -136,27 +162,70 @@ impl Memory {
             real_info.allocation_size = shared.size() as u64;
         }
         // SAFETY: the caller's request goes on, in a type that the driver has. Imported pages
-        // outlive the allocation, and nothing else can be using new memory.
+        // outlive the allocation.
         unsafe {
             let memory = device.allocate_memory(&real_info, allocator);
             let memory = memory.inspect_err(|_| state::lock().report.release(heap, size))?;
             let real_type = self.real.memory_types[real_info.memory_type_index as usize];
-            if self.scribbles && real_type.property_flags.contains(Flags::HOST_COHERENT) {
-                let bytes = device.map_memory(memory, 0, size, Default::default());
-                bytes.expect("new memory can be mapped").write_bytes(UNWRITTEN, size as usize);
-                device.unmap_memory(memory);
-            }
             let dedicated = find_in_chain::<vk::MemoryDedicatedAllocateInfo>(info.p_next);
             let is_dedicated = dedicated.is_some_and(|dedicated| {
                 ((*dedicated).image, (*dedicated).buffer) != Default::default()
             });
             state::lock().report.note_peaks();
             state::lock().report.dedicated_allocations += u64::from(is_dedicated);
-            let allocation =
-                Allocation { size, heap, flags, is_dedicated, cache: None, watch: None, shared };
+            let is_stale = self.posed.is_some()
+                && flags & (Flags::HOST_VISIBLE | Flags::HOST_COHERENT) == Flags::HOST_VISIBLE;
+            let allocation = Allocation {
+                size,
+                heap,
+                flags,
+                is_dedicated,
+                bound: 0,
+                real_address: 0,
+                is_real_type_coherent: real_type.property_flags.contains(Flags::HOST_COHERENT),
+                cache: is_stale.then(|| HostCache::new(size)),
+                watch: None,
+                shared,
+            };
             self.allocations.lock().insert(memory, allocation);
             Ok(memory)
         }
+    }
+
+    /// Prepares a range for the resource that is about to be bound to it.
+    ///
+    /// # Safety
+    /// `memory` is an allocation of `device`, whose memory this is.
+    pub(crate) unsafe fn bind(
+        &self,
+        device: &ash::Device,
+        memory: vk::DeviceMemory,
+        offset: u64,
+        size: u64,
+    ) -> VkResult<()> {
+        let mut allocations = self.allocations.lock();
+        let Some(allocation) = allocations.get_mut(&memory) else { return Ok(()) };
+        if self.prefers_dedicated_from.is_some_and(|least| size >= least)
+            && !allocation.is_dedicated
+        {
+            state::lock().report.ignored_dedicated_preferences += 1;
+        }
+        let start = allocation.bound;
+        allocation.bound = (offset + size).clamp(start, allocation.size);
+        let new_bytes = (allocation.bound - start) as usize;
+        // SAFETY: the bytes are within the allocation, and no resource has been bound to them.
+        unsafe {
+            if let Some(cache) = &mut allocation.cache {
+                cache.at(start).write_bytes(UNWRITTEN, new_bytes);
+            }
+            if self.scribbles && allocation.is_real_type_coherent {
+                allocation
+                    .real(device, memory)?
+                    .add(start as usize)
+                    .write_bytes(UNWRITTEN, new_bytes);
+            }
+        }
+        Ok(())
     }
 
     /// Forgets an allocation, around the call that gives it back to the driver.
@@ -182,7 +251,7 @@ impl Memory {
             allocations.get_mut(&memory).filter(|it| it.flags.contains(Flags::HOST_VISIBLE));
         let allocation = mappable.ok_or(vk::Result::ERROR_MEMORY_MAP_FAILED)?;
         // SAFETY: as the caller promises.
-        let real = unsafe { device.map_memory(memory, 0, vk::WHOLE_SIZE, Default::default()) }?;
+        let real = unsafe { allocation.real(device, memory) }?;
         if let Some(shared) = &allocation.shared {
             let [_, host] = shared.addresses();
             // SAFETY: the pages outlive the watch, and both calls are fit for a signal handler.
@@ -194,19 +263,14 @@ impl Memory {
                 })
             });
             Ok(host)
-        } else if self.posed.is_some() && !allocation.flags.contains(Flags::HOST_COHERENT) {
-            let count = (allocation.size as usize).div_ceil(size_of::<Page>());
-            let pages = vec![Page([UNWRITTEN; _]); count];
-            let cache = allocation.cache.insert(HostCache { pages, real_address: real as usize });
-            Ok(cache.pages.as_mut_ptr().cast())
         } else {
-            Ok(real)
+            Ok(allocation.cache.as_mut().map_or(real, |cache| cache.at(0)).cast())
         }
     }
 
     pub(crate) fn unmap(&self, memory: vk::DeviceMemory) {
         if let Some(allocation) = self.allocations.lock().get_mut(&memory) {
-            (allocation.cache, allocation.watch) = (None, None);
+            allocation.watch = None;
         }
     }
 
@@ -219,13 +283,15 @@ impl Memory {
     ) {
         for range in ranges {
             let mut allocations = self.allocations.lock();
-            if let Some(Allocation { size, cache: Some(cache), .. }) =
+            if let Some(Allocation { size, cache: Some(cache), real_address: real @ 1.., .. }) =
                 allocations.get_mut(&range.memory)
             {
                 let start = range.offset.min(*size);
-                let host = cache.pages.as_mut_ptr().cast::<u8>().wrapping_add(start as usize);
-                let real = (cache.real_address + start as usize) as *mut u8;
-                copy(host, real, range.size.min(*size - start) as usize);
+                copy(
+                    cache.at(start),
+                    (*real + start as usize) as _,
+                    range.size.min(*size - start) as usize,
+                );
             }
         }
     }

@@ -80,6 +80,36 @@ unsafe fn build(
     result.result()
 }
 
+/// Creates pipelines from `infos`. If the settings ask, it notes those that need the driver's compiler.
+///
+/// # Safety
+/// `out` has room for a pipeline for each info, and `create` is the driver's function for them.
+unsafe fn create_and_ask<Info: Copy>(
+    infos: &[Info],
+    kinds: &[BuildKind],
+    out: *mut vk::Pipeline,
+    flags: fn(&mut Info) -> &mut vk::PipelineCreateFlags,
+    create: impl Fn(&[Info], *mut vk::Pipeline) -> vk::Result,
+) -> vk::Result {
+    if !state::lock().settings.count_driver_compiles {
+        return create(infos, out);
+    }
+    status(|| {
+        for (index, (&info, &kind)) in infos.iter().zip(kinds).enumerate() {
+            // SAFETY: as the caller promises.
+            let (mut if_cached, out) = (info, unsafe { out.add(index) });
+            *flags(&mut if_cached) |= vk::PipelineCreateFlags::FAIL_ON_PIPELINE_COMPILE_REQUIRED;
+            let mut result = create(&[if_cached], out);
+            if result == vk::Result::PIPELINE_COMPILE_REQUIRED {
+                state::lock().report.driver_compiles.push(kind);
+                result = create(&[info], out);
+            }
+            result.result()?;
+        }
+        Ok(())
+    })
+}
+
 pub(crate) unsafe extern "system" fn create_graphics_pipelines(
     handle: vk::Device,
     cache: vk::PipelineCache,
@@ -102,7 +132,15 @@ pub(crate) unsafe extern "system" fn create_graphics_pipelines(
         let device = Device::of(handle);
         let create = device.raw.fp_v1_0().create_graphics_pipelines;
         build(device, Call::vkCreateGraphicsPipelines, &kinds, out, || {
-            create(handle, cache, count, infos, allocator, out)
+            create_and_ask(
+                items(infos, count),
+                &kinds,
+                out,
+                |info| &mut info.flags,
+                |infos, out| {
+                    create(handle, cache, infos.len() as u32, infos.as_ptr(), allocator, out)
+                },
+            )
         })
     })
 }
@@ -121,7 +159,15 @@ pub(crate) unsafe extern "system" fn create_compute_pipelines(
         let device = Device::of(handle);
         let create = device.raw.fp_v1_0().create_compute_pipelines;
         build(device, Call::vkCreateComputePipelines, &kinds, out, || {
-            create(handle, cache, count, infos, allocator, out)
+            create_and_ask(
+                items(infos, count),
+                &kinds,
+                out,
+                |info| &mut info.flags,
+                |infos, out| {
+                    create(handle, cache, infos.len() as u32, infos.as_ptr(), allocator, out)
+                },
+            )
         })
     })
 }

@@ -63,12 +63,8 @@ pub(crate) unsafe extern "system" fn map(
 
 pub(crate) unsafe extern "system" fn unmap(handle: vk::Device, memory: vk::DeviceMemory) {
     state::count(Call::vkUnmapMemory);
-    // SAFETY: the caller's arguments go on unchanged.
-    unsafe {
-        let device = Device::of(handle);
-        device.memory.unmap(memory);
-        device.raw.unmap_memory(memory);
-    }
+    // SAFETY: the device is live.
+    unsafe { Device::of(handle) }.memory.unmap(memory);
 }
 
 /// # Safety

@@ -62,15 +62,6 @@ requirement_hooks! {
         *const vk::DeviceImageMemoryRequirements, MemoryRequirements2) => restrict2(Image);
 }
 
-/// Counts a resource that would prefer a dedicated allocation, if `memory` is not one.
-fn check_preference(device: &Device, memory: vk::DeviceMemory, size: impl FnOnce() -> u64) {
-    if device.memory.prefers_dedicated_from.is_some_and(|least| size() >= least)
-        && !device.memory.is_dedicated(memory)
-    {
-        state::lock().report.ignored_dedicated_preferences += 1;
-    }
-}
-
 macro_rules! bind_hooks {
     ($($resource:ident: $kind:ident),*) => { pastey::paste! {$(
         pub(crate) unsafe extern "system" fn [<bind_ $resource>](
@@ -83,8 +74,8 @@ macro_rules! bind_hooks {
             status(|| unsafe {
                 let device = Device::of(handle);
                 device.attempt(Call::[<vkBind $kind Memory>])?;
-                let size = || device.raw.[<get_ $resource _memory_requirements>](resource).size;
-                check_preference(device, memory, size);
+                let size = device.raw.[<get_ $resource _memory_requirements>](resource).size;
+                device.memory.bind(&device.raw, memory, offset, size)?;
                 device.raw.[<bind_ $resource _memory>](resource, memory, offset)
             })
         }
@@ -99,8 +90,8 @@ macro_rules! bind_hooks {
                 let (device, infos) = (Device::of(handle), items(infos, count));
                 device.attempt(Call::[<vkBind $kind Memory2>])?;
                 for info in infos {
-                    let size = || device.raw.[<get_ $resource _memory_requirements>](info.$resource).size;
-                    check_preference(device, info.memory, size);
+                    let size = device.raw.[<get_ $resource _memory_requirements>](info.$resource).size;
+                    device.memory.bind(&device.raw, info.memory, info.memory_offset, size)?;
                 }
                 device.raw.[<bind_ $resource _memory2>](infos)
             })

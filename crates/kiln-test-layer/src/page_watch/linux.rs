@@ -2,7 +2,9 @@
 
 use std::{
     ffi::{c_int, c_void},
-    mem, ptr,
+    mem,
+    ops::Range,
+    ptr,
     sync::{
         OnceLock,
         atomic::{AtomicUsize, Ordering::SeqCst},
@@ -21,11 +23,20 @@ struct Entry {
     start: AtomicUsize,
     size: AtomicUsize,
     on_read: AtomicUsize,
+    /// The first and the last of the pages that are open, so that only those are closed again.
+    first_open: AtomicUsize,
+    last_open: AtomicUsize,
 }
 
 /// One for each allocation that a device must allow.
 static ENTRIES: [Entry; 4096] = [const {
-    Entry { start: AtomicUsize::new(0), size: AtomicUsize::new(0), on_read: AtomicUsize::new(0) }
+    Entry {
+        start: AtomicUsize::new(0),
+        size: AtomicUsize::new(0),
+        on_read: AtomicUsize::new(0),
+        first_open: AtomicUsize::new(usize::MAX),
+        last_open: AtomicUsize::new(0),
+    }
 }; _];
 /// How many entries have ever been used. Held while one is claimed, freed or closed again.
 static USED: Mutex<usize> = Mutex::new(0);
@@ -52,7 +63,8 @@ impl PageWatch {
         entry.start.store(first_page, SeqCst);
         entry.on_read.store(on_read as usize, SeqCst);
         entry.size.store(end - first_page, SeqCst);
-        entry.protect(libc::PROT_NONE);
+        entry.take_open_pages();
+        entry.protect(first_page..end, libc::PROT_NONE);
         Self(entry)
     }
 }
@@ -60,30 +72,47 @@ impl PageWatch {
 impl Drop for PageWatch {
     fn drop(&mut self) {
         let _used = USED.lock();
-        self.0.protect(OPEN);
+        self.0.protect(self.0.pages(), OPEN);
         self.0.size.store(0, SeqCst);
     }
 }
 
 impl Entry {
-    fn protect(&self, protection: c_int) {
-        let (start, size) = (self.start.load(SeqCst), self.size.load(SeqCst));
-        if size > 0 {
-            // SAFETY: the pages are a live watch's, and the handler opens any that is touched.
-            unsafe { libc::mprotect(start as *mut c_void, size, protection) };
-        }
+    fn pages(&self) -> Range<usize> {
+        let (size, start) = (self.size.load(SeqCst), self.start.load(SeqCst));
+        start..start + size
     }
 
-    fn holds(&self, address: usize) -> bool {
-        let size = self.size.load(SeqCst);
-        address.wrapping_sub(self.start.load(SeqCst)) < size
+    /// Changes those of `pages` that are this entry's. False if the kernel refuses.
+    fn protect(&self, pages: Range<usize>, protection: c_int) -> bool {
+        let own = self.pages();
+        let (start, end) = (pages.start.max(own.start), pages.end.min(own.end));
+        // SAFETY: the pages are a live watch's, and the handler opens any that is touched.
+        start >= end || unsafe { libc::mprotect(start as _, end - start, protection) } == 0
+    }
+
+    fn open(&self, page: usize) {
+        let mut pages = page..page + PAGE_SIZE;
+        // Scattered open pages can exhaust the kernel's count of mappings.
+        if !self.protect(pages.clone(), OPEN) {
+            pages = self.pages();
+            self.protect(pages.clone(), OPEN);
+        }
+        self.first_open.fetch_min(pages.start, SeqCst);
+        self.last_open.fetch_max(pages.end - PAGE_SIZE, SeqCst);
+    }
+
+    fn take_open_pages(&self) -> Range<usize> {
+        self.first_open.swap(usize::MAX, SeqCst)..self.last_open.swap(0, SeqCst) + PAGE_SIZE
     }
 }
 
 /// Closes every watched page again.
 pub(crate) fn rearm() {
     let used = USED.lock();
-    ENTRIES[..*used].iter().for_each(|entry| entry.protect(libc::PROT_NONE));
+    for entry in &ENTRIES[..*used] {
+        entry.protect(entry.take_open_pages(), libc::PROT_NONE);
+    }
 }
 
 fn install_handler() -> libc::sigaction {
@@ -108,15 +137,12 @@ unsafe extern "C" fn on_fault(signal: c_int, info: *mut libc::siginfo_t, context
     // previous handler is called as its flags say.
     unsafe {
         let address = (*info).si_addr() as usize;
-        if let Some(entry) = ENTRIES.iter().find(|entry| entry.holds(address)) {
+        if let Some(entry) = ENTRIES.iter().find(|entry| entry.pages().contains(&address)) {
             let registers = &(*context.cast::<libc::ucontext_t>()).uc_mcontext.gregs;
             if registers[libc::REG_ERR as usize] & WRITE_FAULT == 0 {
                 mem::transmute::<usize, fn()>(entry.on_read.load(SeqCst))();
             }
-            // Scattered open pages can exhaust the kernel's count of mappings.
-            if libc::mprotect((address / PAGE_SIZE * PAGE_SIZE) as _, PAGE_SIZE, OPEN) != 0 {
-                entry.protect(OPEN);
-            }
+            entry.open(address / PAGE_SIZE * PAGE_SIZE);
         } else if let Some(previous) = PREVIOUS_HANDLER.get()
             && previous.sa_flags & libc::SA_SIGINFO != 0
         {

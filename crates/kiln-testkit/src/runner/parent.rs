@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::process::{Command, ExitCode};
 use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 use std::{env, fs};
 
 use anyhow::{Context, bail, ensure};
@@ -20,6 +21,8 @@ const CASE_VARIABLE: &str = "KILN_TEST_CASE";
 /// In place of a vendor's name, this spreads the vendors over the tests.
 const ANY_VENDOR: &str = "any";
 const DRIVER_VARIABLE: &str = "VK_DRIVER_FILES";
+/// A test that takes longer is named, since CI runs each five times.
+const SLOW: Duration = Duration::from_secs(10);
 
 /// Runs the `#[gpu_test]`s of this binary, with the usual command line of a Rust test.
 /// Call it before starting any thread.
@@ -34,7 +37,12 @@ pub fn main() -> ExitCode {
     let show_output = arguments.nocapture || arguments.show_output;
     let trials = cases.into_iter().map(|case| {
         Trial::ignorable_test(case.name(), move || {
-            run(case, show_output).map_err(|error| format!("{error:#}").into())
+            let start = Instant::now();
+            let result = run(case, show_output);
+            if start.elapsed() > SLOW {
+                eprintln!("slow: {} took {} s", case.name(), start.elapsed().as_secs());
+            }
+            result.map_err(|error| format!("{error:#}").into())
         })
     });
     libtest_mimic::run(&arguments, trials.collect()).exit_code()
