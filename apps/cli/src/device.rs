@@ -16,9 +16,13 @@ pub(crate) struct DeviceArgs {
 }
 
 impl DeviceArgs {
-    pub(crate) fn open(&self) -> kiln_vulkan::Result<Device> {
+    pub(crate) fn options(&self) -> DeviceOptions {
         let options = DeviceOptions::default().validation(self.validate);
         let options = self.device.iter().fold(options, DeviceOptions::name);
-        Device::new(&self.disable.iter().copied().fold(options, DeviceOptions::disable))
+        self.disable.iter().copied().fold(options, DeviceOptions::disable)
+    }
+
+    pub(crate) fn open(&self) -> kiln_vulkan::Result<Device> {
+        Device::new(&self.options())
     }
 }

@@ -1,23 +1,29 @@
-//! `kiln`: inspects devices, compiles and reflects shaders, and manages pipeline manifests.
+//! `kiln`: inspects and checks devices, compiles and reflects shaders, and manages pipeline manifests.
 
-mod compile;
+// What the commands share.
 mod device;
-mod manifest;
-mod reflect;
 mod shader_args;
 mod terminal;
+
+// A module for each command.
+mod check;
+mod compile;
+mod manifest;
+mod reflect;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
 
-/// Inspect devices, compile shaders and manage pipeline manifests.
+/// Inspect and check devices, compile shaders and manage pipeline manifests.
 #[derive(Parser)]
 #[command(name = "kiln", version)]
 enum Command {
     /// Show the device that Kiln would use, and what it can do
     Info(device::DeviceArgs),
+    /// Draw and read back a self-test of each capability, and print a report for a bug
+    Check(device::DeviceArgs),
     /// Compile WGSL and GLSL to SPIR-V
     Compile(compile::Compile),
     /// Show the bindings, inputs, outputs and constants of a shader
@@ -31,6 +37,7 @@ impl Command {
     fn run(self, out: &mut impl Write) -> anyhow::Result<()> {
         match self {
             Self::Info(device) => Ok(writeln!(out, "{}", device.open()?.capabilities())?),
+            Self::Check(device) => check::run(&device, out),
             Self::Compile(compile) => compile.run(out),
             Self::Reflect(reflect) => reflect.run(out),
             Self::Manifest(manifest) => manifest.run(out),

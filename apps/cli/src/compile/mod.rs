@@ -14,6 +14,7 @@ use anyhow::{bail, ensure};
 use kiln_vulkan::shader::{self, Language, Module, ProgramSource, ShaderCache, ShaderCacheOptions};
 
 use self::output::Output;
+use self::variant::Job;
 use crate::shader_args::{Define, ShaderArgs};
 use crate::terminal::{self, counted};
 
@@ -33,12 +34,6 @@ pub(crate) struct Compile {
     vary: Vec<Define>,
     #[command(flatten)]
     shader: ShaderArgs,
-}
-
-/// One variant of one file.
-struct Job<'a> {
-    source: ProgramSource,
-    variant: &'a [Define],
 }
 
 type Compiled = shader::Result<Vec<Module>>;

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use kiln_vulkan::shader::{ContentHash, Language, Module};
 
-use super::Job;
+use super::variant::Job;
 
 pub(super) struct Output<'a> {
     folder: &'a Path,

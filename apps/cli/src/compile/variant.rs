@@ -1,6 +1,7 @@
 //! Every combination of the defines that vary.
 
 use anyhow::ensure;
+use kiln_vulkan::shader::ProgramSource;
 
 use crate::shader_args::Define;
 
@@ -30,4 +31,10 @@ pub(super) fn combinations(axes: &[Define]) -> anyhow::Result<Vec<Variant>> {
         variants = variants.iter().flat_map(extend).collect();
     }
     Ok(variants)
+}
+
+/// One variant of one file.
+pub(super) struct Job<'a> {
+    pub source: ProgramSource,
+    pub variant: &'a [Define],
 }

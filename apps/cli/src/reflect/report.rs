@@ -174,13 +174,17 @@ fn variable(it: &shader::StageVariable) -> Variable {
 }
 
 fn constant(it: &desc::DeclaredConstant) -> Constant {
-    let bits = it.default.bits();
+    let (bits, wide_bits) = (it.default.bits(), it.default.bits64());
     let (r#type, default) = match it.default.kind() {
         ConstantKind::Bool => ("bool", Value::from(bits != 0)),
         ConstantKind::I32 => ("i32", bits.cast_signed().into()),
         // By way of its shortest decimal, or 0.1 would gain the digits of a double.
         ConstantKind::F32 => ("f32", f32::from_bits(bits).to_string().parse::<f64>().ok().into()),
-        _ => ("u32", bits.into()),
+        ConstantKind::U32 => ("u32", bits.into()),
+        ConstantKind::I64 => ("i64", wide_bits.cast_signed().into()),
+        ConstantKind::U64 => ("u64", wide_bits.into()),
+        ConstantKind::F64 => ("f64", f64::from_bits(wide_bits).into()),
+        _ => ("unknown", Value::Null),
     };
     Constant { id: it.id, name: it.name.clone(), r#type, default }
 }

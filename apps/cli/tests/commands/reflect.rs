@@ -87,6 +87,24 @@ fn glsl_takes_defines_and_shows_what_it_needs() {
 }
 
 #[test]
+fn wide_constants_keep_their_types_and_values() {
+    let text = "#version 450
+        #extension GL_ARB_gpu_shader_int64 : require
+        layout(constant_id = 0) const int64_t LOW = -5000000000L;
+        layout(constant_id = 1) const uint64_t HIGH = 5000000000UL;
+        layout(constant_id = 2) const double FINE = 0.1LF;
+        layout(binding = 0) buffer Sum { double sum; };
+        void main() { sum = double(LOW) + double(HIGH) + FINE; }";
+    let report = json(&Project::new(&[("a.comp", text)]), "a.comp");
+    let expected = json!([
+        { "id": 0, "name": "LOW", "type": "i64", "default": -5_000_000_000_i64 },
+        { "id": 1, "name": "HIGH", "type": "u64", "default": 5_000_000_000_u64 },
+        { "id": 2, "name": "FINE", "type": "f64", "default": 0.1 },
+    ]);
+    assert_eq!(report["entry_points"][0]["constants"], expected);
+}
+
+#[test]
 fn a_name_stays_text() {
     let project = Project::new(&[("a.wgsl", SHADER)]);
     edit_spirv(&project, b"albedo", b"\"\\\n\x1B[H");

@@ -1,5 +1,7 @@
 //! The commands that open a device, or that read what one recorded.
 
+mod check;
+
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
