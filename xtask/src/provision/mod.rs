@@ -1,8 +1,9 @@
-//! Drivers, the loader, the validation layer and glslang, unpacked under `target/`.
+//! Drivers, the loader, the validation layer and shader compilers, unpacked under `target/`.
 
 mod apt;
 mod parts;
 mod setup;
+mod slang;
 mod sources;
 
 pub(crate) use self::parts::{

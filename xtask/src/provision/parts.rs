@@ -10,6 +10,7 @@ use clap::ValueEnum;
 use serde_json::json;
 
 use super::apt::Apt;
+use super::slang;
 use crate::workspace::{Workspace, files_under};
 
 pub(crate) const VALIDATION_LAYER: &str = "VK_LAYER_KHRONOS_validation";
@@ -102,7 +103,7 @@ impl Provisions {
         Ok(vec![
             ("VK_DRIVER_FILES", manifest.clone().into()),
             ("VK_ICD_FILENAMES", manifest.into()),
-            prepend(LIBRARY_PATH, libraries)?,
+            prepend(LIBRARY_PATH, [libraries])?,
         ])
     }
 
@@ -115,12 +116,15 @@ impl Provisions {
         Ok(vec![("VK_LAYER_PATH", folder.into())])
     }
 
-    /// Puts glslang and the SPIR-V tools on the path.
+    /// Puts glslang and the SPIR-V tools on the path, and `slangc` if it can be fetched.
     pub(crate) fn shader_tools(&self) -> anyhow::Result<Environment> {
         let tools = self.part("tools", |apt, into| {
             apt.unpack_with_dependencies(None, &["glslang-tools", "spirv-tools"], into)
         })?;
-        Ok(vec![prepend("PATH", tools.join("usr/bin"))?])
+        let slang = self.folder_of("slang", slang::unpack).inspect_err(|error| {
+            eprintln!("warning: cannot fetch slangc ({error:#}); using the machine's own, if any");
+        });
+        Ok(vec![prepend("PATH", [tools.join("usr/bin")].into_iter().chain(slang))?])
     }
 
     fn mesa(&self) -> anyhow::Result<PathBuf> {
@@ -133,22 +137,32 @@ impl Provisions {
         self.part("chromium", |apt, into| apt.unpack("chromium-common", into))
     }
 
-    /// The folder of one part. It only gets its name once it is complete.
+    /// The folder of a part that comes from Debian's packages.
     fn part(
         &self,
         name: &str,
         unpack: impl FnOnce(&Apt, &Path) -> anyhow::Result<()>,
+    ) -> anyhow::Result<PathBuf> {
+        self.folder_of(name, |into| {
+            let apt = self.apt.get_or_init(|| Apt::new(self.folder.join("apt")));
+            unpack(apt.as_ref().map_err(|error| anyhow!("{error:#}"))?, into)
+        })
+    }
+
+    /// The folder of one part. It only gets its name once it is complete.
+    fn folder_of(
+        &self,
+        name: &str,
+        unpack: impl FnOnce(&Path) -> anyhow::Result<()>,
     ) -> anyhow::Result<PathBuf> {
         fs::create_dir_all(&self.folder)?;
         let lock = fs::File::create(self.folder.join("lock"))?;
         lock.lock()?;
         let part = self.folder.join(name);
         if !part.exists() {
-            let apt = self.apt.get_or_init(|| Apt::new(self.folder.join("apt")));
-            let apt = apt.as_ref().map_err(|error| anyhow!("{error:#}"))?;
             eprintln!("Unpacking {}", part.display());
             let unfinished = tempfile::tempdir_in(&self.folder)?;
-            unpack(apt, &unfinished.path().join(name))?;
+            unpack(&unfinished.path().join(name))?;
             fs::rename(unfinished.path().join(name), &part)?;
         }
         Ok(part)
@@ -180,8 +194,11 @@ fn find(folder: &Path, name: &str) -> anyhow::Result<PathBuf> {
     file.with_context(|| format!("{} has no {name}", folder.display()))
 }
 
-fn prepend(variable: &'static str, folder: PathBuf) -> anyhow::Result<(&'static str, OsString)> {
+fn prepend(
+    variable: &'static str,
+    first: impl IntoIterator<Item = PathBuf>,
+) -> anyhow::Result<(&'static str, OsString)> {
     let rest = env::var_os(variable);
-    let folders = [folder].into_iter().chain(rest.iter().flat_map(env::split_paths));
+    let folders = first.into_iter().chain(rest.iter().flat_map(env::split_paths));
     Ok((variable, env::join_paths(folders)?))
 }
