@@ -38,5 +38,5 @@ pub const MAX_ENTRY_POINTS: usize = 256;
 /// Input, or output, locations of one stage.
 pub const MAX_LOCATIONS: usize = 256;
 
-/// Bytes of memory that glslang may use for one shader. This is enforced on Linux only.
+/// Bytes of memory that glslang or slangc may use for one shader. This is enforced on Linux only.
 pub const MAX_COMPILER_BYTES: usize = 768 << 20;

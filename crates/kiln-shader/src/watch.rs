@@ -56,19 +56,22 @@ enum Message {
 }
 
 impl Watcher {
-    /// Starts watching a library that is a folder.
+    /// Starts watching a library that is a folder, and any folders that it includes.
     pub fn new(shaders: &Shaders) -> Result<Self> {
-        let root = shaders.root().ok_or_else(|| Error::Watch {
-            folder: "embedded shaders".into(),
-            reason: "they never change; use `Shaders::folder`".into(),
-        })?;
+        let folders = Vec::from_iter(shaders.roots().map(|root| root.display().to_string()));
+        if folders.is_empty() {
+            return Err(Error::Watch {
+                folder: "embedded shaders".into(),
+                reason: "they never change; use `Shaders::folder`".into(),
+            });
+        }
         let failed = |error: notify::Error| Error::Watch {
-            folder: root.display().to_string(),
+            folder: folders.join(" and "),
             reason: error.to_string(),
         };
         let (messages, inbox) = mpsc::channel();
         let mut watches = Watches {
-            root: Path::new(".").join(root),
+            roots: shaders.roots().map(|root| Path::new(".").join(root)).collect(),
             messages: messages.clone(),
             paths: Vec::new(),
             system: None,
@@ -103,9 +106,9 @@ impl fmt::Debug for Watcher {
 }
 
 struct Watches {
-    root: PathBuf,
+    roots: Vec<PathBuf>,
     messages: Sender<Message>,
-    /// The root and every link under it, with where each led when watching began.
+    /// The roots and every link under them, with where each led when watching began.
     paths: Vec<(PathBuf, Option<Destination>)>,
     system: Option<RecommendedWatcher>,
 }
@@ -133,7 +136,7 @@ impl Watches {
                 if (std::mem::take(&mut is_rearranged) || self.have_paths_changed())
                     && let Err(error) = self.renew()
                 {
-                    tracing::debug!("not watching {} for now: {error}", self.root.display());
+                    tracing::debug!("not watching all of {:?} for now: {error}", self.roots);
                 }
                 pending_since = None;
                 has_changed.store(true, Ordering::Release);
@@ -145,9 +148,10 @@ impl Watches {
         self.paths.iter().any(|(path, destination)| Destination::of(path) != *destination)
     }
 
-    /// If this fails, the old watches stay, and a root that comes back is still noticed.
+    /// A root that cannot be watched is an error, but the others are watched, and its return is
+    /// noticed.
     fn renew(&mut self) -> notify::Result<()> {
-        let paths = std::iter::once(self.root.clone()).chain(links_under(&self.root));
+        let paths = self.roots.iter().cloned().chain(links_under(&self.roots));
         self.paths = paths.map(|path| (path.clone(), Destination::of(&path))).collect();
 
         let messages = self.messages.clone();
@@ -166,14 +170,16 @@ impl Watches {
         };
         let mut system =
             RecommendedWatcher::new(forward, Config::default().with_follow_symlinks(false))?;
-        system.watch(&self.root.canonicalize()?, RecursiveMode::Recursive)?;
-        let destinations = self.paths.iter().skip(1).filter_map(|(_, it)| it.as_ref());
+        let watch = |root: &PathBuf| system.watch(&root.canonicalize()?, RecursiveMode::Recursive);
+        let results = Vec::from_iter(self.roots.iter().map(watch));
+        let destinations =
+            self.paths.iter().skip(self.roots.len()).filter_map(|(_, it)| it.as_ref());
         for folder in destinations.filter(|it| it.contents.is_none()) {
             // A link that has just gone is found by the next check of the paths.
             system.watch(&folder.path, RecursiveMode::Recursive).ok();
         }
         self.system = Some(system);
-        Ok(())
+        results.into_iter().collect()
     }
 }
 
@@ -204,9 +210,9 @@ impl Destination {
     }
 }
 
-/// Every symbolic link under `root`, and under the folders that those lead to.
-fn links_under(root: &Path) -> Vec<PathBuf> {
-    let (mut links, mut folders, mut visited) = (Vec::new(), vec![root.to_owned()], HashSet::new());
+/// Every symbolic link under `roots`, and under the folders that those lead to.
+fn links_under(roots: &[PathBuf]) -> Vec<PathBuf> {
+    let (mut links, mut folders, mut visited) = (Vec::new(), roots.to_vec(), HashSet::new());
     while let Some(folder) = folders.pop() {
         if !folder.canonicalize().is_ok_and(|real| visited.insert(real)) {
             continue;

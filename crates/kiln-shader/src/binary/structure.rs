@@ -25,9 +25,6 @@ pub(crate) fn check_structure(
         if !names.insert((entry.model, &entry.name)) {
             return malformed(format!("it has the entry point `{}` twice", entry.name));
         }
-        if let Some(id) = entry.interface.iter().find(|id| !module.globals.contains_key(id)) {
-            return malformed(format!("`{}` lists id {id}, which is no variable", entry.name));
-        }
     }
     module.functions.values().try_for_each(|body| check_blocks(body))?;
     check_calls(module)

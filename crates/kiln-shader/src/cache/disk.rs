@@ -36,7 +36,9 @@ impl Disk {
 
 fn encode(modules: &[Module]) -> Vec<u8> {
     let mut payload = Vec::new();
-    for bytes in modules.iter().map(Module::to_bytes) {
+    // Entry points that share their SPIR-V all come back from one copy of it.
+    let distinct = modules.chunk_by(|a, b| a.words() == b.words());
+    for bytes in distinct.map(|sharing| sharing[0].to_bytes()) {
         payload.extend((bytes.len() as u32).to_le_bytes());
         payload.extend(bytes);
     }

@@ -52,7 +52,7 @@ impl Entry {
         &self,
         modules: &ModuleCache,
     ) -> Option<(Self, Option<Result<ShaderProgram>>)> {
-        self.source.parts.iter().find(|part| part.library.root().is_some())?;
+        self.source.parts.iter().find(|part| part.library.roots().next().is_some())?;
         Some(match self.rebuild(modules) {
             Ok(None) => {
                 (self.reported.as_ref().map(|_| Self { reported: None, ..self.clone() })?, None)

@@ -5,6 +5,10 @@ mod failure;
 #[cfg(feature = "glsl")]
 mod glsl;
 mod revision;
+#[cfg(feature = "slang")]
+mod slang;
+#[cfg(any(feature = "glsl", feature = "slang"))]
+mod tool;
 #[cfg(feature = "wgsl")]
 mod wgsl;
 

@@ -14,6 +14,7 @@ use crate::{
 const FIRST_RELEASE: &str = "kiln-shader 0.1.0 revision 2";
 const WGSL: &str = "kiln-shader revision 3";
 const GLSL: &str = FIRST_RELEASE;
+const SLANG: &str = "kiln-shader revision 3";
 
 /// Newest first.
 pub(crate) const EARLIER_REVISIONS: [Revision; 1] =
@@ -33,6 +34,10 @@ impl Revision {
 
 /// Names what `source` compiles to today, without needing a compiler.
 pub(crate) fn key(source: &Expanded) -> ContentHash {
-    let name = if source.language == Language::Wgsl { WGSL } else { GLSL };
+    let name = match source.language {
+        Language::Wgsl => WGSL,
+        Language::Slang | Language::Hlsl(_) => SLANG,
+        Language::Glsl(_) | Language::Spirv => GLSL,
+    };
     Revision { name, rules: Rules::Current }.key(source)
 }

@@ -47,8 +47,8 @@ pub enum Error {
     },
     /// A file's extension names no language.
     #[error(
-        "{file}: unknown kind of shader; name it .wgsl, .spv, or for GLSL .vert, .tesc, .tese, \
-         .geom, .frag or .comp"
+        "{file}: unknown kind of shader; name it .wgsl, .slang, .hlsl, .spv, or for GLSL .vert, \
+         .tesc, .tese, .geom, .frag or .comp"
     )]
     UnknownLanguage {
         /// The file.

@@ -1,12 +1,12 @@
 //! Choosing the preprocessor for a file.
 
-use super::{expanded::Expanded, glsl, imports::SourceFile, rules::Rules, tokens, wgsl};
+use super::{expanded::Expanded, glsl, imports::SourceFile, rules::Rules, slang, tokens, wgsl};
 use crate::{
     error::{Error, Result},
     source::{Defines, Language, Shaders},
 };
 
-/// Expands `root`, which is WGSL or GLSL.
+/// Expands `root`, which is not SPIR-V.
 pub(crate) fn expand(
     library: &Shaders,
     root: &SourceFile,
@@ -22,6 +22,7 @@ pub(crate) fn expand(
     }
     match (language, rules) {
         (Language::Wgsl, _) => wgsl::expand(library, root, defines, rules),
+        (Language::Slang | Language::Hlsl(_), _) => slang::gather(library, root, language, defines),
         (_, Rules::Current) => glsl::expand(library, root, language, defines),
         (_, Rules::FirstRelease) => glsl::expand_as_first_release(library, root, language, defines),
     }

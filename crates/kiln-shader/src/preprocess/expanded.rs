@@ -2,6 +2,7 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
+use super::bundle::Bundle;
 use crate::{
     error::{Error, Location, Result},
     hash::ContentHash,
@@ -53,6 +54,8 @@ pub(crate) struct Expanded {
     pub(crate) text: String,
     /// WGSL overrides that a define or a pipeline has given a value.
     pub(crate) fixed_overrides: BTreeMap<String, f64>,
+    /// Set if the text is several files, one after another.
+    pub(crate) bundle: Option<Bundle>,
     root: Arc<str>,
     origins: Vec<Origin>,
     /// Errors that only count if the compiler reaches their line.
@@ -65,6 +68,7 @@ impl Expanded {
             language,
             text: String::new(),
             fixed_overrides: BTreeMap::new(),
+            bundle: None,
             root,
             origins: Vec::new(),
             deferred: BTreeMap::new(),
@@ -101,6 +105,10 @@ impl Expanded {
         Ok(())
     }
 
+    pub(super) fn line_count(&self) -> u32 {
+        self.origins.len() as u32
+    }
+
     pub(super) fn lines(&self) -> impl Iterator<Item = (&str, &Origin)> {
         self.text.lines().zip(&self.origins)
     }
@@ -113,7 +121,9 @@ impl Expanded {
     /// Equal for shaders that compile to the same thing.
     pub(crate) fn hash(&self) -> ContentHash {
         let overrides = format!("{:?}", self.fixed_overrides);
-        ContentHash::of_all([self.language.extension(), &self.text, &overrides])
+        let layout = Vec::from_iter(self.bundle.iter().flat_map(Bundle::layout));
+        let parts = [self.language.extension(), &self.text, &overrides];
+        ContentHash::of_all(parts.into_iter().chain(layout.iter().map(String::as_str)))
     }
 
     /// Places a compiler's complaint in the user's files.

@@ -1,6 +1,6 @@
 //! Finding imported files, and remembering the chain that led to each.
 
-use std::{collections::HashMap, rc::Rc, sync::Arc};
+use std::{collections::HashMap, path::PathBuf, rc::Rc, sync::Arc};
 
 use super::{
     comments::blank_comments,
@@ -24,9 +24,11 @@ enum Syntax {
     Glsl {
         continues_comments: bool,
     },
+    /// They are left for the compiler.
+    Untouched,
 }
 
-/// A file's text without its comments.
+/// A file's text, without its comments if Kiln preprocesses it.
 pub(crate) struct SourceFile {
     pub(super) name: FileName,
     /// What errors call it.
@@ -46,6 +48,7 @@ impl SourceFile {
     ) -> Result<Self> {
         let syntax = match (language, rules) {
             (Language::Glsl(_), Rules::Current) => Syntax::Glsl { continues_comments: true },
+            _ if language.is_slang_or_hlsl() => Syntax::Untouched,
             _ => Syntax::ByLine(language),
         };
         Self::read(name, path, bytes, syntax)
@@ -54,6 +57,7 @@ impl SourceFile {
     fn read(name: FileName, path: &str, bytes: &[u8], mut syntax: Syntax) -> Result<Self> {
         let (path, text) = (Arc::<str>::from(path), decode(bytes));
         let code = match &mut syntax {
+            Syntax::Untouched => return Ok(Self { name, path, code: text, syntax }),
             Syntax::ByLine(language) => blank_comments(&text, *language),
             Syntax::Glsl { continues_comments } => {
                 glsl_lines::blank_comments(&text, continues_comments)
@@ -70,6 +74,10 @@ impl SourceFile {
     pub(super) fn lines(&self) -> impl Iterator<Item = (&str, Origin)> {
         let lines = self.code.lines().zip(1..);
         lines.map(|(text, line)| (text.trim_end(), self.origin(line)))
+    }
+
+    pub(super) fn text(&self) -> &str {
+        &self.code
     }
 
     /// GLSL's lines, as glslang divides them.
@@ -92,7 +100,7 @@ pub(super) struct Imports<'a> {
     /// Outermost first.
     chain: Vec<FileName>,
     /// Each file is read once, however often it is imported.
-    read: HashMap<FileName, Rc<SourceFile>>,
+    read: HashMap<(Option<usize>, PathBuf), Rc<SourceFile>>,
     followed: usize,
     entered_bytes: usize,
 }
@@ -136,18 +144,20 @@ impl<'a> Imports<'a> {
             });
         }
         let path = unquote(argument).ok_or_else(|| at.error("expected a file name in quotes"))?;
-        let mut candidates = importer.name.import_candidates(path).peekable();
+        let mut candidates =
+            importer.name.import_candidates(path, self.library.folder_count()).peekable();
         if candidates.peek().is_none() {
             return Err(at.error(Error::OutsideLibrary { name: path.into() }.to_string()));
         }
         for name in candidates {
-            if let Some(file) = self.read.get(&name) {
+            let identity = self.library.file_identity(&name);
+            if let Some(file) = self.read.get(&identity) {
                 return Ok(file.clone());
             }
             if let Some(bytes) = self.library.read(&name).map_err(|e| at.error(e.to_string()))? {
                 let path = self.library.path(&name).display().to_string();
-                let file = SourceFile::read(name.clone(), &path, &bytes, importer.syntax)?;
-                return Ok(self.read.entry(name).or_insert(file.into()).clone());
+                let file = SourceFile::read(name, &path, &bytes, importer.syntax)?;
+                return Ok(self.read.entry(identity).or_insert(file.into()).clone());
             }
         }
         Err(Error::MissingImport {

@@ -2,6 +2,7 @@
 //!
 //! This needs no compiler, so a build without one can still hash the text and find its SPIR-V.
 
+mod bundle;
 mod comments;
 mod condition;
 mod declarations;
@@ -11,11 +12,14 @@ mod glsl;
 mod glsl_lines;
 mod imports;
 mod rules;
+mod slang;
 mod survey;
 mod tokens;
 mod wgsl;
 mod wgsl_directives;
 
+#[cfg(feature = "slang")]
+pub(crate) use bundle::{Bundle, BundledFile};
 pub(crate) use expand::expand;
 pub(crate) use expanded::{Expanded, Mistake};
 #[cfg(feature = "glsl")]

@@ -5,15 +5,28 @@ use std::{collections::HashSet, rc::Rc};
 use super::{
     imports::{Imports, SourceFile},
     rules::Rules,
+    slang::has_entry_point,
     tokens::{directive, first_word},
     wgsl_directives::wgsl_lines,
 };
 use crate::{
     error::Result,
-    source::{FileName, Language, Shaders},
+    source::{FileName, Language, Shaders, decode},
 };
 
 impl Shaders {
+    /// The name of each of its own Slang and HLSL files that has an entry point, sorted. They are
+    /// not among its [`files`](Self::files), since a folder often holds HLSL for other engines.
+    pub fn slang_files(&self) -> Result<Vec<String>> {
+        let mut names = self.files_in(Language::is_slang_or_hlsl)?;
+        names.retain(|name| {
+            let bytes = FileName::new(name).and_then(|name| self.read(&name).ok()?);
+            matches!(Language::of_file(name), Some(Language::Hlsl(Some(_))))
+                || bytes.is_none_or(|bytes| has_entry_point(&decode(&bytes)))
+        });
+        Ok(names)
+    }
+
     /// Whether `name` is WGSL with no entry point in any branch of it or of its imports. Such a
     /// file need not compile by itself.
     ///

@@ -20,6 +20,7 @@ pub use bindings::UnsupportedBinding;
 pub(crate) use entry_point::{ReflectError, reflect};
 pub use interface::StageVariable;
 pub(crate) use merge::merge as merge_binding;
+#[cfg(feature = "wgsl")]
 pub(crate) use overrides::CompiledOverride;
 pub(crate) use push_constants::PushMember;
 pub use reflection::Reflection;

@@ -25,10 +25,10 @@ fn replace(editor: &mut Editor, values: &BTreeMap<u32, Constant>) -> Parsed<()> 
     let value_of = |id: u32| values.get(&module.decoration(id, Decoration::SpecId)?).copied();
     for (index, it) in editor.instructions.iter().enumerate() {
         match (it.op, it.operands) {
-            (Op::Decorate, &[id, which, ..]) if which == Decoration::SpecId as u32 => {
-                if value_of(id).is_some() {
-                    editor.remove(index);
-                }
+            (Op::Decorate, &[id, which, ..])
+                if which == Decoration::SpecId as u32 && value_of(id).is_some() =>
+            {
+                editor.remove(index);
             }
             (Op::SpecConstantTrue | Op::SpecConstantFalse, &[ty, id]) => {
                 let Some(value) = value_of(id) else { continue };

@@ -12,6 +12,10 @@ pub enum Language {
     Glsl(ShaderStage),
     /// Ready-made SPIR-V, with any number of entry points.
     Spirv,
+    /// Slang, whose entry points are marked with `[shader("...")]`.
+    Slang,
+    /// HLSL. With a stage, its entry point is `main`. Without, they are marked as in Slang.
+    Hlsl(Option<ShaderStage>),
 }
 
 const STAGE_EXTENSIONS: [(ShaderStage, &str); 6] = [
@@ -24,20 +28,27 @@ const STAGE_EXTENSIONS: [(ShaderStage, &str); 6] = [
 ];
 
 impl Language {
-    /// The language that a file's extension names, in either case: `.wgsl`, `.spv`, or a GLSL
-    /// stage such as `.frag` or `.frag.glsl`.
+    /// The language that a file's extension names, in either case: `.wgsl`, `.spv`, `.slang`,
+    /// `.hlsl`, or a stage such as `.frag`, alone or before `.glsl` or `.hlsl`.
     pub fn of_file(name: &str) -> Option<Self> {
         let name = name.to_ascii_lowercase();
-        let glsl_name = name.strip_suffix(".glsl").unwrap_or(&name);
-        match name.rsplit_once('.')?.1 {
-            "wgsl" => Some(Self::Wgsl),
-            "spv" => Some(Self::Spirv),
-            _ => {
-                let extension = glsl_name.rsplit_once('.')?.1;
-                let (stage, _) = STAGE_EXTENSIONS.iter().find(|known| known.1 == extension)?;
-                Some(Self::Glsl(*stage))
-            }
+        let stage = |name: &str| {
+            let extension = name.rsplit_once('.')?.1;
+            STAGE_EXTENSIONS.iter().find(|known| known.1 == extension).map(|known| known.0)
+        };
+        match name.rsplit_once('.')? {
+            (_, "wgsl") => Some(Self::Wgsl),
+            (_, "spv") => Some(Self::Spirv),
+            (_, "slang") => Some(Self::Slang),
+            (stem, "hlsl") => Some(Self::Hlsl(stage(stem))),
+            (stem, "glsl") => stage(stem).map(Self::Glsl),
+            _ => stage(&name).map(Self::Glsl),
         }
+    }
+
+    /// Whether slangc compiles it.
+    pub(crate) fn is_slang_or_hlsl(self) -> bool {
+        matches!(self, Self::Slang | Self::Hlsl(_))
     }
 
     /// The usual extension of such a file, without the dot.
@@ -45,6 +56,8 @@ impl Language {
         match self {
             Self::Wgsl => "wgsl",
             Self::Spirv => "spv",
+            Self::Slang => "slang",
+            Self::Hlsl(_) => "hlsl",
             Self::Glsl(stage) => STAGE_EXTENSIONS
                 .iter()
                 .find(|known| known.0 == stage)

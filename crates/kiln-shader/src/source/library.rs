@@ -35,12 +35,22 @@ pub struct Shaders(Arc<Library>);
 struct Library {
     /// Stands for the files, so that comparing two libraries is cheap.
     identity: ContentHash,
-    files: Files,
+    /// Its own files, and then those that imports may also name.
+    folders: Vec<Arc<Files>>,
 }
 
 enum Files {
     Folder(PathBuf),
-    Embedded(BTreeMap<FileName, Vec<u8>>),
+    Embedded(BTreeMap<String, Vec<u8>>),
+}
+
+impl Files {
+    fn root(&self) -> Option<&Path> {
+        match self {
+            Self::Folder(root) => Some(root),
+            Self::Embedded(_) => None,
+        }
+    }
 }
 
 impl Shaders {
@@ -48,7 +58,7 @@ impl Shaders {
     pub fn folder(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
         let identity = ContentHash::of_all([path.as_os_str().as_encoded_bytes()]);
-        Self(Arc::new(Library { identity, files: Files::Folder(path) }))
+        Self(Arc::new(Library { identity, folders: vec![Arc::new(Files::Folder(path))] }))
     }
 
     /// Files given as names and contents, usually from `include_str!` or `include_bytes!`.
@@ -56,36 +66,64 @@ impl Shaders {
         files: impl IntoIterator<Item = (impl Into<String>, impl AsRef<[u8]>)>,
     ) -> Self {
         let entry = |name: String, contents: &[u8]| {
-            (FileName::new(&name).unwrap_or_else(|| FileName::label(&name)), contents.to_vec())
+            (FileName::new(&name).map_or(name, |name| name.as_str().to_owned()), contents.to_vec())
         };
         let files: BTreeMap<_, _> = files
             .into_iter()
             .map(|(name, contents)| entry(name.into(), contents.as_ref()))
             .collect();
         let identity = ContentHash::of_all(
-            files.iter().flat_map(|(name, contents)| [name.as_str().as_bytes(), contents]),
+            files.iter().flat_map(|(name, contents)| [name.as_bytes(), contents]),
         );
-        Self(Arc::new(Library { identity, files: Files::Embedded(files) }))
+        Self(Arc::new(Library { identity, folders: vec![Arc::new(Files::Embedded(files))] }))
     }
 
-    /// The name of every file with a shader's extension, sorted. Hidden files are left out.
+    /// This library, whose imports and includes also look in `other` when they find nothing here.
+    /// That is a compiler's `-I`, for folders and embedded files alike.
+    ///
+    /// ```
+    /// use kiln_shader::Shaders;
+    ///
+    /// let shaders = Shaders::folder("game/shaders").including(&Shaders::folder("engine/shaders"));
+    /// ```
+    #[must_use]
+    pub fn including(&self, other: &Self) -> Self {
+        let identity = ContentHash::of_all([self, other].map(|it| it.0.identity.as_bytes()));
+        Self(Arc::new(Library {
+            identity,
+            folders: [&self.0.folders[..], &other.0.folders].concat(),
+        }))
+    }
+
+    /// The name of each of its own WGSL, GLSL and SPIR-V files, sorted. Hidden files are left out.
     pub fn files(&self) -> Result<Vec<String>> {
+        self.files_in(|language| !language.is_slang_or_hlsl())
+    }
+
+    pub(crate) fn files_in(&self, is_wanted: impl Fn(Language) -> bool) -> Result<Vec<String>> {
         let mut names = Vec::new();
-        match &self.0.files {
+        match &*self.0.folders[0] {
             Files::Folder(root) => list(root, "", &mut names)?,
-            Files::Embedded(files) => names.extend(files.keys().map(|name| name.as_str().into())),
+            Files::Embedded(files) => names.extend(files.keys().cloned()),
         }
-        names.retain(|name| Language::of_file(name).is_some());
+        names.retain(|name| Language::of_file(name).is_some_and(&is_wanted));
         names.sort();
         Ok(names)
     }
 
-    /// The folder that the files are in, unless they are embedded.
-    pub(crate) fn root(&self) -> Option<&Path> {
-        match &self.0.files {
-            Files::Folder(root) => Some(root),
-            Files::Embedded(_) => None,
-        }
+    pub(crate) fn folder_count(&self) -> usize {
+        self.0.folders.len()
+    }
+
+    /// Those of its folders that are on disk.
+    pub(crate) fn roots(&self) -> impl Iterator<Item = &Path> {
+        self.0.folders.iter().filter_map(|files| files.root())
+    }
+
+    /// Equal for two names of one file, as when one folder lies within another.
+    pub(crate) fn file_identity(&self, name: &FileName) -> (Option<usize>, PathBuf) {
+        let is_embedded = self.0.folders[name.folder()].root().is_none();
+        (is_embedded.then_some(name.folder()), self.path(name))
     }
 
     pub(super) fn empty() -> Self {
@@ -94,7 +132,7 @@ impl Shaders {
 
     /// What errors call a file: its path if it has one, so that an editor can open it.
     pub(crate) fn path(&self, name: &FileName) -> PathBuf {
-        let mut path = self.root().map(Path::to_owned).unwrap_or_default();
+        let mut path = self.0.folders[name.folder()].root().map(Path::to_owned).unwrap_or_default();
         path.extend(name.as_str().split('/'));
         path
     }
@@ -103,8 +141,8 @@ impl Shaders {
     pub(crate) fn read(&self, name: &FileName) -> Result<Option<Vec<u8>>> {
         let path = self.path(name);
         let language = Language::of_file(name.as_str());
-        let bytes = match &self.0.files {
-            Files::Embedded(files) => files.get(name).cloned(),
+        let bytes = match &*self.0.folders[name.folder()] {
+            Files::Embedded(files) => files.get(name.as_str()).cloned(),
             Files::Folder(_) => {
                 read_start(&path, max_bytes(language) + 1).map_err(|e| Error::read(&path, e))?
             }
@@ -160,9 +198,10 @@ impl Hash for Shaders {
 
 impl fmt::Debug for Shaders {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0.files {
-            Files::Folder(root) => write!(f, "Shaders({root:?})"),
-            Files::Embedded(files) => write!(f, "Shaders({} embedded)", files.len()),
-        }
+        let describe = |files: &Arc<Files>| match &**files {
+            Files::Folder(root) => format!("{root:?}"),
+            Files::Embedded(files) => format!("{} embedded", files.len()),
+        };
+        write!(f, "Shaders({})", Vec::from_iter(self.0.folders.iter().map(describe)).join(", "))
     }
 }

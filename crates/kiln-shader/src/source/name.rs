@@ -3,7 +3,11 @@
 /// A path from a library's root, spelled the same on every system: parts joined by `/`, with no
 /// `.` or `..`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct FileName(String);
+pub(crate) struct FileName {
+    /// Zero for the library's own files, and from one for those that it includes.
+    folder: usize,
+    path: String,
+}
 
 impl FileName {
     /// `None` if `path` is absolute or climbs out of the library.
@@ -21,23 +25,38 @@ impl FileName {
                 _ => parts.push(part),
             }
         }
-        Some(Self(parts.join("/")))
+        Some(Self { folder: 0, path: parts.join("/") })
     }
 
     /// The name of text that is in no file. It only labels errors and anchors imports.
     pub(crate) fn label(text: &str) -> Self {
-        Self(text.to_owned())
+        Self { folder: 0, path: text.to_owned() }
     }
 
-    /// Where an import of `path` from this file may lead: beside it, then from the root.
-    pub(crate) fn import_candidates(&self, path: &str) -> impl Iterator<Item = Self> + use<> {
-        let folder = self.0.rsplit_once('/').filter(|_| !path.starts_with(['/', '\\']));
-        let beside = folder.and_then(|(folder, _)| Self::new(&format!("{folder}/{path}")));
-        beside.into_iter().chain(Self::new(path))
+    /// Where an import of `path` from this file may lead: beside it, then from the root of each of
+    /// a library's `folders`.
+    pub(crate) fn import_candidates(
+        &self,
+        path: &str,
+        folders: usize,
+    ) -> impl Iterator<Item = Self> + use<> {
+        let from_root = Self::new(path);
+        let beside = match self.path.rsplit_once('/').filter(|_| !path.starts_with(['/', '\\'])) {
+            Some((parent, _)) => Self::new(&format!("{parent}/{path}")),
+            None => from_root.clone(),
+        };
+        let beside = beside.map(|name| Self { folder: self.folder, ..name });
+        let from_roots =
+            (0..folders).filter_map(move |folder| Some(Self { folder, ..from_root.clone()? }));
+        beside.into_iter().chain(from_roots)
+    }
+
+    pub(crate) fn folder(&self) -> usize {
+        self.folder
     }
 
     pub(crate) fn as_str(&self) -> &str {
-        &self.0
+        &self.path
     }
 }
 

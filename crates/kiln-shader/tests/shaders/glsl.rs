@@ -265,6 +265,15 @@ fn a_compiler_that_takes_too_much_memory_is_stopped() {
 }
 
 #[test]
+fn headers_of_one_name_in_two_folders_are_two_headers() {
+    let engine = Shaders::embedded([("all.h", "#include <w.h>"), ("w.h", "#pragma once\n+ 2")]);
+    let game = Shaders::embedded([("w.h", "#pragma once\n+ 1")]).including(&engine);
+    let text =
+        format!("#version 450\nconst int W = 0\n#include <w.h>\n#include <all.h>\n;\n{MAIN}");
+    assert_eq!(width(&build(game.glsl("a", ShaderStage::Compute, text))), 3);
+}
+
+#[test]
 fn every_encoding_is_the_same_text_to_the_compiler() {
     let (folder, cache) = (Folder::new(&[]), ShaderCache::default());
     for (name, bytes) in encodings("// Café\n#version 450\n// é\nint a = oops;\n") {

@@ -108,3 +108,26 @@ fn a_library_lists_its_shaders_and_knows_which_are_only_imported() {
     files.retain(|name| folder.shaders.is_import_only(name));
     assert_eq!(files, ["lib/math.wgsl"]);
 }
+
+#[test]
+fn an_import_looks_beside_its_file_and_then_in_each_folder() {
+    let engine = Shaders::embedded([
+        ("pbr.wgsl", "#import \"w.wgsl\""),
+        ("w.wgsl", "const W = 2;"),
+        ("only.wgsl", "const W = 4;"),
+    ]);
+    let last = Shaders::embedded([("only.wgsl", "const W = 5;"), ("last.wgsl", "const W = 6;")]);
+    let game = Shaders::embedded([("w.wgsl", "const W = 3;")]).including(&engine).including(&last);
+    let width_from = |path| width(&build(game.wgsl("main", importing(path))));
+    assert_eq!(["w.wgsl", "pbr.wgsl", "only.wgsl", "last.wgsl"].map(width_from), [3, 2, 4, 6]);
+    assert_eq!(game.files().unwrap(), ["w.wgsl"]);
+    assert_ne!(game, game.including(&last));
+}
+
+#[test]
+fn a_file_that_two_folders_reach_is_imported_once() {
+    let main = format!("#import \"lib/w.wgsl\"\n{}", importing("w.wgsl"));
+    let folder = Folder::new(&[("main.wgsl", &main), ("lib/w.wgsl", "const W = 2;")]);
+    let shaders = folder.shaders.including(&Shaders::folder(folder.dir.path().join("lib")));
+    assert_eq!(width(&build(shaders.load("main.wgsl"))), 2);
+}

@@ -22,6 +22,8 @@ mod linking;
 mod overrides;
 mod reload;
 mod saved_files;
+#[cfg(feature = "slang")]
+mod slang;
 mod spirv;
 mod store;
 mod store_faults;

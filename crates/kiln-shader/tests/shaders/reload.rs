@@ -233,6 +233,16 @@ mod watching {
     }
 
     #[test]
+    fn an_included_folder_is_watched_and_reloaded() {
+        let (engine, cache) = (Folder::new(&[("w.wgsl", "const W = 1;")]), ShaderCache::default());
+        let main = format!("#import \"w.wgsl\"\n{}", compute("W"));
+        let shaders = Shaders::embedded([("a.wgsl", main)]).including(&engine.shaders);
+        cache.program(shaders.load("a.wgsl")).unwrap();
+        notices(&Watcher::new(&shaders).unwrap(), || engine.write("w.wgsl", "const W = 2;"));
+        assert_eq!(width(&only(cache.reload()).result.unwrap()), 2);
+    }
+
+    #[test]
     fn reading_the_files_is_not_a_change() {
         let live = Live::new();
         let watcher = Watcher::new(&live.folder.shaders).unwrap();

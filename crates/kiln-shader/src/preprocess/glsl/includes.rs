@@ -215,5 +215,6 @@ fn once_depth(file: &SourceFile) -> Option<usize> {
 }
 
 fn once_macro(file: &SourceFile) -> String {
-    format!("KILN_ONCE_{:.16}", ContentHash::of(file.name.as_str().as_bytes()))
+    let folder = "_I".repeat(file.name.folder());
+    format!("KILN_ONCE_{:.16}{folder}", ContentHash::of(file.name.as_str().as_bytes()))
 }
