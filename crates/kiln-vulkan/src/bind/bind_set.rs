@@ -10,7 +10,7 @@ use ahash::AHashMap;
 use ash::vk;
 use smallvec::SmallVec;
 
-use super::bound::{Bound, BoundSlice, Resource, Slots};
+use super::bound::{BoundSlice, Rebind, Resource, Slots};
 use super::resolve::{Dependencies, Resolver};
 use super::sets::OwnedSet;
 use crate::cache::epoch::{Epoch, Published};
@@ -19,7 +19,7 @@ use crate::context::Context;
 use crate::desc::Slot;
 use crate::device::Device;
 use crate::error::Result;
-use crate::layout::GroupLayout;
+use crate::layout::{Descriptor, GroupLayout};
 use crate::resource::{BufferSlice, KeepAlive, Named, Owned, Sampler, Texture};
 use crate::shader::lock::{Mutex, Rank};
 use crate::track::ResourceUse;
@@ -58,9 +58,9 @@ struct Written {
     /// The address of the [`GroupLayout`], which lives as long as the device.
     group: usize,
     raw: vk::DescriptorSet,
-    /// `None` if no member can change or needs barriers.
-    dependencies: Option<Arc<Dependencies>>,
-    _owner: Arc<OwnedSet>,
+    /// Whether any member can change or needs barriers.
+    has_dependencies: bool,
+    shared: Arc<(Dependencies, OwnedSet)>,
 }
 
 impl BindSet {
@@ -80,7 +80,7 @@ impl BindSet {
         let slice = buffer.into();
         // SAFETY: the set keeps the buffer alive until it lets go of this.
         let resource = Resource::Buffer(unsafe { BoundSlice::new(self.0.context.gpu, slice) }?);
-        self.edit(slot.into(), Some(slice.buffer.0.keep_alive()), |bound| bound.resource = resource)
+        self.edit(slot.into(), Some(slice.buffer.0.keep_alive()), Rebind::resource(resource))
     }
 
     /// Sets a texture and its sampler, for a slot that combines them.
@@ -90,22 +90,19 @@ impl BindSet {
         texture: &Texture,
         sampler: &Sampler,
     ) -> Result<()> {
-        let (resource, sampler) = (self.pin(texture)?, Some(sampler.on(self.0.context.gpu)?));
-        self.edit(slot.into(), Some(texture.0.keep_alive()), |bound| {
-            *bound = Bound { resource, sampler }
-        })
+        let change = Rebind::both(self.pin(texture)?, sampler.on(self.0.context.gpu)?);
+        self.edit(slot.into(), Some(texture.0.keep_alive()), change)
     }
 
     /// Sets a texture or storage image alone. A combined slot keeps its sampler.
     pub fn image(&self, slot: impl Into<Slot>, texture: &Texture) -> Result<()> {
         let resource = self.pin(texture)?;
-        self.edit(slot.into(), Some(texture.0.keep_alive()), |bound| bound.resource = resource)
+        self.edit(slot.into(), Some(texture.0.keep_alive()), Rebind::resource(resource))
     }
 
     /// Sets a sampler alone. A combined slot keeps its texture.
     pub fn sampler(&self, slot: impl Into<Slot>, sampler: &Sampler) -> Result<()> {
-        let sampler = Some(sampler.on(self.0.context.gpu)?);
-        self.edit(slot.into(), None, |bound| bound.sampler = sampler)
+        self.edit(slot.into(), None, Rebind::sampler(sampler.on(self.0.context.gpu)?))
     }
 
     fn pin(&self, texture: &Texture) -> Result<Resource> {
@@ -113,15 +110,10 @@ impl BindSet {
         unsafe { Resource::texture(self.0.context.gpu, texture) }
     }
 
-    fn edit(
-        &self,
-        slot: Slot,
-        member: Option<KeepAlive>,
-        edit: impl FnOnce(&mut Bound),
-    ) -> Result<()> {
+    fn edit(&self, slot: Slot, member: Option<KeepAlive>, change: Rebind) -> Result<()> {
         let (state, context) = (&self.0.state, &self.0.context);
         let mut contents = state.contents.lock();
-        if slot.is_unused() || !contents.slots.edit(slot, edit)? {
+        if slot.is_unused() || !contents.slots.edit(slot, change)? {
             return Ok(());
         }
         // The old member goes only after recorders can no longer find it.
@@ -136,8 +128,16 @@ impl BindSet {
 }
 
 impl SetState {
-    pub(super) fn with_slots<R>(&self, look: impl FnOnce(&Slots) -> R) -> R {
-        look(&self.contents.lock().slots)
+    /// Checks the members, for a group that cannot keep a Vulkan set of them.
+    #[inline(never)]
+    pub(super) fn resolve(
+        &self,
+        resolver: &Resolver<'_>,
+        group: &GroupLayout,
+        descriptors: &mut Vec<Descriptor>,
+        found: &mut Dependencies,
+    ) -> Result<()> {
+        resolver.group(group, &self.contents.lock().slots, descriptors, found)
     }
 
     /// The Vulkan set for the [`GroupLayout`] at address `group`, if one holds the members as they
@@ -152,13 +152,16 @@ impl SetState {
         // SAFETY: the pin is held, and replaced versions are retired.
         let all = unsafe { self.written.load() }?;
         let written = all.iter().find(|written| written.group == group)?;
-        match &written.dependencies {
-            None => Some(written.raw),
-            Some(dependencies) => dependencies.are_current(pin_end).then(|| {
-                uses.extend_from_slice(&dependencies.uses);
-                written.raw
-            }),
+        if !written.has_dependencies {
+            return Some(written.raw);
         }
+        let (dependencies, _) = &*written.shared;
+        dependencies.are_current(pin_end).then(|| {
+            if !dependencies.uses.is_empty() {
+                uses.extend_from_slice(&dependencies.uses);
+            }
+            written.raw
+        })
     }
 
     /// Writes the set that [`find`](Self::find) did not find.
@@ -167,21 +170,27 @@ impl SetState {
         &self,
         resolver: &Resolver<'_>,
         group: &GroupLayout,
+        descriptors: &mut Vec<Descriptor>,
         uses: &mut Vec<ResourceUse>,
     ) -> Result<vk::DescriptorSet> {
         let (device, mut contents) = (&resolver.defaults.device, self.contents.lock());
-        let (mut descriptors, mut dependencies) = Default::default();
-        resolver.group(group, &contents.slots, &mut descriptors, &mut dependencies)?;
+        let mut dependencies = Dependencies::default();
+        resolver.group(group, &contents.slots, descriptors, &mut dependencies)?;
         let set = OwnedSet::new(&group.set)?;
         // SAFETY: nothing has bound the set, and there is a checked descriptor for each need.
-        unsafe { group.set.write(device.raw(), set.raw(), &descriptors) };
+        unsafe { group.set.write(device.raw(), set.raw(), descriptors) };
 
         uses.extend_from_slice(&dependencies.uses);
         let (group, raw) = (ptr::from_ref(group).addr(), set.raw());
-        let dependencies = (!dependencies.is_empty()).then(|| Arc::new(dependencies));
-        let mut written = contents.written.as_deref().cloned().unwrap_or_default();
-        written.retain(|old| old.group != group);
-        written.push(Written { group, raw, dependencies, _owner: Arc::new(set) });
+        let others = contents.written.iter().flat_map(|all| all.iter());
+        let mut written: AllWritten = others.filter(|old| old.group != group).cloned().collect();
+        let has_dependencies = !dependencies.is_empty();
+        written.push(Written {
+            group,
+            raw,
+            has_dependencies,
+            shared: Arc::new((dependencies, set)),
+        });
         self.replace_written(device, &mut contents, Some(self.arena.add(written)));
         Ok(raw)
     }

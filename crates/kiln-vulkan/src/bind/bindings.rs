@@ -6,12 +6,12 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::bind_set::SetState;
-use super::bound::{Bound, Slots};
+use super::bound::{Rebind, Slots};
 use super::open_list::OpenList;
 use super::resolve::{Dependencies, Resolver};
 use super::sets::RecorderSets;
 use super::tables::Tables;
-use crate::cache::epoch::{Epoch, Pinned};
+use crate::cache::epoch::Pinned;
 use crate::desc::Slot;
 use crate::error::{BindingError, Result};
 use crate::layout::{Descriptor, DynamicOffsets, GroupKind, PipelineLayout};
@@ -49,10 +49,11 @@ pub(crate) struct Bindings {
 struct Point {
     /// A bit for each group that may be out of date.
     stale: u8,
-    /// The address of the last [`PipelineLayout`], and how many groups it has.
+    /// The address of the last [`PipelineLayout`], how many groups it has, and a bit for each of
+    /// them that holds anything.
     layout: usize,
     group_count: usize,
-    seen_changes: u64,
+    needed: u8,
     groups: [Emitted; MAX_GROUPS],
 }
 
@@ -62,6 +63,8 @@ struct Emitted {
     needs: usize,
     set_layout: usize,
     set: vk::DescriptorSet,
+    /// The chunk of the uniform ring, if `set` holds nothing else.
+    ring: Option<vk::Buffer>,
     dependencies: Dependencies,
     table: Option<TableUse>,
     /// The uses that the open rendering scope already has.
@@ -69,12 +72,12 @@ struct Emitted {
 }
 
 impl Bindings {
-    /// Returns whether `edit` changed anything.
-    #[inline]
-    pub(crate) fn edit(&mut self, slot: Slot, edit: impl FnOnce(&mut Bound)) -> Result<bool> {
+    /// Returns whether that changed anything.
+    #[inline(always)]
+    pub(crate) fn edit(&mut self, slot: Slot, change: Rebind) -> Result<bool> {
         let group = slot.group() as usize;
         let Some(slots) = self.slots.get_mut(group) else { return beyond_groups(slot) };
-        let is_new = slots.edit(slot, edit)? || !matches!(self.sources[group], Source::Slots);
+        let is_new = slots.edit(slot, change)? || !matches!(self.sources[group], Source::Slots);
         self.sources[group] = Source::Slots;
         Ok(self.note_change(group, is_new))
     }
@@ -90,7 +93,9 @@ impl Bindings {
 
     #[inline]
     fn note_change(&mut self, group: usize, is_new: bool) -> bool {
-        self.points.iter_mut().for_each(|point| point.stale |= u8::from(is_new) << group);
+        if is_new {
+            self.points.iter_mut().for_each(|point| point.stale |= 1 << group);
+        }
         is_new
     }
 
@@ -143,25 +148,42 @@ impl Bindings {
         })
     }
 
-    /// Binds every group of `layout` that is out of date.
+    /// Says what the following draws or dispatches bind with.
+    #[inline(always)]
+    pub(crate) fn follow_layout(
+        &mut self,
+        list: &mut OpenList<'_>,
+        at: BindPoint,
+        layout: &PipelineLayout,
+    ) {
+        let point = &mut self.points[at as usize];
+        if point.layout != ptr::from_ref(layout).addr() {
+            point.change_layout(layout, list);
+        }
+    }
+
+    /// Marks the groups whose buffers or sets may have changed since they were bound.
+    pub(crate) fn follow_changes(&mut self) {
+        for point in &mut self.points {
+            for (index, (group, source)) in point.groups.iter().zip(&self.sources).enumerate() {
+                let is_stale = !matches!(source, Source::Slots) || group.dependencies.have_moved();
+                point.stale |= u8::from(is_stale) << index;
+            }
+        }
+    }
+
+    /// Binds every group that is out of date. `layout` is the one last
+    /// [followed](Self::follow_layout).
     #[inline(always)]
     pub(crate) fn flush(
         &mut self,
         list: &mut OpenList<'_>,
         at: BindPoint,
         layout: &PipelineLayout,
-        changes: u64,
     ) -> Result<()> {
-        let point = &mut self.points[at as usize];
-        if point.layout != ptr::from_ref(layout).addr() {
-            point.change_layout(layout, list);
-        }
-        if point.seen_changes != changes {
-            point.follow_changes(&self.sources, list.pin_end, changes);
-        }
-        let mut stale = point.stale & ((1 << point.group_count) - 1);
+        let mut stale = self.points[at as usize].stale & self.points[at as usize].needed;
         while stale != 0 {
-            let index = stale.trailing_zeros() as usize;
+            let index = stale.trailing_zeros() as usize % MAX_GROUPS;
             let emitted = &mut self.points[at as usize].groups[index];
             emitted.dependencies.clear();
             let uses = &mut emitted.dependencies.uses;
@@ -169,14 +191,36 @@ impl Bindings {
                 && let Some(set) = set.find(emitted.needs, list.pin_end, uses)
             {
                 list.note_uses(!uses.is_empty());
+                emitted.ring = None;
                 emitted.bind(list, at, layout, index, set, &[]);
-            } else {
+            } else if !self.move_uniform(list, at, layout, index) {
                 self.resolve_group(list, at, layout, index)?;
             }
             self.points[at as usize].stale &= !(1 << index);
             stale &= stale - 1;
         }
         Ok(())
+    }
+
+    /// Binds a lone uniform value by changing an offset, if the last one was in the same chunk.
+    #[inline(always)]
+    fn move_uniform(
+        &mut self,
+        list: &OpenList<'_>,
+        at: BindPoint,
+        layout: &PipelineLayout,
+        index: usize,
+    ) -> bool {
+        let emitted = &mut self.points[at as usize].groups[index];
+        if let (Some(chunk), Source::Slots) = (emitted.ring, self.sources[index])
+            && let Some(span) = self.slots[index].lone_uniform(&layout.groups[index])
+            && span.buffer == chunk
+        {
+            self.resolved += 1;
+            emitted.bind(list, at, layout, index, emitted.set, &[span.offset as u32]);
+            return true;
+        }
+        false
     }
 
     /// Binds a group for which no set is ready.
@@ -189,14 +233,15 @@ impl Bindings {
         index: usize,
     ) -> Result<()> {
         let group = &*layout.groups[index];
-        let Emitted { dependencies: found, table, .. } =
+        let Emitted { dependencies: found, table, ring, .. } =
             &mut self.points[at as usize].groups[index];
+        *ring = None;
         let Some(first) = group.needs.first() else { return Ok(()) };
         let resolver = Resolver { defaults: list.defaults, pin_end: list.pin_end, layout };
         let kind = group.set.shape.kind;
         let long_lived = match (self.sources[index], kind) {
             (Source::Set(set), GroupKind::Set) => {
-                Some(set.write(&resolver, group, &mut found.uses)?)
+                Some(set.write(&resolver, group, &mut self.descriptors, &mut found.uses)?)
             }
             (Source::Tables(tables), _) if kind.is_table() => {
                 let (set, used) = tables.descriptor_set(group, list.pin_end)?;
@@ -207,8 +252,7 @@ impl Bindings {
                 return Err(resolver.unbound(first, "the bindless tables; call `set`"));
             }
             (Source::Set(set), _) => {
-                set.with_slots(|slots| resolver.group(group, slots, &mut self.descriptors, found))?;
-                None
+                set.resolve(&resolver, group, &mut self.descriptors, found).map(|()| None)?
             }
             _ => resolver
                 .group(group, &self.slots[index], &mut self.descriptors, found)
@@ -239,7 +283,12 @@ impl Bindings {
             (None, _) => {
                 group.set.take_offsets(&mut self.descriptors, &mut offsets);
                 // SAFETY: there is a checked descriptor for each need, and the pin keeps them.
-                unsafe { self.pools.set_of(list.device(), &group.set, &self.descriptors) }?
+                let set =
+                    unsafe { self.pools.set_of(list.device(), &group.set, &self.descriptors) }?;
+                if offsets.len() == 1 && self.sources[index] == Source::Slots {
+                    *ring = self.slots[index].lone_uniform(group).map(|span| span.buffer);
+                }
+                set
             }
         };
         self.points[at as usize].groups[index].bind(list, at, layout, index, set, &offsets);
@@ -272,19 +321,10 @@ impl Emitted {
 }
 
 impl Point {
-    /// Marks the groups whose buffers or sets may have changed since they were bound.
-    #[inline(never)]
-    fn follow_changes(&mut self, sources: &[Source], pin_end: Epoch, changes: u64) {
-        self.seen_changes = changes;
-        for (index, (group, source)) in self.groups.iter().zip(sources).enumerate() {
-            let is_current = *source == Source::Slots && group.dependencies.are_current(pin_end);
-            self.stale |= u8::from(!is_current) << index;
-        }
-    }
-
     /// Vulkan keeps a set bound only while its layout, and that of every lower group, is the same.
     fn change_layout(&mut self, layout: &PipelineLayout, list: &mut OpenList<'_>) {
         let mut is_disturbed = false;
+        self.needed = layout.needed;
         for (index, emitted) in self.groups.iter_mut().enumerate() {
             let (needs, set_layout) = match layout.groups.get(index) {
                 Some(group) => (Arc::as_ptr(group).addr(), Arc::as_ptr(&group.set).addr()),
@@ -294,9 +334,11 @@ impl Point {
             is_disturbed |= emitted.set_layout != set_layout;
             if is_disturbed {
                 (self.stale, emitted.set) = (self.stale | 1 << index, Default::default());
+                emitted.ring = None;
             }
             if emitted.needs != needs {
-                (self.stale, emitted.table) = (self.stale | 1 << index, None);
+                (self.stale, emitted.table, emitted.ring) = (self.stale | 1 << index, None, None);
+                emitted.dependencies.clear();
             }
             (emitted.needs, emitted.set_layout) = (needs, set_layout);
             // The last draw did not track a group that its layout lacked.

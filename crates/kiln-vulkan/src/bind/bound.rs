@@ -5,8 +5,9 @@ use std::ops::Range;
 use crate::cache::epoch::{Epoch, Pinned, Published};
 use crate::context::GpuId;
 use crate::desc::Slot;
-use crate::error::{BindingError, Result};
+use crate::error::{BindingError, ResourceError, Result};
 use crate::image::{SamplerState, View};
+use crate::layout::GroupLayout;
 use crate::limits::MAX_BINDINGS;
 use crate::memory::{RawSpan, Storage};
 use crate::resource::{BufferSlice, BufferState, Named, Texture, published_storage};
@@ -31,11 +32,17 @@ impl BoundSlice {
         Ok(Self { buffer, current: slice.buffer.1, start, end })
     }
 
+    /// The buffer's storage, which may be overwritten at any time.
+    #[inline]
+    pub(super) fn peek(self) -> Pinned<Storage> {
+        // SAFETY: by the promise made to `new`.
+        unsafe { published_storage(&self.current) }
+    }
+
     /// The buffer's storage, in which these bytes then stay unchanged until `pin_end`.
     #[inline]
     pub(crate) fn storage(self, pin_end: Epoch) -> Pinned<Storage> {
-        // SAFETY: by the promise made to `new`.
-        let storage = unsafe { published_storage(&self.current) };
+        let storage = self.peek();
         storage.use_until(self.start..self.end, pin_end);
         storage
     }
@@ -43,6 +50,21 @@ impl BoundSlice {
     #[inline]
     pub(crate) fn span_in(self, storage: &Storage) -> Result<RawSpan> {
         storage.slice(self.start..self.end)
+    }
+
+    /// As [`span_in`](Self::span_in), without the reason for a failure.
+    #[inline]
+    pub(crate) fn try_span_in(self, storage: &Storage) -> Option<RawSpan> {
+        storage.try_slice(self.start..self.end)
+    }
+
+    /// `alignment` is a power of two.
+    #[inline]
+    pub(crate) fn check_alignment(&self, what: &'static str, alignment: u32) -> Result<()> {
+        if self.start as u32 & alignment.wrapping_sub(1) == 0 {
+            return Ok(());
+        }
+        ResourceError::check_alignment(self.buffer.name(), what, self.start, alignment.into())
     }
 }
 
@@ -81,6 +103,45 @@ pub(crate) struct Bound {
     pub(crate) sampler: Option<SamplerState>,
 }
 
+/// A change to what is bound to a slot. It leaves alone what it has no value for.
+#[derive(Clone, Copy)]
+pub(crate) struct Rebind {
+    resource: Option<Resource>,
+    sampler: Option<SamplerState>,
+}
+
+impl Rebind {
+    #[inline(always)]
+    pub(crate) fn resource(resource: Resource) -> Self {
+        Self { resource: Some(resource), sampler: None }
+    }
+
+    #[inline(always)]
+    pub(crate) fn sampler(sampler: SamplerState) -> Self {
+        Self { resource: None, sampler: Some(sampler) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn both(resource: Resource, sampler: SamplerState) -> Self {
+        Self { resource: Some(resource), sampler: Some(sampler) }
+    }
+
+    /// Returns whether it changed anything.
+    #[inline(always)]
+    fn apply(self, bound: &mut Bound) -> bool {
+        let mut is_new = false;
+        if let Some(resource) = self.resource
+            && resource != bound.resource
+        {
+            (bound.resource, is_new) = (resource, true);
+        }
+        if self.sampler.is_some() && self.sampler != bound.sampler {
+            (bound.sampler, is_new) = (self.sampler, true);
+        }
+        is_new
+    }
+}
+
 /// What is bound to each slot of one group.
 #[derive(Default)]
 pub(super) struct Slots {
@@ -94,11 +155,11 @@ impl Slots {
     const NOTHING: Bound = Bound { resource: Resource::None, sampler: None };
 
     pub(super) fn clear(&mut self) {
-        self.bindings.clear();
+        self.bindings.fill(Self::NOTHING);
         self.elements.clear();
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(&self, slot: Slot) -> &Bound {
         let found = match slot.element_index() {
             0 => self.bindings.get(slot.binding() as usize),
@@ -107,18 +168,17 @@ impl Slots {
         found.unwrap_or(&Self::NOTHING)
     }
 
-    /// Returns whether `edit` changed anything.
-    #[inline]
-    pub(super) fn edit(&mut self, slot: Slot, edit: impl FnOnce(&mut Bound)) -> Result<bool> {
+    /// Returns whether that changed anything.
+    #[inline(always)]
+    pub(super) fn edit(&mut self, slot: Slot, change: Rebind) -> Result<bool> {
         let bound = match self.bindings.get_mut(slot.binding() as usize) {
             Some(bound) if slot.element_index() == 0 => bound,
             _ => self.make_room(slot)?,
         };
-        let old = *bound;
-        edit(bound);
-        Ok(old != *bound)
+        Ok(change.apply(bound))
     }
 
+    #[cold]
     fn make_room(&mut self, slot: Slot) -> Result<&mut Bound> {
         let binding = slot.binding() as usize;
         if binding >= MAX_BINDINGS {
@@ -135,6 +195,23 @@ impl Slots {
         Ok(&mut self.elements[index].1)
     }
 
+    /// The value in the uniform ring, if it is all that `group` needs, and is large enough.
+    #[inline(always)]
+    pub(super) fn lone_uniform(&self, group: &GroupLayout) -> Option<RawSpan> {
+        let [need] = &group.needs[..] else { return None };
+        match self.get(need.slot).resource {
+            Resource::Ring(span) if span.size >= need.min_size.max(1) && !self.has_elements() => {
+                Some(span)
+            }
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub(super) fn has_elements(&self) -> bool {
+        !self.elements.is_empty()
+    }
+
     /// The last element that is bound of each array.
     #[inline]
     pub(super) fn last_elements(&self) -> impl Iterator<Item = (u32, u32)> {
@@ -142,6 +219,7 @@ impl Slots {
         arrays.filter_map(|array| Some(array.last()?.0))
     }
 
+    #[inline(never)]
     fn element(&self, slot: Slot) -> Result<usize, usize> {
         self.elements.binary_search_by_key(&(slot.binding(), slot.element_index()), |(key, _)| *key)
     }

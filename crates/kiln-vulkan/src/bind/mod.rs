@@ -15,5 +15,5 @@ pub use self::bind_set::BindSet;
 pub(crate) use self::bind_set::SetArena;
 pub(crate) use self::bindings::{BindPoint, Bindings, Source};
 pub use self::bindless::{Bindless, Handle, TableEntry};
-pub(crate) use self::bound::{BoundSlice, Resource};
+pub(crate) use self::bound::{BoundSlice, Rebind, Resource};
 pub(crate) use self::open_list::{BindDefaults, OpenList, Untracked};

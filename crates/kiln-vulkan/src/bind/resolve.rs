@@ -35,6 +35,11 @@ impl Dependencies {
         self.buffers.is_empty() && self.uses.is_empty()
     }
 
+    #[inline]
+    pub(super) fn have_moved(&self) -> bool {
+        self.buffers.iter().any(|(slice, version)| slice.peek().version() != *version)
+    }
+
     /// Whether every buffer still has that storage, which is then fixed until `pin_end`.
     #[inline]
     pub(super) fn are_current(&self, pin_end: Epoch) -> bool {
@@ -51,7 +56,7 @@ pub(super) struct Resolver<'a> {
 
 impl Resolver<'_> {
     /// Replaces `descriptors` with one for each of the group's needs.
-    #[inline]
+    #[inline(always)]
     pub(super) fn group(
         &self,
         group: &GroupLayout,
@@ -59,11 +64,11 @@ impl Resolver<'_> {
         descriptors: &mut Vec<Descriptor>,
         found: &mut Dependencies,
     ) -> Result<()> {
-        descriptors.clear();
+        descriptors.resize(group.needs.len(), Descriptor::default());
         found.clear();
-        for need in &group.needs {
+        for (need, descriptor) in group.needs.iter().zip(descriptors) {
             let bound = slots.get(need.slot);
-            descriptors.push(match need.kind {
+            *descriptor = match need.kind {
                 DescriptorKind::CombinedImage => self.combined(need, bound, found)?.into(),
                 DescriptorKind::Image => self.image(need, bound, found)?.1.into(),
                 DescriptorKind::Sampler(compares) => {
@@ -72,8 +77,13 @@ impl Resolver<'_> {
                 DescriptorKind::UniformBuffer | DescriptorKind::StorageBuffer => {
                     self.buffer(need, bound, found)?.into()
                 }
-            });
+            };
         }
+        if slots.has_elements() { self.check_elements(group, slots) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn check_elements(&self, group: &GroupLayout, slots: &Slots) -> Result<()> {
         slots.last_elements().try_for_each(|last| self.check_element(group, last))
     }
 
@@ -93,7 +103,7 @@ impl Resolver<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn buffer(
         &self,
         need: &DescriptorNeed,
@@ -167,7 +177,7 @@ impl Resolver<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn image(
         &self,
         need: &DescriptorNeed,
@@ -196,6 +206,7 @@ impl Resolver<'_> {
         ))
     }
 
+    #[inline(never)]
     fn check_closely(&self, need: &DescriptorNeed, bound: &Bound, view: &View) -> Result<()> {
         let image = &view.image;
         let fits = |it: &ImageNeed| {
@@ -247,7 +258,7 @@ impl Resolver<'_> {
         Ok(unsafe { Pinned::new(&*dummy.0.state) })
     }
 
-    #[inline]
+    #[inline(always)]
     fn combined(
         &self,
         need: &DescriptorNeed,

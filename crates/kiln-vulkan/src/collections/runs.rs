@@ -17,13 +17,19 @@ impl<T: Copy + PartialEq> Runs<T> {
     }
 
     /// Lets `edit` change the value of each run in `range`, which is not empty.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn edit(&mut self, range: Range<u32>, mut edit: impl FnMut(Range<u32>, &mut T)) {
         if let [(end, value)] = &mut self.0[..]
             && range == (0..*end)
         {
             return edit(range, value);
         }
+        self.edit_part(range, edit);
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn edit_part(&mut self, range: Range<u32>, mut edit: impl FnMut(Range<u32>, &mut T)) {
         let (first, last) = (self.split_at(range.start), self.split_at(range.end));
         let mut start = range.start;
         for (end, value) in &mut self.0[first..last] {

@@ -82,7 +82,9 @@ impl Layouts {
                 bindings.iter().filter(|b| b.group == group),
             )?);
         }
-        let layout = PipelineLayout { handles: self.handles(made, &groups)?, groups, bindings };
+        let needed = groups.iter().rfold(0, |bits, it| bits << 1 | u8::from(!it.needs.is_empty()));
+        let layout =
+            PipelineLayout { handles: self.handles(made, &groups)?, groups, needed, bindings };
         Ok(Arc::clone(made.pipelines.entry(key).or_insert(layout.into())))
     }
 

@@ -24,6 +24,8 @@ pub(crate) struct GroupLayout {
 pub struct PipelineLayout {
     pub(crate) handles: Handles,
     pub(crate) groups: Vec<Arc<GroupLayout>>,
+    /// A bit for each group that is not empty.
+    pub(crate) needed: u8,
     /// For error messages. Programs that differ only here still share `handles` and `groups`.
     pub(super) bindings: Vec<Binding>,
 }

@@ -10,7 +10,7 @@ use super::plan::{GroupKind, MAX_DYNAMIC_UNIFORMS, SetEntry, SetShape};
 use crate::error::{Result, VkResultExt};
 
 /// One descriptor as an update template reads it: a buffer's or an image's, with no padding.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[repr(C)]
 pub(crate) struct Descriptor([u64; 3]);
 

@@ -90,10 +90,23 @@ impl Storage {
     /// The bytes in `range`, where an end of `u64::MAX` is the end of the buffer.
     #[inline]
     pub(crate) fn slice(&self, range: Range<u64>) -> Result<RawSpan> {
+        self.try_slice(range.clone()).ok_or_else(|| {
+            let size = self.span().size;
+            let end = if range.end == u64::MAX { size } else { range.end };
+            ResourceError::out_of_range(&self.name, "bytes", range.start..end, size)
+        })
+    }
+
+    /// As [`slice`](Self::slice), without the reason for a failure.
+    #[inline]
+    pub(crate) fn try_slice(&self, range: Range<u64>) -> Option<RawSpan> {
         let whole = self.span();
+        if range == WHOLE_BUFFER {
+            return Some(whole);
+        }
         let end = if range.end == u64::MAX { whole.size } else { range.end };
-        ResourceError::check_range(&self.name, "bytes", range.start..end, whole.size)?;
-        Ok(whole.part(range.start, end - range.start))
+        (range.start <= end && end <= whole.size)
+            .then(|| whole.part(range.start, end - range.start))
     }
 
     /// Whether recorded commands may name it as their target, so that its uses need barriers.

@@ -10,13 +10,10 @@ pub(crate) struct Label(SmallVec<[u8; 64]>);
 impl Label {
     #[inline]
     pub(crate) fn new(name: &str) -> Self {
-        let mut bytes = SmallVec::new();
-        for (index, part) in name.as_bytes().split(|&byte| byte == 0).enumerate() {
-            if index > 0 {
-                bytes.extend_from_slice(b"\\0");
-            }
-            bytes.extend_from_slice(part);
-        }
+        let mut bytes = match name.contains('\0') {
+            true => name.replace('\0', "\\0").into_bytes().into(),
+            false => SmallVec::from_slice(name.as_bytes()),
+        };
         bytes.push(0);
         Self(bytes)
     }

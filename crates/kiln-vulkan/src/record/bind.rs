@@ -3,7 +3,7 @@
 use bytemuck::NoUninit;
 
 use super::commands::Commands;
-use crate::bind::{BindPoint, BindSet, Bindless, BoundSlice, Resource, Source};
+use crate::bind::{BindPoint, BindSet, Bindless, BoundSlice, Rebind, Resource, Source};
 use crate::desc::Slot;
 use crate::error::{CommandError, PipelineError, Result};
 use crate::resource::{BufferSlice, Sampler, Texture};
@@ -86,7 +86,7 @@ impl Commands {
     pub fn uniform<T: NoUninit>(&mut self, slot: impl ToSlot, value: &T) -> Result<()> {
         let slot = slot.to_slot(self)?;
         let span = self.uniforms.push(bytemuck::bytes_of(value))?;
-        self.bind_resource(slot, Resource::Ring(span))
+        self.rebind(slot, Rebind::resource(Resource::Ring(span)))
     }
 
     /// Binds a uniform or storage buffer. The binding follows it if it is rewritten or resized.
@@ -99,7 +99,7 @@ impl Commands {
         let slot = slot.to_slot(self)?;
         // SAFETY: the list's pin is held, and outlives the bindings.
         let slice = unsafe { BoundSlice::new(self.gpu, buffer.into()) }?;
-        self.bind_resource(slot, Resource::Buffer(slice))
+        self.rebind(slot, Rebind::resource(Resource::Buffer(slice)))
     }
 
     /// Binds a texture and its sampler to a slot that combines them.
@@ -113,11 +113,7 @@ impl Commands {
         let slot = slot.to_slot(self)?;
         // SAFETY: the list's pin is held, and outlives the bindings.
         let texture = unsafe { Resource::texture(self.gpu, texture) }?;
-        let sampler = Some(sampler.on(self.gpu)?);
-        self.is_ready &= !self
-            .bindings
-            .edit(slot, |bound| (bound.resource, bound.sampler) = (texture, sampler))?;
-        Ok(())
+        self.rebind(slot, Rebind::both(texture, sampler.on(self.gpu)?))
     }
 
     /// Binds a texture or storage image alone. A combined slot keeps its sampler.
@@ -125,15 +121,13 @@ impl Commands {
     pub fn image(&mut self, slot: impl ToSlot, texture: &Texture) -> Result<()> {
         let slot = slot.to_slot(self)?;
         // SAFETY: the list's pin is held, and outlives the bindings.
-        self.bind_resource(slot, unsafe { Resource::texture(self.gpu, texture) }?)
+        self.rebind(slot, Rebind::resource(unsafe { Resource::texture(self.gpu, texture) }?))
     }
 
     /// Binds a sampler alone. A combined slot keeps its texture.
     #[inline]
     pub fn sampler(&mut self, slot: impl ToSlot, sampler: &Sampler) -> Result<()> {
-        let (slot, sampler) = (slot.to_slot(self)?, Some(sampler.on(self.gpu)?));
-        self.is_ready &= !self.bindings.edit(slot, |bound| bound.sampler = sampler)?;
-        Ok(())
+        self.rebind(slot.to_slot(self)?, Rebind::sampler(sampler.on(self.gpu)?))
     }
 
     /// Fills a whole group, until one of its slots is bound alone.
@@ -175,9 +169,9 @@ impl Commands {
         self.must_track_again();
     }
 
-    #[inline]
-    fn bind_resource(&mut self, slot: Slot, resource: Resource) -> Result<()> {
-        self.is_ready &= !self.bindings.edit(slot, |bound| bound.resource = resource)?;
+    #[inline(always)]
+    fn rebind(&mut self, slot: Slot, change: Rebind) -> Result<()> {
+        self.is_ready &= !self.bindings.edit(slot, change)?;
         Ok(())
     }
 }

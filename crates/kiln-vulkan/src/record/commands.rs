@@ -31,6 +31,8 @@ use crate::transfer::{Encoder, Ticket};
 pub struct Commands {
     /// Whether the next draw needs nothing emitted, provided that no resource has changed.
     pub(super) is_ready: bool,
+    /// Whether the other state has been fitted to the pipeline that the binder last emitted.
+    pub(super) is_pipeline_followed: bool,
     pub(super) untracked: Untracked,
     /// [`Changes::count`](crate::context::Changes::count) at the last draw.
     pub(super) seen_changes: u64,
@@ -85,6 +87,7 @@ impl Commands {
         let splits = context.device.capabilities().applies(Workaround::SplitCommandBuffers);
         Self {
             is_ready: false,
+            is_pipeline_followed: false,
             untracked: Untracked::EVERYTHING,
             // Read at once, which `Changes` relies on.
             seen_changes: context.changes.count(),

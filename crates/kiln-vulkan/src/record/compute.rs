@@ -50,13 +50,16 @@ impl Commands {
     fn prepare_dispatch(&mut self, arguments: Option<ResourceUse>) -> Result<bool> {
         self.must_track_again();
         self.split_if_due()?;
+        if self.seen_changes != self.context.changes.count() {
+            self.bindings.follow_changes();
+        }
         let (defaults, raw) = (&*self.defaults, self.encoder.list.raw);
         // SAFETY: this is the binder's only list.
         let Some(program) = unsafe { self.binder.flush_compute(raw) }? else { return Ok(false) };
         let mut list =
             OpenList { defaults, raw, pin_end: self.pin_end, untracked: &mut self.untracked };
-        let changes = self.context.changes.count();
-        self.bindings.flush(&mut list, BindPoint::Compute, program.layout(), changes)?;
+        self.bindings.follow_layout(&mut list, BindPoint::Compute, program.layout());
+        self.bindings.flush(&mut list, BindPoint::Compute, program.layout())?;
         self.constants.complete(&list, program, program.push_constant_size())?;
 
         self.suspend()?;

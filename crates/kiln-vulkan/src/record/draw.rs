@@ -19,25 +19,41 @@ impl Commands {
     pub(super) fn prepare_draw(&mut self, arguments: Option<&ResourceUse>) -> Result<bool> {
         self.is_ready = false;
         self.split_if_due()?;
-        let (defaults, raw) = (&*self.defaults, self.encoder.list.raw);
+        self.follow_changes();
+        let (defaults, raw, is_new) =
+            (&*self.defaults, self.encoder.list.raw, self.binder.is_dirty());
         // SAFETY: this is the binder's only list, and `Recorder::render` gave it the target.
         let Some(needs) = unsafe { self.binder.flush(raw) }? else { return Ok(false) };
-        self.scope.attachments.check_writes(needs)?;
-
-        let changes = self.context.changes.count();
         let mut list =
             OpenList { defaults, raw, pin_end: self.pin_end, untracked: &mut self.untracked };
-        self.bindings.flush(&mut list, BindPoint::Graphics, &needs.layout, changes)?;
-        self.geometry.flush(&mut list, needs, changes)?;
-        self.constants.complete(&list, &needs.program, needs.push_constant_size)?;
+        if is_new || !self.is_pipeline_followed {
+            self.is_pipeline_followed = false;
+            self.scope.attachments.check_writes(needs)?;
+            self.constants.complete(&list, &needs.program, needs.push_constant_size)?;
+            self.bindings.follow_layout(&mut list, BindPoint::Graphics, &needs.layout);
+            self.geometry.follow_pipeline(needs);
+            self.is_pipeline_followed = true;
+        }
+        self.bindings.flush(&mut list, BindPoint::Graphics, &needs.layout)?;
+        self.geometry.flush(&mut list, needs)?;
         self.viewport.flush(&list);
 
         if !self.untracked.is_empty() || arguments.is_some() {
             self.track_draw(arguments)?;
         }
-        self.seen_changes = changes;
         self.is_ready = self.untracked.is_empty() && !self.binder.is_dirty();
         Ok(true)
+    }
+
+    /// Notices buffers that have swapped their storage, and sets that have been edited.
+    #[inline(always)]
+    fn follow_changes(&mut self) {
+        let changes = self.context.changes.count();
+        if self.seen_changes != changes {
+            self.seen_changes = changes;
+            self.bindings.follow_changes();
+            self.geometry.follow_changes(self.pin_end);
+        }
     }
 
     #[inline(never)]

@@ -11,106 +11,119 @@ use crate::desc::{IndexFormat, StepRate};
 use crate::error::{CommandError, Error, ResourceError, Result};
 use crate::memory::{RawSpan, Storage};
 use crate::pipeline::{DrawNeeds, VertexBufferNeed};
-use crate::resource::Named;
 use crate::track::ResourceUse;
 
 /// Slots are bits of one word, and no device has more.
 const SLOTS: usize = 32;
 
+/// Buffers are located as they are bound, and not at the draw, so that the cache misses of a mesh's
+/// buffers overlap. Whatever is unusual about one is left for the draw to look into.
 #[derive(Default)]
 pub(super) struct Geometry {
+    /// Whether the counts and the command buffer agree with what is bound.
+    is_flushed: bool,
     /// How many vertices, instances and indices the bound buffers hold.
     vertex_count: u32,
     instance_count: u32,
     index_count: u32,
-    /// The address of the needs that the counts were worked out for.
-    flushed_for: Option<usize>,
-    /// The count of changes that each input's storage is current for.
-    seen_changes: u64,
+    /// The address of the pipeline's [`VertexBufferNeed`]s.
+    needs: usize,
+    /// A bit for each slot: that has a buffer; whose input is also plain; and that the command
+    /// buffer lacks.
+    bound: u32,
+    plain: u32,
+    unsent: u32,
     indices: Option<(Input, IndexFormat)>,
     emitted_indices: Option<(vk::Buffer, u64, IndexFormat)>,
     uses: Vec<ResourceUse>,
-    /// A bit for each entry of `vertices` that counts.
-    bound: u32,
     vertices: [Option<Input>; SLOTS],
-    /// What the command buffer holds, apart from the slots in `unsent`.
+    /// Side by side, as Vulkan takes them.
     buffers: [vk::Buffer; SLOTS],
     offsets: [u64; SLOTS],
-    unsent: u32,
 }
 
-/// A slice with its buffer's storage. Finding that at once, and not at the draw, lets the cache
-/// misses of a mesh's buffers overlap.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Input {
+/// A slice, and where it is.
+#[derive(Clone, Copy)]
+struct Input {
     slice: BoundSlice,
     storage: Pinned<Storage>,
+    span: RawSpan,
 }
 
 impl Input {
-    #[inline]
-    pub(super) fn new(slice: BoundSlice, pin_end: Epoch) -> Self {
-        Self { slice, storage: slice.storage(pin_end) }
-    }
-
-    #[inline]
-    fn check_alignment(&self, what: &'static str, alignment: u32) -> Result<()> {
-        let (name, start) = (self.slice.buffer.name(), self.slice.start);
-        ResourceError::check_alignment(name, what, start, alignment.into())
-    }
-
-    /// Where its bytes are. If it needs barriers, it joins `uses`.
+    /// Also returns whether it is *plain*: within its buffer, not empty, and in need of no barrier.
     #[inline(always)]
-    fn span(
-        &self,
-        list: &mut OpenList<'_>,
-        access: Access,
-        uses: &mut Vec<ResourceUse>,
-    ) -> Result<RawSpan> {
-        let span = self.slice.span_in(&self.storage)?;
-        if self.storage.is_tracked() {
-            uses.push(ResourceUse::buffer(self.storage, access));
-            list.note_uses(true);
-        }
-        // An empty slice may start at the very end, where Vulkan allows no binding.
-        Ok(if span.size == 0 { self.storage.span().part(0, 0) } else { span })
+    fn locate(slice: BoundSlice, pin_end: Epoch) -> (Self, bool) {
+        let storage = slice.storage(pin_end);
+        let (span, is_plain) = match slice.try_span_in(&storage) {
+            Some(span) if span.size > 0 => (span, !storage.is_tracked()),
+            // An empty slice may start at the very end, where Vulkan allows no binding.
+            _ => (storage.span().part(0, 0), false),
+        };
+        (Self { slice, storage, span }, is_plain)
+    }
+
+    /// Checks one that may not be plain. If it needs barriers, it joins `uses`.
+    #[inline(never)]
+    fn look_closely(&self, access: Access, uses: &mut Vec<ResourceUse>) -> Result<()> {
+        self.slice.span_in(&self.storage)?;
+        uses.extend(self.storage.is_tracked().then(|| ResourceUse::buffer(self.storage, access)));
+        Ok(())
     }
 }
 
 impl Geometry {
     pub(super) fn reset(&mut self) {
-        (self.bound, self.indices, self.flushed_for) = (0, None, None);
+        (self.bound, self.plain, self.indices, self.is_flushed) = (0, 0, None, false);
     }
 
     pub(super) fn invalidate(&mut self) {
-        (self.flushed_for, self.emitted_indices) = (None, None);
-        (self.buffers, self.unsent) = Default::default();
+        (self.is_flushed, self.unsent, self.emitted_indices) = (false, u32::MAX, None);
     }
 
     /// Returns whether that changed anything.
-    #[inline]
-    pub(super) fn set_vertices(&mut self, slot: u32, vertices: Input) -> Result<bool> {
+    #[inline(always)]
+    pub(super) fn set_vertices(
+        &mut self,
+        slot: u32,
+        slice: BoundSlice,
+        pin_end: Epoch,
+    ) -> Result<bool> {
         CommandError::check_limit("the vertex buffer's slot", slot.into(), SLOTS as u32 - 1)?;
-        let old = self.vertices[slot as usize].replace(vertices);
-        let is_new = old != Some(vertices) || self.bound & 1 << slot == 0;
-        self.bound |= 1 << slot;
-        Ok(self.note_change(is_new))
+        let is_new = self.vertices[slot as usize].as_ref().is_none_or(|old| old.slice != slice)
+            || self.bound & 1 << slot == 0;
+        if is_new {
+            self.locate_vertices(slot as usize, slice, pin_end);
+        }
+        Ok(is_new)
+    }
+
+    #[inline(always)]
+    fn locate_vertices(&mut self, slot: usize, slice: BoundSlice, pin_end: Epoch) {
+        let ((input, is_plain), bit) = (Input::locate(slice, pin_end), 1 << slot);
+        if self.buffers[slot] != input.span.buffer || self.offsets[slot] != input.span.offset {
+            (self.buffers[slot], self.offsets[slot]) = (input.span.buffer, input.span.offset);
+            self.unsent |= bit;
+        }
+        self.vertices[slot] = Some(input);
+        self.plain = if is_plain { self.plain | bit } else { self.plain & !bit };
+        (self.bound, self.is_flushed) = (self.bound | bit, false);
     }
 
     /// Returns whether that changed anything.
-    #[inline]
-    pub(super) fn set_indices(&mut self, indices: Input, format: IndexFormat) -> Result<bool> {
-        indices.check_alignment("the indices' offset", format.size())?;
-        let is_new = self.indices.replace((indices, format)) != Some((indices, format));
-        Ok(self.note_change(is_new))
-    }
-
-    #[inline]
-    fn note_change(&mut self, is_new: bool) -> bool {
-        if is_new {
-            self.flushed_for = None;
+    #[inline(always)]
+    pub(super) fn set_indices(
+        &mut self,
+        slice: BoundSlice,
+        format: IndexFormat,
+        pin_end: Epoch,
+    ) -> Result<bool> {
+        slice.check_alignment("the indices' offset", format.size())?;
+        if self.indices.as_ref().is_some_and(|old| old.0.slice == slice && old.1 == format) {
+            return Ok(false);
         }
-        is_new
+        (self.indices, self.is_flushed) = (Some((Input::locate(slice, pin_end).0, format)), false);
+        Ok(true)
     }
 
     #[inline]
@@ -122,64 +135,67 @@ impl Geometry {
         self.uses.iter()
     }
 
+    /// Says what the following draws read.
     #[inline]
-    pub(super) fn flush(
-        &mut self,
-        list: &mut OpenList<'_>,
-        needs: &DrawNeeds,
-        changes: u64,
-    ) -> Result<()> {
-        // All pipelines that read no vertex buffer have the same needs.
-        let address =
-            if needs.vertex_buffers.is_empty() { 0 } else { std::ptr::from_ref(needs).addr() };
-        if self.seen_changes != changes {
-            self.follow_changes(list.pin_end, changes);
+    pub(super) fn follow_pipeline(&mut self, needs: &DrawNeeds) {
+        // All empty slices have the same address.
+        let address = needs.vertex_buffers.as_ptr().addr();
+        self.is_flushed &= std::mem::replace(&mut self.needs, address) == address;
+    }
+
+    /// Locates every buffer again, since any may have swapped its storage.
+    pub(super) fn follow_changes(&mut self, pin_end: Epoch) {
+        let mut left = self.bound;
+        while left != 0 {
+            let slot = left.trailing_zeros() as usize;
+            if let Some(input) = self.vertices[slot] {
+                self.locate_vertices(slot, input.slice, pin_end);
+            }
+            left &= left - 1;
         }
-        if self.flushed_for != Some(address) {
-            self.flushed_for = None;
+        if let Some((input, _)) = &mut self.indices {
+            (*input, self.is_flushed) = (Input::locate(input.slice, pin_end).0, false);
+        }
+    }
+
+    /// `needs` is what the geometry last [followed](Self::follow_pipeline).
+    #[inline(always)]
+    pub(super) fn flush(&mut self, list: &mut OpenList<'_>, needs: &DrawNeeds) -> Result<()> {
+        if !self.is_flushed {
             self.uses.clear();
             self.flush_vertices(list, needs)?;
             self.flush_indices(list)?;
-            self.flushed_for = Some(address);
+            list.note_uses(!self.uses.is_empty());
+            self.is_flushed = true;
         }
         Ok(())
     }
 
-    /// Any buffer may have swapped its storage.
-    #[inline(never)]
-    fn follow_changes(&mut self, pin_end: Epoch, changes: u64) {
-        (self.seen_changes, self.flushed_for) = (changes, None);
-        let slots =
-            self.vertices.iter_mut().take((u32::BITS - self.bound.leading_zeros()) as usize);
-        let vertices = slots.enumerate().filter(|(slot, _)| self.bound & 1 << slot != 0);
-        let vertices = vertices.filter_map(|(_, input)| input.as_mut());
-        for input in vertices.chain(self.indices.as_mut().map(|(input, _)| input)) {
-            *input = Input::new(input.slice, pin_end);
-        }
-    }
-
-    #[inline]
-    fn flush_vertices(&mut self, list: &mut OpenList<'_>, needs: &DrawNeeds) -> Result<()> {
-        (self.vertex_count, self.instance_count) = (u32::MAX, u32::MAX);
+    #[inline(always)]
+    fn flush_vertices(&mut self, list: &OpenList<'_>, needs: &DrawNeeds) -> Result<()> {
+        let (mut vertex_count, mut instance_count, mut needed) = (u32::MAX, u32::MAX, 0);
         for need in &needs.vertex_buffers {
-            let slot = need.slot as usize;
-            let input = match self.vertices.get(slot) {
-                Some(Some(input)) if self.bound & 1 << slot != 0 => input,
+            let bit = 1u32.checked_shl(need.slot).unwrap_or(0);
+            let input = match &self.vertices[need.slot as usize % SLOTS] {
+                Some(input) if self.plain & bit != 0 => input,
+                Some(input) if self.bound & bit != 0 => {
+                    input.look_closely(Access::VERTEX, &mut self.uses).map(|()| input)?
+                }
                 _ => return Err(no_vertex_buffer(needs, need.slot)),
             };
-            input.check_alignment("the vertices' offset", need.alignment)?;
-            let span = input.span(list, Access::VERTEX, &mut self.uses)?;
-            let count = match need.step {
-                StepRate::Vertex => &mut self.vertex_count,
-                StepRate::Instance => &mut self.instance_count,
-            };
-            *count = elements(span.size, need).min(*count);
-            let is_new = (self.buffers[slot], self.offsets[slot]) != (span.buffer, span.offset);
-            (self.buffers[slot], self.offsets[slot]) = (span.buffer, span.offset);
-            self.unsent |= u32::from(is_new) << slot;
+            input.slice.check_alignment("the vertices' offset", need.alignment)?;
+            let count = elements(input.span.size, need);
+            match need.step {
+                StepRate::Vertex => vertex_count = vertex_count.min(count),
+                StepRate::Instance => instance_count = instance_count.min(count),
+            }
+            needed |= bit;
         }
+        (self.vertex_count, self.instance_count) = (vertex_count, instance_count);
+
         // One call for each run of neighbouring slots.
-        let mut unsent = u64::from(std::mem::take(&mut self.unsent));
+        let mut unsent = u64::from(self.unsent & needed);
+        self.unsent &= !needed;
         while unsent != 0 {
             let first = unsent.trailing_zeros();
             let run = first as usize..(first + (unsent >> first).trailing_ones()) as usize;
@@ -191,19 +207,21 @@ impl Geometry {
         Ok(())
     }
 
-    #[inline]
-    fn flush_indices(&mut self, list: &mut OpenList<'_>) -> Result<()> {
-        self.index_count = 0;
+    #[inline(always)]
+    fn flush_indices(&mut self, list: &OpenList<'_>) -> Result<()> {
         let Some((ref input, format)) = self.indices else { return Ok(()) };
-        let RawSpan { buffer, offset, size } = input.span(list, Access::INDEX, &mut self.uses)?;
+        let RawSpan { buffer, offset, size } = input.span;
+        if size == 0 || input.storage.is_tracked() {
+            input.look_closely(Access::INDEX, &mut self.uses)?;
+        }
         let (index_type, count) = match format {
             IndexFormat::U16 => (vk::IndexType::UINT16, size / 2),
             IndexFormat::U32 => (vk::IndexType::UINT32, size / 4),
             _ => return Err(ResourceError::unknown("index buffer", "format")),
         };
         self.index_count = count.try_into().unwrap_or(u32::MAX);
-        if self.emitted_indices.replace((buffer, offset, format)) != Some((buffer, offset, format))
-        {
+        if self.emitted_indices != Some((buffer, offset, format)) {
+            self.emitted_indices = Some((buffer, offset, format));
             // SAFETY: the list is recording, the offset is aligned, and the pin keeps the buffer.
             unsafe { list.device().cmd_bind_index_buffer(list.raw, buffer, offset, index_type) };
         }

@@ -5,7 +5,6 @@ use std::ops::{Deref, DerefMut, Range};
 use ash::vk;
 
 use super::commands::Commands;
-use super::geometry::Input;
 use super::viewport::Viewport;
 use crate::access::Access;
 use crate::bind::{BindPoint, BoundSlice};
@@ -88,30 +87,30 @@ impl<'a> Pass<'a> {
     }
 
     /// Binds the buffer that the pipeline's vertex layout number `slot` describes.
-    #[inline]
+    #[inline(always)]
     pub fn vertex_buffer<'b>(
         &mut self,
         slot: u32,
         vertices: impl Into<BufferSlice<'b>>,
     ) -> Result<()> {
         // SAFETY: the list's pin is held, and outlives the bindings.
-        let vertices =
-            Input::new(unsafe { BoundSlice::new(self.gpu, vertices.into()) }?, self.pin_end);
-        self.commands.is_ready &= !self.commands.geometry.set_vertices(slot, vertices)?;
+        let slice = unsafe { BoundSlice::new(self.gpu, vertices.into()) }?;
+        let Commands { is_ready, geometry, pin_end, .. } = self.commands;
+        *is_ready &= !geometry.set_vertices(slot, slice, *pin_end)?;
         Ok(())
     }
 
     /// Binds the indices of indexed draws.
-    #[inline]
+    #[inline(always)]
     pub fn index_buffer<'b>(
         &mut self,
         indices: impl Into<BufferSlice<'b>>,
         format: IndexFormat,
     ) -> Result<()> {
         // SAFETY: the list's pin is held, and outlives the bindings.
-        let indices =
-            Input::new(unsafe { BoundSlice::new(self.gpu, indices.into()) }?, self.pin_end);
-        self.commands.is_ready &= !self.commands.geometry.set_indices(indices, format)?;
+        let slice = unsafe { BoundSlice::new(self.gpu, indices.into()) }?;
+        let Commands { is_ready, geometry, pin_end, .. } = self.commands;
+        *is_ready &= !geometry.set_indices(slice, format, *pin_end)?;
         Ok(())
     }
 

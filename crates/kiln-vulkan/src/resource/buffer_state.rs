@@ -146,7 +146,7 @@ impl BufferState {
         *idle_from = context.device.epochs().now();
         // Only streamed buffers hold on to old storage; the others return it to the shared pool.
         if spare.kind == BufferKind::Stream && spares.len() <= MAX_SPARES {
-            spares.rotate_left(1);
+            (1..spares.len()).for_each(|next| spares.swap(next - 1, next));
         } else {
             context.device.epochs().retire(spares.remove(0));
         }

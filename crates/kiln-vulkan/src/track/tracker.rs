@@ -62,6 +62,7 @@ impl Tracker {
     }
 
     /// Forgets the next command's uses.
+    #[cold]
     pub(crate) fn cancel(&mut self) {
         for (index, interval) in self.wanted.drain(..) {
             self.entries[index].is_wanted = false;
@@ -118,7 +119,7 @@ impl Tracker {
         has_joined
     }
 
-    #[inline]
+    #[inline(always)]
     fn entry(&mut self, used: &ResourceUse) -> Result<usize> {
         if let TrackedResource::Image(image) = &used.resource {
             image.check_access(used.access)?;
@@ -129,6 +130,7 @@ impl Tracker {
         }
     }
 
+    #[inline(never)]
     fn add_entry(&mut self, resource: TrackedResource) -> Result<usize> {
         if let TrackedResource::Image(image) = resource
             && matches!(image.backing, Backing::Swapchain { .. })
@@ -158,6 +160,7 @@ impl Tracker {
     }
 
     /// Makes a heap resource wait for all that had its memory before, and evicts them.
+    #[inline(never)]
     fn take_over_memory(&mut self, index: usize, access: Access) -> Result<()> {
         let resource = self.entries[index].resource;
         let Some(slice) = resource.heap_slice() else { return Ok(()) };

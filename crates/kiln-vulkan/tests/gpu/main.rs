@@ -7,6 +7,7 @@ mod fault;
 mod pipeline;
 #[cfg(feature = "window")]
 mod present;
+mod radv;
 mod resource;
 mod support;
 mod wgsl;
