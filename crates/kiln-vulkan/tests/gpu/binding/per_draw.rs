@@ -218,3 +218,29 @@ fn pools_and_the_uniform_ring_spare_frames_in_flight_and_level_off(t: &Test) -> 
     assert_eq!(sizes[1], sizes[2]);
     Ok(())
 }
+
+#[gpu_test]
+fn a_lone_uniform_is_checked_and_followed_however_it_changes(t: &Test) -> TestResult {
+    const LONE: &str = "@group(0) @binding(0) var<uniform> tint: vec4f;";
+    let gpu = t.gpu()?;
+    let white = gpu.buffer_from("white", BufferKind::Static, &WHITE)?;
+    let row = draw_row(&gpu, 5, |pass| {
+        pass.bind(&painter(&gpu, LONE, "tint")?)?;
+        pass.uniform(0, &RED)?;
+        dab(pass, 0)?;
+        pass.uniform(0, &GREEN)?;
+        dab(pass, 1)?;
+        pass.uniform(0, &1.0_f32)?;
+        assert_error!(dab(pass, 2), _, "it has 4 bytes, and the shader reads 16");
+        pass.buffer(0, &white)?;
+        dab(pass, 2)?;
+        pass.uniform(0, &BLUE)?;
+        dab(pass, 3)?;
+        // Far enough to leave the ring's first chunk.
+        (0..300).try_for_each(|_| pass.uniform(0, &[[0.0_f32; 32]; 32]))?;
+        pass.uniform(0, &RED)?;
+        Ok(dab(pass, 4)?)
+    })?;
+    assert_row(&row, &[RED, GREEN, WHITE, BLUE, RED]);
+    Ok(())
+}
