@@ -166,6 +166,7 @@ impl Commands {
         self.bindings.reset();
         self.geometry.reset();
         self.constants.reset();
+        self.writes_may_overlap = false;
         self.must_track_again();
     }
 

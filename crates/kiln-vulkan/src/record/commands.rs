@@ -33,6 +33,7 @@ pub struct Commands {
     pub(super) is_ready: bool,
     /// Whether the other state has been fitted to the pipeline that the binder last emitted.
     pub(super) is_pipeline_followed: bool,
+    pub(super) writes_may_overlap: bool,
     pub(super) untracked: Untracked,
     /// [`Changes::count`](crate::context::Changes::count) at the last draw.
     pub(super) seen_changes: u64,
@@ -88,6 +89,7 @@ impl Commands {
         Self {
             is_ready: false,
             is_pipeline_followed: false,
+            writes_may_overlap: false,
             untracked: Untracked::EVERYTHING,
             // Read at once, which `Changes` relies on.
             seen_changes: context.changes.count(),

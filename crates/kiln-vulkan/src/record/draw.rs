@@ -73,7 +73,7 @@ impl Commands {
         let must_repeat = self.bindings.want_all(BindPoint::Graphics, &mut self.encoder.tracker)?;
         self.scope.open(&mut self.encoder)?;
         // What this draw's shaders write, the next draw must wait for.
-        self.untracked.set(Untracked::EVERYTHING, must_repeat);
+        self.untracked.set(Untracked::EVERYTHING, must_repeat && !self.writes_may_overlap);
         Ok(())
     }
 }

@@ -67,6 +67,16 @@ impl<'a> Pass<'a> {
         self.follow_binder();
     }
 
+    /// Says whether the following draws may overlap, although they write the same storage.
+    ///
+    /// Otherwise each such draw ends rendering and waits for the one before. Allow it where they
+    /// use atomics, or write different places. A resource that is newly bound still waits.
+    pub fn set_overlapping_writes(&mut self, may_overlap: bool) {
+        if std::mem::replace(&mut self.writes_may_overlap, may_overlap) && !may_overlap {
+            self.must_track_again();
+        }
+    }
+
     #[inline]
     fn follow_binder(&mut self) {
         self.commands.is_ready &= !self.commands.binder.is_dirty();

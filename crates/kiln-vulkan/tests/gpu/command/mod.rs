@@ -3,3 +3,4 @@
 mod clears;
 mod compute;
 mod draws;
+mod overlap;
