@@ -51,6 +51,9 @@ impl<B: Backend> Core<B> {
 pub(crate) struct CacheId(u64);
 
 impl CacheId {
+    /// That of no cache.
+    pub(crate) const NONE: Self = Self(u64::MAX);
+
     /// Fails unless `object`, which `owner` made, belongs to this cache.
     #[inline]
     pub(crate) fn check_owns<E: From<Error>>(

@@ -76,7 +76,8 @@ impl<B: Backend> PipelineCache<B> {
         desc: GraphicsPipelineDesc<Program<B>>,
     ) -> Result<GraphicsPipeline<B>, B::Error> {
         let registration = self.0.registry.register(self.core(), PipelineDesc::Graphics(desc))?;
-        Ok(GraphicsPipeline { registration, fallback: None, policy: self.core().options.policy })
+        let (policy, cache) = (self.core().options.policy, self.core().id);
+        Ok(GraphicsPipeline { registration, fallback: None, policy, cache })
     }
 
     /// As [`pipeline`](Self::pipeline), for a compute pipeline. It starts compiling now.

@@ -69,8 +69,10 @@ impl<B: Backend> Selection<B> {
 impl<B: Backend> PartialEq for Selection<B> {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
+        // Comparing the options themselves takes twice the instructions.
+        let fallback = |it: &Self| it.fallback.map_or(0, Pinned::address);
         self.version == other.version
-            && self.fallback == other.fallback
+            && fallback(self) == fallback(other)
             && self.policy == other.policy
     }
 }

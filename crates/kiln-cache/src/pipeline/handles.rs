@@ -20,6 +20,8 @@ pub struct GraphicsPipeline<B: Backend> {
     pub(crate) registration: Arc<Registration<B>>,
     pub(crate) fallback: Option<Arc<Registration<B>>>,
     pub(crate) policy: Policy,
+    /// The cache of both registrations if they have the same, so that a bind checks one number.
+    pub(crate) cache: CacheId,
 }
 
 /// A compute shader with its constants. Clones share it, and it lasts as a [`GraphicsPipeline`] does.
@@ -52,7 +54,9 @@ impl<B: Backend> GraphicsPipeline<B> {
     /// The same pipeline under [`Policy::Fallback`], drawing with `fallback` until it is ready.
     #[must_use]
     pub fn with_fallback(&self, fallback: &Self) -> Self {
+        let cache = self.registration.cache;
         Self {
+            cache: if cache == fallback.registration.cache { cache } else { CacheId::NONE },
             fallback: Some(Arc::clone(&fallback.registration)),
             ..self.with_policy(Policy::Fallback)
         }
@@ -60,8 +64,10 @@ impl<B: Backend> GraphicsPipeline<B> {
 
     #[inline]
     pub(crate) fn check_belongs_to(&self, cache: CacheId) -> Result<(), B::Error> {
-        self.registration.check_belongs_to(cache)?;
-        self.fallback.as_ref().map_or(Ok(()), |fallback| fallback.check_belongs_to(cache))
+        cache.check_owns(self.cache, move || {
+            let fallback = self.fallback.as_ref().filter(|_| self.registration.cache == cache);
+            fallback.unwrap_or(&self.registration).version.get().name.clone()
+        })
     }
 }
 

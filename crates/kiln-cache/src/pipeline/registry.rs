@@ -18,7 +18,7 @@ type UnusedVersions<B> = Unused<Desc<B>, Arc<Version<B>>>;
 /// What the handles to one description share.
 pub(crate) struct Registration<B: Backend> {
     pub(crate) version: Current<Version<B>>,
-    cache: CacheId,
+    pub(super) cache: CacheId,
     pub(crate) desc: Arc<Desc<B>>,
     unused: Weak<UnusedVersions<B>>,
 }
