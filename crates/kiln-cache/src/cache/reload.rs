@@ -84,13 +84,16 @@ impl<B: Backend> PipelineCache<B> {
     }
 }
 
+/// A registration with its next version, and after the swap with its previous one.
+type Swap<B> = (Arc<Registration<B>>, Arc<Version<B>>);
+
 /// Moves every program of one source on to `shader`, with all their pipelines, or else none.
 struct Edit<'a, B: Backend> {
     cache: &'a PipelineCache<B>,
     shader: ShaderProgram,
     interfaces: AHashMap<Program<B>, Arc<ProgramInterface<B>>>,
-    /// By the registration's address. Each has its next version, and after the swap its last.
-    versions: AHashMap<usize, (Arc<Registration<B>>, Arc<Version<B>>)>,
+    /// By the registration's address.
+    versions: AHashMap<usize, Swap<B>>,
     evicted: Vec<Arc<Version<B>>>,
     /// Keeps each registration that was looked at from being dropped under a lock.
     seen: Vec<Arc<Registration<B>>>,

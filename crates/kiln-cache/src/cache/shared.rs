@@ -7,10 +7,11 @@ use ahash::AHashMap;
 
 use super::folder::Folder;
 use crate::backend::Backend;
-use crate::build::{Build, Compiler};
+use crate::build::{Build, Compiler, PipelineForm};
 use crate::core::Core;
 use crate::desc::{ComputePipelineDesc, DynamicStates, GraphicsPipelineDesc, TargetDesc};
 use crate::error::Error;
+use crate::jobs::Priority;
 use crate::manifest::Manifest;
 use crate::mistake::Mistakes;
 use crate::options::{PipelineCacheOptions, Policy};
@@ -119,7 +120,12 @@ impl<B: Backend> PipelineCache<B> {
         let mut builds = self.core().builds.all();
         // Libraries go first, or a pipeline that is asked for meanwhile would fail with them again.
         builds.sort_by_key(|build| build.key().is_some());
-        builds.iter().for_each(|build| build.job.forget_failure());
+        for build in builds {
+            // No draw waits for a baked pipeline, so none would ask for it again.
+            if build.job.forget_failure() && build.form() == PipelineForm::Baked {
+                build.request(Priority::Idle);
+            }
+        }
     }
 
     /// Frees the pipelines, programs and shaders that have no handle, as after unloading a level.

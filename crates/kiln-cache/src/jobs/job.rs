@@ -113,9 +113,9 @@ impl<E: Clone + From<Error>> Job<E> {
         );
     }
 
-    /// Forgets a failure, so that the next request runs the job again.
-    pub(crate) fn forget_failure(&self) {
-        self.reset_if(|progress| matches!(progress.state, JobState::Done(Err(_))));
+    /// Forgets a failure, so that the next request runs the job again. Says whether there was one.
+    pub(crate) fn forget_failure(&self) -> bool {
+        self.reset_if(|progress| matches!(progress.state, JobState::Done(Err(_))))
     }
 
     /// Ready with `None` if nobody wants the job any more.
@@ -194,12 +194,14 @@ impl<E: Clone + From<Error>> Job<E> {
         self.settle(self.progress.lock(), JobState::Done(result));
     }
 
-    fn reset_if(&self, is_due: impl FnOnce(&mut Progress<E>) -> bool) {
+    fn reset_if(&self, is_due: impl FnOnce(&mut Progress<E>) -> bool) -> bool {
         let mut progress = self.progress.lock();
-        if is_due(&mut progress) {
+        let is_due = is_due(&mut progress);
+        if is_due {
             progress.attempt.0 = progress.attempt.0.wrapping_add(1);
             self.settle(progress, JobState::Unwanted);
         }
+        is_due
     }
 
     /// Takes it out of the queue, and tells everyone who waits.

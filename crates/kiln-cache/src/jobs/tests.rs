@@ -177,7 +177,7 @@ fn no_retry_or_cancellation_strands_a_waiter() {
                     job.forget_failure();
                     job.cancel(workers.request(job, Priority::Normal));
                 },
-                |_, job| job.forget_failure(),
+                |_, job| _ = job.forget_failure(),
             ],
         );
         workers.close();

@@ -36,6 +36,9 @@ pub(super) fn only_what_is_bound_often_is_built_again(t: &Fixture<impl Backend>)
         cache.wait_idle();
     }
     assert_eq!((t.compiles(), cache.stats().failed), (if bakes { 4 } else { 2 }, 0));
+    cache.retry_failed();
+    cache.wait_idle();
+    assert_eq!(frame(&cache, &seldom)?, bakes);
     Ok(())
 }
 

@@ -16,8 +16,6 @@ use crate::shader::ShaderProgram;
 pub(super) struct Probe<B> {
     backend: B,
     compiles: Arc<(Mutex<Compiles>, Condvar)>,
-    /// Each pipeline and library holds a clone of the inner one.
-    alive: Arc<Arc<()>>,
 }
 
 /// A compile is a build that is given shaders: a whole pipeline, or a shader library.
@@ -26,6 +24,8 @@ pub(super) struct Compiles {
     pub(super) started: usize,
     pub(super) next_fails: bool,
     are_held: bool,
+    /// Each pipeline and library holds a clone.
+    alive: Arc<()>,
 }
 
 /// Keeps compiles from finishing until it is dropped.
@@ -33,7 +33,7 @@ pub(super) struct Hold(Arc<(Mutex<Compiles>, Condvar)>);
 
 impl<B> Probe<B> {
     pub(super) fn new(backend: B) -> Self {
-        Self { backend, compiles: Arc::default(), alive: Arc::default() }
+        Self { backend, compiles: Arc::default() }
     }
 
     pub(super) fn compiles(&self) -> MutexGuard<'_, Compiles> {
@@ -67,7 +67,7 @@ impl<B> Probe<B> {
 
     /// How many pipelines and libraries exist.
     pub(super) fn alive(&self) -> usize {
-        Arc::strong_count(&*self.alive) - 1
+        Arc::strong_count(&self.compiles().alive) - 1
     }
 }
 
@@ -114,7 +114,7 @@ impl<B: Backend> Backend for Probe<B> {
             Recipe::FastLink(libraries) => build(Recipe::FastLink(&inner(libraries))),
             Recipe::OptimizedLink(libraries) => build(Recipe::OptimizedLink(&inner(libraries))),
         };
-        Ok((Arc::new(built?), Arc::clone(&*self.alive)))
+        Ok((Arc::new(built?), Arc::clone(&self.compiles().alive)))
     }
 
     fn libraries(&self, key: &GraphicsKey<ProgramCode>) -> Option<Libraries<Self::LibraryKey>> {
