@@ -5,7 +5,8 @@ use ash::vk::{self, FormatFeatureFlags as Usage};
 use super::subject::Subject;
 use crate::cache::ProgramCode;
 use crate::desc::{
-    GraphicsPipelineDesc, RenderState, ScalarKind, ShaderStages, TargetDesc, Topology, VertexLayout,
+    Format, GraphicsPipelineDesc, RenderState, ScalarKind, ShaderStages, TargetDesc, Topology,
+    VertexLayout,
 };
 use crate::device::Device;
 use crate::error::Result;
@@ -15,8 +16,10 @@ pub(in crate::pipeline) fn target(device: &Device, target: &TargetDesc) -> Resul
     let (subject, capabilities) = (Subject(target), device.capabilities());
     let (limits, properties) = (capabilities.limits(), capabilities.properties());
     subject.limit("colors.len()", target.colors.len(), limits.max_color_attachments)?;
-    let samples = |supported: vk::SampleCountFlags| {
-        let feature = format_args!("{} samples in these formats", target.samples.count());
+    let samples = |format: Option<Format>, supported: vk::SampleCountFlags| {
+        let place =
+            format.map_or("a pass with no attachment".into(), |format| format!("{format:?}"));
+        let feature = format_args!("{} samples in {place}", target.samples.count());
         subject.supports("samples", feature, supported.contains(target.samples.to_vk()))
     };
 
@@ -27,23 +30,26 @@ pub(in crate::pipeline) fn target(device: &Device, target: &TargetDesc) -> Resul
             format_args!("drawing to {format:?}"),
             renders,
         )?;
-        samples(match format.scalar_kind() {
-            ScalarKind::Float => limits.framebuffer_color_sample_counts,
-            _ => {
-                properties.vulkan12.framebuffer_integer_color_sample_counts
-                    | vk::SampleCountFlags::TYPE_1
-            }
-        })?;
+        samples(
+            Some(format),
+            match format.scalar_kind() {
+                ScalarKind::Float => limits.framebuffer_color_sample_counts,
+                _ => {
+                    properties.vulkan12.framebuffer_integer_color_sample_counts
+                        | vk::SampleCountFlags::TYPE_1
+                }
+            },
+        )?;
     }
     if let Some(format) = target.depth {
         let renders = device.format_features(format).contains(Usage::DEPTH_STENCIL_ATTACHMENT);
         subject.supports("depth", format_args!("drawing to {format:?}"), renders)?;
-        samples(limits.framebuffer_depth_sample_counts)?;
+        samples(Some(format), limits.framebuffer_depth_sample_counts)?;
     } else if target.colors.is_empty() {
-        samples(limits.framebuffer_no_attachments_sample_counts)?;
+        samples(None, limits.framebuffer_no_attachments_sample_counts)?;
     }
     if target.stencil().is_some() {
-        samples(limits.framebuffer_stencil_sample_counts)?;
+        samples(target.depth, limits.framebuffer_stencil_sample_counts)?;
     }
     subject.feature(
         "view_mask",

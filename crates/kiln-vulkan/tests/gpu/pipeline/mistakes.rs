@@ -38,6 +38,7 @@ fn a_target_must_fit_the_program_and_the_device(t: &Test) -> TestResult {
         prepare(TargetDesc::new().color(Format::Rgba16Unorm)),
         &["colors[0]", "Rgba16Unorm"],
     );
+    assert_says(prepare(rgba().samples(Samples::X16)), &["16 samples in Rgba8Unorm"]);
     assert_says(prepare(rgba().view_mask(1 << 31)), &["views"]);
 
     let hdr_only = pipeline.program().restricted_to(TargetKinds::HDR)?;
@@ -113,5 +114,47 @@ fn stages_that_disagree_on_push_constants_are_a_mistake(_: &Test) -> TestResult 
     strict.program(with_tint_at(64))?;
     let refusal = strict.program(with_tint_at(0));
     assert_error!(refusal, Error::Pipeline(PipelineError::Mistake(_)), "`model`", "`tint`");
+    Ok(())
+}
+
+#[gpu_test]
+#[expect(unsafe_code, reason = "the driver itself says which float controls it has")]
+fn a_float_control_loads_exactly_where_the_device_has_it(_: &Test) -> TestResult {
+    let cache = open(&[], defaults())?;
+    let (device, mut has) = (cache.device(), vk::PhysicalDeviceFloatControlsProperties::default());
+    let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut has);
+    // SAFETY: the structure is core since Vulkan 1.2.
+    unsafe {
+        device.raw_instance().get_physical_device_properties2(device.raw_physical(), &mut chain)
+    };
+    // SPIR-V numbers these modes from 4459, and their capabilities from 4464.
+    let controls = [
+        has.shader_denorm_preserve_float32,
+        has.shader_denorm_flush_to_zero_float32,
+        has.shader_signed_zero_inf_nan_preserve_float32,
+        has.shader_rounding_mode_rte_float32,
+        has.shader_rounding_mode_rtz_float32,
+    ];
+    for (mode, is_supported) in (4459..).zip(controls) {
+        let text = format!(
+            "#version 450
+            #extension GL_EXT_spirv_intrinsics : require
+            spirv_execution_mode(extensions = [\"SPV_KHR_float_controls\"], capabilities = [{}], {mode}, 32);
+            layout(binding = 0) buffer Out {{ float value; }};
+            void main() {{ value /= 3.0; }}",
+            mode + 5
+        );
+        let program = cache.program(ProgramSource::glsl("controlled", ShaderStage::Compute, text));
+        if is_supported == vk::TRUE {
+            let pipeline = cache.compute_pipeline(ComputePipelineDesc::new(&program?))?;
+            cache.prepare_compute(&pipeline, Priority::Normal)?.wait()?;
+        } else {
+            assert_error!(
+                program,
+                Error::Pipeline(PipelineError::Unsupported { .. }),
+                "`controlled`"
+            );
+        }
+    }
     Ok(())
 }
