@@ -56,6 +56,7 @@ macro_rules! formats {
             /// Every format.
             pub const ALL: &[Self] = &[$(Self::$name),*];
 
+            #[inline]
             const fn facts(self) -> Facts {
                 match self {
                     $(Self::$name => Facts {
