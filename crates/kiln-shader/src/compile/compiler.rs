@@ -13,7 +13,7 @@ pub(crate) fn compile(source: &Expanded) -> Result<Vec<Vec<u32>>, Failure> {
     }
     let feature = match (source.language, &source.bundle) {
         #[cfg(feature = "wgsl")]
-        (Language::Wgsl, _) => return super::wgsl::compile(source),
+        (Language::Wgsl, _) => return super::wgsl::compile(source).map_err(Failure::Rejected),
         #[cfg(feature = "glsl")]
         (Language::Glsl(_), _) => return super::glsl::compile(source).map(|words| vec![words]),
         #[cfg(feature = "slang")]

@@ -23,7 +23,6 @@ use super::{
 };
 use crate::{
     binary::Editor,
-    compile::failure::Failure,
     limits::MAX_ENTRY_POINTS,
     preprocess::{Expanded, Mistake},
 };
@@ -42,15 +41,15 @@ const SEPARATE: u32 = 1 << 31;
 const GROUPS: u32 = 1 << 16;
 
 /// The limits hold only for that stack, so naga gets a thread of its own.
-pub(crate) fn compile(source: &Expanded) -> Result<Vec<Vec<u32>>, Failure> {
+pub(crate) fn compile(source: &Expanded) -> Result<Vec<Vec<u32>>, Mistake> {
     let work = || panics::catch(|| compile_here(source)).map_err(Mistake::unplaced)?;
     thread::scope(|scope| {
         let builder = thread::Builder::new().name("kiln-wgsl".into()).stack_size(STACK_BYTES);
-        let thread = builder.spawn_scoped(scope, work);
-        let thread =
-            thread.map_err(|error| Failure::Unavailable(format!("starting naga: {error}")))?;
-        let result = thread.join().unwrap_or_else(|_| Err(Mistake::unplaced("naga panicked")));
-        result.map_err(Failure::Rejected)
+        match builder.spawn_scoped(scope, work) {
+            Ok(thread) => thread.join().unwrap_or_else(|_| Err(Mistake::unplaced("naga panicked"))),
+            // With no address space for that stack, an ordinary shader still fits on this one.
+            Err(_) => work(),
+        }
     })
 }
 
