@@ -65,7 +65,7 @@ pub(crate) fn demo(workspace: &Workspace, arguments: &[OsString]) -> anyhow::Res
     } else {
         demo.envs(validation.into_iter().flatten());
     }
-    hand_over(&mut demo)
+    run_for_exit_code(&mut demo)
 }
 
 pub(crate) fn bench(workspace: &Workspace, arguments: &[OsString]) -> anyhow::Result<ExitCode> {
@@ -81,7 +81,7 @@ pub(crate) fn bench(workspace: &Workspace, arguments: &[OsString]) -> anyhow::Re
     };
     let built = options.build(workspace).args(["--manifest-path", BENCH_MANIFEST]).artifacts()?;
     let mut bench = Command::new(program(&built, "kiln-bench")?);
-    hand_over(bench.args(arguments).envs(driver).current_dir(&workspace.root))
+    run_for_exit_code(bench.args(arguments).envs(driver).current_dir(&workspace.root))
 }
 
 /// The machine's own driver if `kiln info` finds a usable device, or else a software one.
@@ -95,7 +95,7 @@ pub(crate) fn any_driver(provisions: &Provisions, kiln: &Path) -> anyhow::Result
 }
 
 /// Runs a program that explains its own failures, and takes its exit code.
-fn hand_over(program: &mut Command) -> anyhow::Result<ExitCode> {
+fn run_for_exit_code(program: &mut Command) -> anyhow::Result<ExitCode> {
     let status = program.status()?;
     let code = status.code().with_context(|| format!("the program ended with {status}"))?;
     Ok(u8::try_from(code).map_or(ExitCode::FAILURE, ExitCode::from))

@@ -91,7 +91,7 @@ impl Fault {
     }
 
     /// Counts a fallible call, and says whether it is the one to fail.
-    pub(crate) fn strikes(&mut self, call: Call) -> Option<Failure> {
+    pub(crate) fn next_failure(&mut self, call: Call) -> Option<Failure> {
         if self.only.is_some_and(|only| only != call) || !self.failure.can_strike(call) {
             return None;
         }
@@ -106,7 +106,7 @@ mod tests {
     use super::*;
 
     fn struck(mut fault: Fault, calls: &[Call]) -> Vec<usize> {
-        (0..calls.len()).filter(|&index| fault.strikes(calls[index]).is_some()).collect()
+        (0..calls.len()).filter(|&index| fault.next_failure(calls[index]).is_some()).collect()
     }
 
     #[test]

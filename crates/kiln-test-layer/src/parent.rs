@@ -13,33 +13,34 @@ use crate::{settings::Settings, state};
 
 /// Names the folder that a parent shares with its child.
 pub(crate) const FOLDER_VARIABLE: &str = "KILN_TEST_LAYER";
-pub(crate) const ORDERS_FILE: &str = "orders";
+pub(crate) const CONFIG_FILE: &str = "config";
 pub(crate) const REPORT_FILE: &str = "report";
 
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Orders {
+pub(crate) struct ChildConfig {
     pub library: PathBuf,
     pub settings: Settings,
 }
 
-/// The folder shared with the parent, after its orders have been carried out.
+/// The folder shared with the parent, once its settings are in force.
 fn folder() -> Option<&'static Path> {
     static FOLDER: OnceLock<Option<PathBuf>> = OnceLock::new();
     let folder = FOLDER.get_or_init(|| {
         let folder = PathBuf::from(env::var_os(FOLDER_VARIABLE)?);
-        let json = fs::read(folder.join(ORDERS_FILE)).expect("the parent wrote its orders");
-        let orders: Orders = serde_json::from_slice(&json).expect("the parent has this version");
+        let json = fs::read(folder.join(CONFIG_FILE)).expect("the parent wrote the settings");
+        let config: ChildConfig =
+            serde_json::from_slice(&json).expect("the parent has this version");
         // The loader unloads a layer with its last instance, which would reset the counts.
         // SAFETY: the library is this one, so nothing is initialised again.
-        mem::forget(unsafe { libloading::Library::new(&orders.library) });
-        state::configure(|settings| *settings = orders.settings.with_environment());
+        mem::forget(unsafe { libloading::Library::new(&config.library) });
+        state::configure(|settings| *settings = config.settings.with_environment());
         Some(folder)
     });
     folder.as_deref()
 }
 
 /// Takes the parent's settings, if there is a parent.
-pub(crate) fn obey() {
+pub(crate) fn apply_settings() {
     folder();
 }
 

@@ -112,7 +112,8 @@ pub(crate) fn attempt(call: Call) -> VkResult<()> {
         return Ok(());
     }
     let mut state = lock();
-    let Some(failure) = state.settings.fault.as_mut().and_then(|fault| fault.strikes(call)) else {
+    let Some(failure) = state.settings.fault.as_mut().and_then(|fault| fault.next_failure(call))
+    else {
         return Ok(());
     };
     state.report.injected.push(call);

@@ -1,4 +1,4 @@
-//! A private X server, and a hand to play the user.
+//! A private X server, and input as from a user.
 
 use std::io::{self, BufRead, BufReader};
 use std::process::{Child, Command, Stdio};

@@ -12,7 +12,7 @@ use tempfile::TempDir;
 
 use super::manifest;
 use crate::{
-    parent::{FOLDER_VARIABLE, ORDERS_FILE, Orders, REPORT_FILE},
+    parent::{CONFIG_FILE, ChildConfig, FOLDER_VARIABLE, REPORT_FILE},
     report::Report,
     settings::Settings,
 };
@@ -29,9 +29,9 @@ impl ChildLayer {
     /// Sets the environment of `command` so that it runs on the layer.
     pub fn attach(command: &mut Command, settings: &Settings) -> io::Result<Self> {
         let folder = tempfile::tempdir()?;
-        let orders = Orders { library: shared_library()?, settings: settings.clone() };
-        fs::write(folder.path().join(ORDERS_FILE), serde_json::to_vec(&orders)?)?;
-        command.envs(manifest::publish(&orders.library, folder.path())?);
+        let config = ChildConfig { library: shared_library()?, settings: settings.clone() };
+        fs::write(folder.path().join(CONFIG_FILE), serde_json::to_vec(&config)?)?;
+        command.envs(manifest::publish(&config.library, folder.path())?);
         command.env(FOLDER_VARIABLE, folder.path());
         Ok(Self { folder })
     }

@@ -9,7 +9,7 @@ use std::{
 use ash::{khr, prelude::VkResult, vk};
 
 use super::{
-    instance::Instance, memory::Memory, queues::Queues, registry::Registry, scribbler::Scribbler,
+    instance::Instance, memory::Memory, queues::Queues, registry::Registry, scribble::Scribbler,
 };
 use crate::{
     call::{Call, Object},

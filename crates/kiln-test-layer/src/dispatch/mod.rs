@@ -6,7 +6,7 @@ pub(crate) mod link;
 mod memory;
 mod queues;
 mod registry;
-mod scribbler;
+mod scribble;
 
 pub(crate) use device::Device;
 pub(crate) use instance::Instance;

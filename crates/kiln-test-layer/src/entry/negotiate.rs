@@ -25,7 +25,7 @@ pub(crate) unsafe extern "system" fn negotiate(interface: &mut Interface) -> vk:
     if interface.version < INTERFACE_VERSION {
         return vk::Result::ERROR_INITIALIZATION_FAILED;
     }
-    parent::obey();
+    parent::apply_settings();
     interface.version = INTERFACE_VERSION;
     interface.get_instance_proc_addr = Some(get_instance_proc_addr);
     interface.get_device_proc_addr = Some(get_device_proc_addr);

@@ -28,7 +28,7 @@ fn classify(flags: vk::PipelineCreateFlags, stages: u32, libraries: u32) -> Buil
 }
 
 /// Records a build and, if it is a compile, waits out any hold and the delay.
-fn spend_time_on(kind: BuildKind) {
+fn record_and_delay(kind: BuildKind) {
     let current = thread::current();
     let thread = current.name().map_or_else(|| thread_name(&current), str::to_owned);
     let mut state = state::lock();
@@ -72,7 +72,7 @@ unsafe fn build(
     // SAFETY: as the caller promises. A failed call leaves null handles.
     unsafe { out.write_bytes(0, kinds.len()) };
     device.attempt(call)?;
-    kinds.iter().copied().for_each(spend_time_on);
+    kinds.iter().copied().for_each(record_and_delay);
     let result = create();
     // SAFETY: as the caller promises.
     let pipelines = unsafe { items(out, kinds.len() as u32) };

@@ -1,5 +1,5 @@
 //! Buffer handles that come back. A driver's handle is the address of its object, so the layer
-//! lends the driver an allocator that always reuses the block freed last.
+//! gives the driver an allocator that always reuses the block freed last.
 
 use std::{
     alloc::{self, Layout},

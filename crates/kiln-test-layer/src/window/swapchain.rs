@@ -36,7 +36,7 @@ struct Swapchain {
 
 impl Swapchain {
     /// Applies `event`, and says whether the swapchain still works.
-    fn undergo(&mut self, event: Option<SurfaceEvent>) -> VkResult<()> {
+    fn apply(&mut self, event: Option<SurfaceEvent>) -> VkResult<()> {
         if event == Some(SurfaceEvent::Lost) {
             SURFACES.lock().entry(self.surface).and_modify(|surface| surface.lost = true);
         }
@@ -49,12 +49,12 @@ impl Swapchain {
 
     /// The next image and the status to return with it, or `None` if there is none to give.
     fn acquire(&mut self) -> VkResult<Option<(u32, VkResult<()>)>> {
-        self.undergo(None)?;
+        self.apply(None)?;
         if self.window.script().stalled {
             return Ok(None);
         }
         let event = self.window.script().acquires.pop_front();
-        self.undergo(event)?;
+        self.apply(event)?;
         let count = self.images.len();
         let first = match event {
             Some(SurfaceEvent::Image(index)) => index as usize,
@@ -80,7 +80,7 @@ impl Swapchain {
     ) -> VkResult<()> {
         self.images[image as usize].acquired = false;
         let event = self.window.script().presents.pop_front();
-        self.undergo(event)?;
+        self.apply(event)?;
         let Self { format, extent, .. } = *self;
         // SAFETY: as the caller promises.
         let read = || unsafe { self.images[image as usize].read(device, format, extent) };

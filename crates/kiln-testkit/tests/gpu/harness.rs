@@ -11,7 +11,7 @@ use crate::raw::{self, Raw};
 /// Makes this binary an ordinary Vulkan program.
 pub(crate) const ROLE_VARIABLE: &str = "KILN_TESTKIT_ROLE";
 
-pub(crate) fn play(role: &str) -> ExitCode {
+pub(crate) fn run_role(role: &str) -> ExitCode {
     let program = || -> TestResult {
         let raw = Raw::new()?;
         match role {

@@ -17,7 +17,7 @@ use std::process::ExitCode;
 
 fn main() -> ExitCode {
     match std::env::var(harness::ROLE_VARIABLE) {
-        Ok(role) => harness::play(&role),
+        Ok(role) => harness::run_role(&role),
         Err(_) => kiln_testkit::main(),
     }
 }

@@ -1,8 +1,4 @@
-//! Overwrites images wherever the specification leaves their contents undefined.
-//!
-//! A software driver keeps those contents, so a program that relies on them passes its tests and
-//! then fails on hardware, which compresses images and renders them in tiles. The extra commands
-//! go straight to the driver: validation does not see them, and they are not counted.
+//! The commands that overwrite.
 
 use std::collections::HashMap;
 
@@ -12,15 +8,16 @@ use ash::{
 };
 use parking_lot::Mutex;
 
-use super::memory::UNWRITTEN;
-use crate::ffi::items;
+use super::{
+    rendering::Rendering,
+    tiles::{ImageShape, TILE},
+};
+use crate::dispatch::memory::UNWRITTEN;
 
 /// A translucent magenta, which no test draws. Integer formats take its bits.
 const COLOR: vk::ClearColorValue = vk::ClearColorValue { float32: [0.8, 0.2, 0.6, 0.4] };
 const DEPTH_STENCIL: vk::ClearDepthStencilValue =
     vk::ClearDepthStencilValue { depth: 0.37, stencil: 0xA5 };
-/// Images that cannot be cleared are copied to in squares with this side.
-const TILE: u32 = 256;
 
 pub(crate) struct Scribbler {
     images: Mutex<HashMap<vk::Image, ImageShape>>,
@@ -28,20 +25,6 @@ pub(crate) struct Scribbler {
     after_rendering: Mutex<HashMap<vk::CommandBuffer, Rendering>>,
     /// A tile of any format that cannot be cleared, none of which takes over two bytes a texel.
     tile: (vk::Buffer, vk::DeviceMemory),
-}
-
-#[derive(Clone, Copy)]
-struct ImageShape {
-    format: vk::Format,
-    extent: vk::Extent3D,
-    mips: u32,
-    layers: u32,
-}
-
-/// A `VkRenderingInfo` that owns its attachments: the colours, then depth, then stencil.
-struct Rendering {
-    info: vk::RenderingInfo<'static>,
-    attachments: Vec<vk::RenderingAttachmentInfo<'static>>,
 }
 
 impl Scribbler {
@@ -219,108 +202,5 @@ unsafe fn wait_for_everything(device: &ash::Device, commands: vk::CommandBuffer)
             &[],
             &[],
         );
-    }
-}
-
-impl Rendering {
-    /// # Safety
-    /// `info` is valid.
-    unsafe fn new(info: &vk::RenderingInfo) -> Self {
-        // SAFETY: as the caller promises.
-        let (colors, depth_stencil) = unsafe {
-            let optional = [info.p_depth_attachment, info.p_stencil_attachment];
-            (
-                items(info.p_color_attachments, info.color_attachment_count),
-                optional.map(|attachment| attachment.as_ref().copied().unwrap_or_default()),
-            )
-        };
-        let without_chain = |from: &vk::RenderingAttachmentInfo| {
-            vk::RenderingAttachmentInfo::default()
-                .image_view(from.image_view)
-                .image_layout(from.image_layout)
-                .resolve_mode(from.resolve_mode)
-                .resolve_image_view(from.resolve_image_view)
-                .resolve_image_layout(from.resolve_image_layout)
-                .load_op(from.load_op)
-                .store_op(from.store_op)
-                .clear_value(from.clear_value)
-        };
-        Self {
-            info: vk::RenderingInfo::default()
-                .flags(info.flags)
-                .render_area(info.render_area)
-                .layer_count(info.layer_count)
-                .view_mask(info.view_mask),
-            attachments: colors.iter().chain(&depth_stencil).map(without_chain).collect(),
-        }
-    }
-
-    /// # Safety
-    /// As for `vkCmdBeginRendering`, with `chain` as the `pNext`.
-    unsafe fn begin(
-        &self,
-        device: &ash::Device,
-        commands: vk::CommandBuffer,
-        chain: *const std::ffi::c_void,
-    ) {
-        let [colors @ .., depth, stencil] = &self.attachments[..] else { unreachable!() };
-        let mut info = vk::RenderingInfo { p_next: chain, ..self.info }.color_attachments(colors);
-        if !depth.image_view.is_null() {
-            info = info.depth_attachment(depth);
-        }
-        if !stencil.image_view.is_null() {
-            info = info.stencil_attachment(stencil);
-        }
-        // SAFETY: as the caller promises.
-        unsafe { device.cmd_begin_rendering(commands, &info) }
-    }
-}
-
-impl ImageShape {
-    /// Copies that cover `range`, if the format is compressed or has planes. Otherwise none.
-    fn tiles(&self, range: vk::ImageSubresourceRange) -> Vec<vk::BufferImageCopy> {
-        use vk::{Format, ImageAspectFlags as Aspect};
-        // Each plane, and how many times its sides are halved.
-        let planes: &[(Aspect, u32)] = match self.format {
-            Format::G8_B8_R8_3PLANE_420_UNORM => {
-                &[(Aspect::PLANE_0, 0), (Aspect::PLANE_1, 1), (Aspect::PLANE_2, 1)]
-            }
-            Format::G8_B8R8_2PLANE_420_UNORM => &[(Aspect::PLANE_0, 0), (Aspect::PLANE_1, 1)],
-            format
-                if (Format::BC1_RGB_UNORM_BLOCK..=Format::ASTC_4X4_SRGB_BLOCK)
-                    .contains(&format) =>
-            {
-                &[(Aspect::COLOR, 0)]
-            }
-            _ => &[],
-        };
-        let mips = range.base_mip_level..range.base_mip_level + range.level_count;
-        let layers = range.base_array_layer..range.base_array_layer + range.layer_count;
-        let mut tiles = Vec::new();
-        for (&(aspect_mask, halvings), mip_level) in
-            planes.iter().flat_map(|plane| mips.clone().map(move |mip| (plane, mip)))
-        {
-            let vk::Extent3D { width, height, depth } = self.extent;
-            let [width, height, depth] =
-                [width, height, depth].map(|side| (side >> (mip_level + halvings)).max(1));
-            let starts = |side| (0..side).step_by(TILE as usize);
-            let squares = starts(height).flat_map(|y| starts(width).map(move |x| (x, y)));
-            for ((x, y), z) in squares.flat_map(|square| (0..depth).map(move |z| (square, z))) {
-                let size =
-                    vk::Extent2D { width: TILE.min(width - x), height: TILE.min(height - y) };
-                tiles.extend(layers.clone().map(|base_array_layer| {
-                    vk::BufferImageCopy::default()
-                        .image_subresource(vk::ImageSubresourceLayers {
-                            aspect_mask,
-                            mip_level,
-                            base_array_layer,
-                            layer_count: 1,
-                        })
-                        .image_offset(vk::Offset3D { x: x as i32, y: y as i32, z: z as i32 })
-                        .image_extent(size.into())
-                }));
-            }
-        }
-        tiles
     }
 }
