@@ -2,7 +2,9 @@
 
 use std::fmt;
 
+use bumpalo::Bump;
 use kiln_vulkan::Gpu;
+use sync_wrapper::SyncWrapper;
 
 use crate::error::Result;
 use crate::frame::{Draft, Executor, FrameGraph};
@@ -14,13 +16,19 @@ use crate::report::{GraphStats, PassTiming};
 /// Declare the whole frame every time, starting from [`frame`](Self::frame).
 pub struct RenderGraph {
     draft: Draft,
+    /// Holds a frame's closures. The wrapper keeps the graph `Sync`.
+    arena: SyncWrapper<Bump>,
     executor: Executor,
 }
 
 impl RenderGraph {
     /// A graph with nothing planned or allocated yet.
     pub fn new(gpu: &Gpu, options: GraphOptions) -> Self {
-        Self { draft: Draft::default(), executor: Executor::new(gpu, options) }
+        Self {
+            draft: Draft::default(),
+            arena: SyncWrapper::default(),
+            executor: Executor::new(gpu, options),
+        }
     }
 
     /// Changes the options, from the next frame on.
@@ -30,7 +38,7 @@ impl RenderGraph {
 
     /// Begins declaring a frame.
     pub fn frame(&mut self) -> FrameGraph<'_> {
-        FrameGraph::new(&mut self.executor, &mut self.draft)
+        FrameGraph::new(&mut self.executor, &mut self.draft, self.arena.get_mut())
     }
 
     /// What the last frame came to.
@@ -55,7 +63,7 @@ impl RenderGraph {
     ///
     /// A graph that keeps running does this by itself. Call it for one that will be idle.
     pub fn release_unused(&mut self) {
-        self.draft = Draft::default();
+        (self.draft, self.arena) = Default::default();
         self.executor.release_unused();
     }
 }

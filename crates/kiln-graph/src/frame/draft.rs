@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use bumpalo::Bump;
+
 use crate::declare::{
     Declaration, FrameNumber, Names, Origin, RawId, Resource, Scratch, Shape, ViewKind,
 };
@@ -24,8 +26,9 @@ pub(crate) struct Draft {
 
 /// The part of a draft that borrows from the caller, and so lasts for one frame only.
 pub(super) struct Callbacks<'a> {
-    /// One for each finished pass, until it runs.
-    pub finished: Vec<Option<Callback<'a>>>,
+    pub arena: &'a Bump,
+    /// One for each finished pass.
+    pub finished: Vec<Callback<'a>>,
     /// Those of the pass being declared.
     pub bindings: Bindings<'a>,
 }

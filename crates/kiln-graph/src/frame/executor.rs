@@ -44,7 +44,7 @@ impl Executor {
     pub(super) fn execute(
         &mut self,
         draft: &mut Draft,
-        callbacks: &mut [Option<Callback<'_>>],
+        callbacks: &[Callback<'_>],
         recorder: &mut Recorder,
     ) -> Result<()> {
         let _span = tracing::trace_span!("render graph").entered();
@@ -65,7 +65,7 @@ impl Executor {
     fn record(
         &mut self,
         draft: &mut Draft,
-        callbacks: &mut [Option<Callback<'_>>],
+        callbacks: &[Callback<'_>],
         recorder: &mut Recorder,
     ) -> Result<()> {
         let Self { gpu, options, names, persistents, .. } = self;

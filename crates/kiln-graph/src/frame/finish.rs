@@ -13,17 +13,20 @@ use crate::run::{Callback, CommandPass, DrawPass, Failure, RawPass};
 impl<'a> PassBuilder<'_, 'a> {
     /// Makes it a graphics pass. Its clears happen even if nothing is drawn.
     pub fn draw(self, record: impl FnOnce(&mut DrawPass<'_>) -> PassResult + 'a) {
-        self.finish(PassKind::Draw, Callback::Draw(Box::new(|pass| Ok(record(pass)?))));
+        let callback = Callback::draw(self.arena(), |pass| Ok(record(pass)?));
+        self.finish(PassKind::Draw, callback);
     }
 
     /// Makes it a compute pass.
     pub fn dispatch(self, record: impl FnOnce(&mut CommandPass<'_>) -> PassResult + 'a) {
-        self.finish(PassKind::Dispatch, Callback::Commands(Box::new(|pass| Ok(record(pass)?))));
+        let callback = Callback::commands(self.arena(), |pass| Ok(record(pass)?));
+        self.finish(PassKind::Dispatch, callback);
     }
 
     /// Makes it a transfer pass.
     pub fn copy(self, record: impl FnOnce(&mut CommandPass<'_>) -> PassResult + 'a) {
-        self.finish(PassKind::Copy, Callback::Commands(Box::new(|pass| Ok(record(pass)?))));
+        let callback = Callback::commands(self.arena(), |pass| Ok(record(pass)?));
+        self.finish(PassKind::Copy, callback);
     }
 
     /// Makes it a pass of Vulkan calls that Kiln does not wrap. It may declare any use but a clear
@@ -32,7 +35,8 @@ impl<'a> PassBuilder<'_, 'a> {
     /// Shaders are taken to use its resources in every stage, unless
     /// [`in_stages`](Self::in_stages) says otherwise.
     pub fn raw(self, record: impl FnOnce(&mut RawPass<'_>) -> PassResult + 'a) {
-        self.finish(PassKind::Raw, Callback::Raw(Box::new(|pass| Ok(record(pass)?))));
+        let callback = Callback::raw(self.arena(), |pass| Ok(record(pass)?));
+        self.finish(PassKind::Raw, callback);
     }
 }
 
@@ -44,7 +48,7 @@ impl<'a> PassBuilder<'_, 'a> {
     where
         E: Display + Debug + Send + Sync + 'static,
     {
-        let callback = Callback::Draw(Box::new(|pass| record(pass).map_err(Failure::returned)));
+        let callback = Callback::draw(self.arena(), |pass| record(pass).map_err(Failure::returned));
         self.finish(PassKind::Draw, callback);
     }
 
@@ -53,7 +57,8 @@ impl<'a> PassBuilder<'_, 'a> {
     where
         E: Display + Debug + Send + Sync + 'static,
     {
-        let callback = Callback::Commands(Box::new(|pass| record(pass).map_err(Failure::returned)));
+        let callback =
+            Callback::commands(self.arena(), |pass| record(pass).map_err(Failure::returned));
         self.finish(PassKind::Dispatch, callback);
     }
 
@@ -62,7 +67,8 @@ impl<'a> PassBuilder<'_, 'a> {
     where
         E: Display + Debug + Send + Sync + 'static,
     {
-        let callback = Callback::Commands(Box::new(|pass| record(pass).map_err(Failure::returned)));
+        let callback =
+            Callback::commands(self.arena(), |pass| record(pass).map_err(Failure::returned));
         self.finish(PassKind::Copy, callback);
     }
 
@@ -71,7 +77,7 @@ impl<'a> PassBuilder<'_, 'a> {
     where
         E: Display + Debug + Send + Sync + 'static,
     {
-        let callback = Callback::Raw(Box::new(|pass| record(pass).map_err(Failure::returned)));
+        let callback = Callback::raw(self.arena(), |pass| record(pass).map_err(Failure::returned));
         self.finish(PassKind::Raw, callback);
     }
 }

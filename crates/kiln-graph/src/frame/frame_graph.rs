@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 
+use bumpalo::Bump;
 use kiln_vulkan::{Buffer, Recorder, Texture, TextureDesc};
 
 use super::draft::{Callbacks, Draft};
@@ -10,7 +11,7 @@ use super::pass_builder::PassBuilder;
 use crate::declare::{BufferId, History, Origin, Shape, TextureId};
 use crate::error::Result;
 use crate::objects::{External, Half, PersistentKey};
-use crate::run::Bindings;
+use crate::run::{Bindings, reset_arena};
 
 /// One frame of a [`RenderGraph`](crate::RenderGraph). Its passes' closures may borrow anything
 /// that lives for `'a`.
@@ -25,10 +26,19 @@ pub struct FrameGraph<'a> {
 }
 
 impl<'a> FrameGraph<'a> {
-    pub(crate) fn new(executor: &'a mut Executor, draft: &'a mut Draft) -> Self {
+    pub(crate) fn new(
+        executor: &'a mut Executor,
+        draft: &'a mut Draft,
+        arena: &'a mut Bump,
+    ) -> Self {
         draft.begin();
+        reset_arena(arena);
         let finished = Vec::with_capacity(executor.plans.current.declaration.passes.len());
-        Self { executor, draft, callbacks: Callbacks { finished, bindings: Bindings::default() } }
+        Self {
+            executor,
+            draft,
+            callbacks: Callbacks { arena, finished, bindings: Bindings::default() },
+        }
     }
 
     /// A transient texture: it exists from its first use in this frame to its last.
@@ -118,8 +128,8 @@ impl<'a> FrameGraph<'a> {
     ///
     /// A mistake in the declaration records nothing. After a failure in a pass, the recorder holds
     /// part of the frame, and may be dropped or submitted.
-    pub fn execute(mut self, recorder: &mut Recorder) -> Result<()> {
-        self.executor.execute(self.draft, &mut self.callbacks.finished, recorder)
+    pub fn execute(self, recorder: &mut Recorder) -> Result<()> {
+        self.executor.execute(self.draft, &self.callbacks.finished, recorder)
     }
 }
 

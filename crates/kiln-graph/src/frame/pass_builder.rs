@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 
+use bumpalo::Bump;
 use kiln_vulkan::desc::ShaderStages;
 use kiln_vulkan::{ClearColor, ComputePipeline, GraphicsPipeline, Load, Sampler};
 
@@ -285,15 +286,21 @@ impl<'f, 'a> PassBuilder<'f, 'a> {
         }
     }
 
-    pub(super) fn finish(self, kind: PassKind, callback: Callback<'a>) {
+    #[inline]
+    pub(super) fn arena(&self) -> &'a Bump {
+        self.callbacks.arena
+    }
+
+    pub(super) fn finish(self, kind: PassKind, mut callback: Callback<'a>) {
         let can_attach = matches!(kind, PassKind::Draw | PassKind::Raw);
         let Self { draft, callbacks, mut pass, .. } =
             if can_attach { self.add_stencil() } else { self };
-        let callback = match callbacks.bindings.is_empty() {
-            true => Ok(callback),
-            false => callback.after(std::mem::take(&mut callbacks.bindings)),
-        };
-        callbacks.finished.push(callback.map_err(|problem| draft.fail_pass(problem)).ok());
+        if !callbacks.bindings.is_empty() {
+            let bindings = std::mem::take(&mut callbacks.bindings);
+            callback.problem_with(&bindings).into_iter().for_each(|it| draft.fail_pass(it));
+            callback = callback.after(callbacks.arena, bindings);
+        }
+        callbacks.finished.push(callback);
         (pass.kind, pass.uses.end) = (kind, draft.declaration.uses.len());
         draft.declaration.passes.push(pass);
     }

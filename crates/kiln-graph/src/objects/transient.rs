@@ -1,7 +1,7 @@
 //! Makes a plan's transients in heaps, reusing what the last plan made.
 
 use ahash::AHashMap;
-use kiln_vulkan::{Gpu, Heap, ImplicitUsage, MemoryRequirements, Result};
+use kiln_vulkan::{Gpu, Heap, MemoryRequirements, Result};
 
 use super::heaps::Heaps;
 use super::index::ObjectIndex;
@@ -71,9 +71,7 @@ impl TransientLayout {
 
 fn with_usage(shape: &Shape, usage: Usage) -> Shape {
     let Shape::Texture(desc) = shape else { return shape.clone() };
-    // A description that names a usage asks for an ordinary texture.
-    let asked = if desc.usage.is_empty() { ImplicitUsage::empty() } else { desc.implicit_usage };
-    Shape::Texture(desc.clone().usage(usage.explicit).implicit_usage(usage.implicit | asked))
+    Shape::Texture(desc.clone().usage(usage.explicit).implicit_usage(usage.implicit))
 }
 
 fn ask_driver(gpu: &Gpu, shape: &Shape, name: &str) -> Result<MemoryRequirements> {

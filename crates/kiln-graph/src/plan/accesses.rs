@@ -9,10 +9,7 @@ use crate::declare::{Aspects, Declaration, DeclaredUse, Effect, PassKind, UseKin
 /// All the uses of one subresource, as one.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Combined {
-    /// What the uses are taken to do.
-    pub likely: Access,
-    /// All that a draw may do within what was declared: see [`possible_access`].
-    pub possible: Access,
+    pub access: Access,
     /// The aspects whose old contents are thrown away.
     pub replaced: Aspects,
     pub is_read: bool,
@@ -41,10 +38,8 @@ impl<'a> AccessSet<'a> {
         used: &DeclaredUse,
         effect: Effect,
     ) -> Result<(), LayoutConflict> {
-        let likely = likely_access(self.declaration, pass, used);
         let new = Combined {
-            likely,
-            possible: possible_access(self.declaration, used, likely),
+            access: likely_access(self.declaration, pass, used),
             replaced: match effect.replaces() {
                 true => self.declaration.aspects_of(used),
                 false => Aspects::empty(),
@@ -63,13 +58,25 @@ impl<'a> AccessSet<'a> {
         result
     }
 
+    /// Extends a use that is in the set to its [possible access](possible_access).
+    pub(super) fn widen(&mut self, pass: usize, used: &DeclaredUse) {
+        let likely = likely_access(self.declaration, pass, used);
+        let possible = possible_access(self.declaration, used, likely);
+        self.combined.update(used.resource, used.range, |old| {
+            old.map(|old| Combined {
+                access: old.access.merge(possible).unwrap_or(old.access),
+                ..old
+            })
+        });
+    }
+
     /// Whether a use by `pass` can follow those in the set without a barrier.
     pub(super) fn admits(&self, pass: usize, used: &DeclaredUse) -> bool {
         let access = likely_access(self.declaration, pass, used);
         self.combined.pieces(used.resource, used.range).filter_map(|(_, old)| old).all(|old| {
             // Writing stencil does not disturb a shader that samples depth.
-            let is_written = old.likely.writes() && used.kind != UseKind::Sampled;
-            !is_written && !access.writes() && old.likely.merge(access).is_some()
+            let is_written = old.access.writes() && used.kind != UseKind::Sampled;
+            !is_written && !access.writes() && old.access.merge(access).is_some()
         })
     }
 
@@ -78,11 +85,11 @@ impl<'a> AccessSet<'a> {
         self.resources.sort_unstable();
         self.resources.dedup();
         for resource in self.resources.drain(..) {
-            let whole = self.declaration.resources[resource].whole();
-            for (range, combined) in self.combined.pieces(resource, whole) {
-                combined.into_iter().for_each(|combined| visit(resource, range, combined));
-            }
-            self.combined.fill(resource, None);
+            self.combined.take(resource, None, |range, combined| {
+                if let Some(combined) = combined {
+                    visit(resource, range, combined);
+                }
+            });
         }
     }
 }
@@ -90,8 +97,7 @@ impl<'a> AccessSet<'a> {
 impl Combined {
     fn merge(self, other: Self) -> Option<Self> {
         Some(Self {
-            likely: self.likely.merge(other.likely)?,
-            possible: self.possible.merge(other.possible)?,
+            access: self.access.merge(other.access)?,
             replaced: self.replaced | other.replaced,
             is_read: self.is_read || other.is_read,
         })

@@ -34,7 +34,9 @@ pub(super) fn pass(pass: NamedPass<'_>, accesses: &mut AccessSet<'_>) -> Result<
         if let Some(problem) = problem {
             return Err(invalid_use(pass, used, problem));
         }
-        targets.extend(used.kind.is_target().then_some(used));
+        if used.kind.is_target() {
+            targets.push(used);
+        }
     }
     if kind == PassKind::Draw {
         check_target(pass, &targets)?;

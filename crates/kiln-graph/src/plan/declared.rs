@@ -28,7 +28,7 @@ impl DeclaredIndex {
     /// Adds the next pass, and empties `accesses`, which holds its uses.
     pub(super) fn push(&mut self, accesses: &mut AccessSet<'_>) {
         accesses.drain(|resource, range, combined| {
-            self.ranges.push(DeclaredRange { resource, range, access: combined.likely });
+            self.ranges.push(DeclaredRange { resource, range, access: combined.access });
         });
         self.ends.push(self.ranges.len());
     }

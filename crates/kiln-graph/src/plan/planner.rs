@@ -33,10 +33,10 @@ impl Plan {
         let mut uses = settle_loads(declaration, names)?;
         let passes = cull(declaration, &mut uses);
         let usages = usages(declaration, &passes);
-        let mut schedule = Schedule::new(declaration, &uses, passes);
+        let mut schedule = Schedule::new(declaration, &uses, &usages, passes);
         if reordering {
             let order = reorder(declaration, &uses, &schedule.passes);
-            let reordered = Schedule::new(declaration, &uses, order);
+            let reordered = Schedule::new(declaration, &uses, &usages, order);
             if cost(declaration, &reordered) <= cost(declaration, &schedule) {
                 schedule = reordered;
             }

@@ -8,6 +8,7 @@ use super::accesses::AccessSet;
 use super::contents::PlannedUse;
 use super::subresource_map::SubresourceMap;
 use super::target::{PlannedTarget, ScopeKey, keeps_attachments};
+use super::usage::Usage;
 use crate::declare::{Declaration, Origin, PassKind, UseKind};
 use crate::memory::Lifetime;
 
@@ -48,11 +49,13 @@ impl Schedule {
     pub(super) fn new(
         declaration: &Declaration,
         planned: &[PlannedUse],
+        usages: &[Usage],
         passes: Vec<usize>,
     ) -> Self {
         let mut scheduler = Scheduler {
             declaration,
             planned,
+            usages,
             schedule: Self {
                 passes: Vec::new(),
                 steps: Vec::with_capacity(passes.len()),
@@ -60,7 +63,7 @@ impl Schedule {
                 lifetimes: vec![None; declaration.resources.len()],
             },
             accesses: AccessSet::new(declaration),
-            is_blank: SubresourceMap::new(declaration, |it| it.origin == Origin::Transient),
+            last_access: SubresourceMap::new(declaration, |_| None),
         };
         let mut start = 0;
         for (position, &pass) in passes.iter().enumerate() {
@@ -87,11 +90,12 @@ impl Schedule {
 struct Scheduler<'a> {
     declaration: &'a Declaration,
     planned: &'a [PlannedUse],
+    usages: &'a [Usage],
     schedule: Schedule,
     /// Those of the step being built.
     accesses: AccessSet<'a>,
-    /// The subresources of transients that no step has used yet.
-    is_blank: SubresourceMap<bool>,
+    /// Of each subresource, in the steps so far.
+    last_access: SubresourceMap<Option<Access>>,
 }
 
 impl Scheduler<'_> {
@@ -120,25 +124,38 @@ impl Scheduler<'_> {
             && happening(next).all(|it| it.kind.is_attachment() || self.accesses.admits(next, it))
     }
 
-    /// Turns the accesses into transitions, as few as rectangles allow.
+    /// Turns the accesses into transitions, as few as rectangles allow. A read that is like the
+    /// last needs none, if nothing can have changed the layout in between.
     fn end_step(&mut self, all: &[usize], passes: Range<usize>) {
-        let Self { declaration, planned, schedule, accesses, is_blank } = self;
-        let target = match declaration.passes[all[passes.start]].kind == PassKind::Draw {
-            true => PlannedTarget::new(declaration, planned, &all[passes.clone()]),
+        let Self { declaration, planned, usages, schedule, accesses, last_access } = self;
+        let (members, kind) = (&all[passes.clone()], declaration.passes[all[passes.start]].kind);
+        let target = match kind == PassKind::Draw {
+            true => PlannedTarget::new(declaration, planned, members),
             false => PlannedTarget::default(),
         };
-        let is_resumable = target.is_resumable();
+        if !target.is_resumable() {
+            for &pass in members {
+                let reads = declaration.uses_of(pass).filter(|(_, used)| !used.effect.writes());
+                reads.for_each(|(_, used)| accesses.widen(pass, used));
+            }
+        }
         let (start, step) = (schedule.transitions.len(), schedule.steps.len());
         accesses.drain(|resource, range, combined| {
-            let declared = &declaration.resources[resource];
-            let is_replaced = combined.replaced.contains(declared.aspects()) && !combined.is_read;
-            let access = if is_resumable { combined.likely } else { combined.possible };
-            for (range, was_blank) in is_blank.pieces(resource, range) {
+            let (declared, access) = (&declaration.resources[resource], combined.access);
+            let is_replaced = !combined.is_read && combined.replaced.contains(declared.aspects());
+            // A raw pass tells the recorder what it does through its transitions.
+            let can_skip =
+                !access.writes() && kind != PassKind::Raw && usages[resource].has_one_read_layout;
+            for (range, last) in last_access.pieces(resource, range) {
+                if can_skip && last == Some(access) {
+                    continue;
+                }
+                let was_blank = last.is_none() && declared.origin == Origin::Transient;
                 let discards = (was_blank || is_replaced) && declared.texture().is_some();
                 schedule.transitions.push(PlannedTransition { resource, range, access, discards });
                 join_last(&mut schedule.transitions, start);
             }
-            is_blank.update(resource, range, |_| false);
+            last_access.update(resource, range, |_| Some(access));
             let lifetime = &mut schedule.lifetimes[resource];
             lifetime.get_or_insert(Lifetime { first: step, last: step }).last = step;
         });

@@ -45,17 +45,29 @@ impl<T: Copy + Eq> SubresourceMap<T> {
         })
     }
 
+    #[inline]
     pub(super) fn update(
         &mut self,
         resource: usize,
         range: SubresourceRange,
         mut change: impl FnMut(T) -> T,
     ) {
+        match &mut self.0[resource] {
+            (whole, Values::Uniform(value)) if *whole == range => *value = change(*value),
+            (_, Values::Uniform(_) | Values::Mixed(_)) => {
+                self.update_pieces(resource, range, &mut change)
+            }
+        }
+    }
+
+    fn update_pieces(
+        &mut self,
+        resource: usize,
+        range: SubresourceRange,
+        change: &mut dyn FnMut(T) -> T,
+    ) {
         let (whole, values) = &mut self.0[resource];
         if let Values::Uniform(value) = values {
-            if range == *whole {
-                return *value = change(*value);
-            }
             let layers = RangeMap::from_iter([(whole.layers(), *value)]);
             *values = Values::Mixed(vec![layers; whole.mips().len()]);
         }
@@ -67,8 +79,20 @@ impl<T: Copy + Eq> SubresourceMap<T> {
         }
     }
 
-    /// Gives all of a resource one value.
-    pub(super) fn fill(&mut self, resource: usize, value: T) {
+    /// Visits the pieces of a whole resource, and leaves all of it with `value`.
+    #[inline]
+    pub(super) fn take(
+        &mut self,
+        resource: usize,
+        value: T,
+        mut visit: impl FnMut(SubresourceRange, T),
+    ) {
+        match self.0[resource] {
+            (whole, Values::Uniform(old)) => visit(whole, old),
+            (whole, Values::Mixed(_)) => {
+                self.pieces(resource, whole).for_each(|(range, old)| visit(range, old));
+            }
+        }
         self.0[resource].1 = Values::Uniform(value);
     }
 }

@@ -12,6 +12,8 @@ pub(crate) struct PlannedTarget {
     pub colors: SmallVec<[PlannedColor; 1]>,
     pub depth: Option<PlannedDepth>,
     pub view_mask: u32,
+    /// All the textures above.
+    pub textures: SmallVec<[usize; 2]>,
 }
 
 #[derive(Debug)]
@@ -61,8 +63,14 @@ impl PlannedTarget {
             stencil: find(first, UseKind::Stencil).and_then(|(index, _)| load(index)),
             store: store(&[UseKind::Depth, UseKind::Stencil]),
         });
-        let colors = kinds.filter_map(color).collect();
-        Self { colors, depth, view_mask: view_mask(declaration, first) }
+        let colors: SmallVec<[PlannedColor; 1]> = kinds.filter_map(color).collect();
+        let mut textures = SmallVec::new();
+        for color in &colors {
+            textures.push(color.texture);
+            color.resolve.into_iter().for_each(|resolve| textures.push(resolve));
+        }
+        depth.iter().for_each(|depth| textures.push(depth.texture));
+        Self { colors, depth, view_mask: view_mask(declaration, first), textures }
     }
 
     /// Whether rendering can be interrupted without losing what was drawn.
@@ -70,12 +78,6 @@ impl PlannedTarget {
         let written = self.depth.iter().filter(|it| it.depth.or(it.stencil).is_some());
         let mut stores = self.colors.iter().map(|it| it.store).chain(written.map(|it| it.store));
         stores.all(|store| store == Store::Keep)
-    }
-
-    /// The uses that give its textures.
-    pub(crate) fn textures(&self) -> impl Iterator<Item = usize> {
-        let colors = self.colors.iter().flat_map(|it| [Some(it.texture), it.resolve]).flatten();
-        colors.chain(self.depth.as_ref().map(|depth| depth.texture))
     }
 }
 

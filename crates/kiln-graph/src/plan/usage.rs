@@ -7,7 +7,7 @@
 
 use kiln_vulkan::{ImplicitUsage, TextureUsage};
 
-use crate::declare::{Declaration, DeclaredPass, DeclaredUse, PassKind, UseKind};
+use crate::declare::{Declaration, DeclaredPass, DeclaredUse, Origin, PassKind, Resource, UseKind};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Usage {
@@ -15,13 +15,13 @@ pub(crate) struct Usage {
     /// Only transients go without any of this.
     pub implicit: ImplicitUsage,
     pub is_written: bool,
+    /// Whether it is a transient that no read can move to another layout than the last read's.
+    pub has_one_read_layout: bool,
 }
 
-/// The usage of each resource, for the passes that run.
+/// The usage of each resource, for its description and the passes that run.
 pub(super) fn usages(declaration: &Declaration, passes: &[usize]) -> Vec<Usage> {
-    let (explicit, implicit) = (TextureUsage::empty(), ImplicitUsage::empty());
-    let mut all =
-        vec![Usage { explicit, implicit, is_written: false }; declaration.resources.len()];
+    let mut all: Vec<_> = declaration.resources.iter().map(described).collect();
     for &index in passes {
         let (pass, uses) = (&declaration.passes[index], declaration.uses_of(index));
         // A kept pass is how a frame reads back.
@@ -36,7 +36,22 @@ pub(super) fn usages(declaration: &Declaration, passes: &[usize]) -> Vec<Usage> 
             usage.is_written |= used.effect.writes();
         }
     }
+    for (usage, resource) in all.iter_mut().zip(&declaration.resources) {
+        let is_only_sampled =
+            usage.implicit == ImplicitUsage::SAMPLED && usage.explicit == TextureUsage::ATTACHMENT;
+        usage.has_one_read_layout = resource.origin == Origin::Transient
+            && (is_only_sampled || resource.texture().is_none());
+    }
     all
+}
+
+/// A description that names a usage asks for an ordinary texture.
+fn described(resource: &Resource) -> Usage {
+    let (explicit, implicit) = match resource.texture().filter(|desc| !desc.usage.is_empty()) {
+        Some(desc) => (desc.usage, desc.implicit_usage),
+        None => (TextureUsage::empty(), ImplicitUsage::empty()),
+    };
+    Usage { explicit, implicit, is_written: false, has_one_read_layout: false }
 }
 
 fn explicit_usage(used: &DeclaredUse) -> TextureUsage {

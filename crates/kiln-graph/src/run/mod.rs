@@ -14,7 +14,7 @@ mod target;
 pub use self::args::{BufferArg, Id, SliceArg, TextureArg};
 pub use self::bindings::BindTo;
 pub(crate) use self::bindings::{Binding, Bindings};
-pub(crate) use self::callback::Callback;
+pub(crate) use self::callback::{Callback, reset_arena};
 pub(crate) use self::failure::Failure;
 pub use self::pass::{CommandPass, DrawPass, RunningPass};
 pub use self::raw::{RawImage, RawPass};

@@ -3,12 +3,12 @@
 use kiln_vulkan::{Recorder, Transition};
 use smallvec::SmallVec;
 
-use super::callback::Callback;
+use super::callback::{Callback, Closure, Raw};
 use super::failure::Failure;
 use super::pass::RunningPass;
 use super::raw::RawPass;
 use super::resources::{PassResources, audit};
-use super::target::{ClearValue, render_target};
+use super::target::{ClearValue, render};
 use crate::declare::{Declaration, FrameNumber, NamedPass, Names};
 use crate::error::{PassResult, Result};
 use crate::objects::{FrameObjects, Indexes, Object};
@@ -31,22 +31,14 @@ pub(crate) struct Recording<'a> {
 
 impl<'a> Recording<'a> {
     /// Records every pass that was not culled. `callbacks` has one for each that was declared.
-    pub(crate) fn run(
-        mut self,
-        callbacks: &mut [Option<Callback<'_>>],
-        recorder: &mut Recorder,
-    ) -> Result<()> {
+    pub(crate) fn run(mut self, callbacks: &[Callback<'_>], recorder: &mut Recorder) -> Result<()> {
         self.barriers.start(recorder);
         let recorded = self.steps(callbacks, recorder);
         self.barriers.stop(recorder);
         recorded
     }
 
-    fn steps(
-        &mut self,
-        callbacks: &mut [Option<Callback<'_>>],
-        recorder: &mut Recorder,
-    ) -> Result<()> {
+    fn steps(&mut self, callbacks: &[Callback<'_>], recorder: &mut Recorder) -> Result<()> {
         recorder.take_touches(drop);
         if let Some(stopwatch) = &mut self.stopwatch {
             stopwatch.start(recorder)?;
@@ -54,11 +46,10 @@ impl<'a> Recording<'a> {
         let schedule = &self.plan.schedule;
         for (number, step) in schedule.steps.iter().enumerate() {
             for &pass in schedule.passes_of(step) {
-                let Some(callback) = callbacks[pass].take() else { continue };
                 if self.has_labels {
                     recorder.begin_label(&self.names.passes[pass]);
                 }
-                let recorded = self.pass((number, step), pass, callback, recorder);
+                let recorded = self.pass((number, step), pass, &callbacks[pass], recorder);
                 if self.has_labels {
                     recorder.end_label();
                 }
@@ -75,27 +66,30 @@ impl<'a> Recording<'a> {
         &mut self,
         (number, step): (usize, &Step),
         pass: usize,
-        callback: Callback<'_>,
+        callback: &Callback<'_>,
         recorder: &mut Recorder,
     ) -> Result<(), Failure> {
         let passes = self.plan.schedule.passes_of(step);
         let transitions = self.plan.schedule.transitions_of(step);
         let before_the_step = Cause { step: number, pass: None };
-        match callback {
+        match *callback {
             Callback::Draw(record) => {
                 let commands = if pass == passes[0] {
                     self.transition(transitions, before_the_step, recorder)?;
                     let (uses, objects) = (&self.declaration.uses, &mut self.objects);
-                    recorder.render(&render_target(&step.target, uses, self.clears, objects)?)?
+                    render(&step.target, uses, self.clears, objects, recorder)?
                 } else {
                     recorder.next_pass()?
                 };
-                record(&mut RunningPass { commands, resources: self.resources(pass) })?;
+                record.call(&mut RunningPass { commands, resources: self.resources(pass) })?;
             }
             Callback::Commands(record) => {
                 self.transition(transitions, before_the_step, recorder)?;
                 recorder.reset_bindings();
-                record(&mut RunningPass { commands: recorder, resources: self.resources(pass) })?;
+                record.call(&mut RunningPass {
+                    commands: recorder,
+                    resources: self.resources(pass),
+                })?;
             }
             Callback::Raw(record) => {
                 let recorded = self.raw_pass(transitions, pass, record, recorder);
@@ -144,7 +138,7 @@ impl<'a> Recording<'a> {
         &mut self,
         planned: &[PlannedTransition],
         pass: usize,
-        record: impl FnOnce(&mut RawPass<'_>) -> Result<(), Failure>,
+        record: &dyn Closure<Raw>,
         recorder: &mut Recorder,
     ) -> Result<(), Failure> {
         let (mut textures, mut buffers, mut spans) = (Vec::new(), Vec::new(), Vec::new());
@@ -170,7 +164,7 @@ impl<'a> Recording<'a> {
             |device, command_buffer| {
                 let resources = self.resources(pass);
                 recorded =
-                    record(&mut RawPass { device, command_buffer, spans: &spans, resources });
+                    record.call(&mut RawPass { device, command_buffer, spans: &spans, resources });
             },
         )?;
         recorded

@@ -1,6 +1,6 @@
 //! A planned target with this frame's textures and clear values.
 
-use kiln_vulkan::{ClearColor, Load, RenderTarget, TRANSPARENT, Texture};
+use kiln_vulkan::{ClearColor, Load, Pass, Recorder, RenderTarget, Store, TRANSPARENT, Texture};
 
 use crate::declare::DeclaredUse;
 use crate::error::PassResult;
@@ -23,14 +23,15 @@ impl Default for ClearValue {
     }
 }
 
-/// `uses` and `clears` are those of the whole frame.
-pub(super) fn render_target<'a>(
+/// Requests the target. `uses` and `clears` are those of the whole frame.
+pub(super) fn render<'a, 'r>(
     planned: &PlannedTarget,
     uses: &[DeclaredUse],
     clears: &[ClearValue],
     objects: &'a mut FrameObjects<'_>,
-) -> PassResult<RenderTarget<'a>> {
-    for used in planned.textures().map(|index| &uses[index]) {
+    recorder: &'r mut Recorder,
+) -> PassResult<Pass<'r>> {
+    for used in planned.textures.iter().map(|&index| &uses[index]) {
         if let Some(Object::Texture(views)) = objects.get_mut(used.resource) {
             views.prepare(used.range)?;
         }
@@ -44,15 +45,18 @@ pub(super) fn render_target<'a>(
     };
     let values = |load: Load<usize>| load.map(|index| clears[index]);
 
-    let mut target = RenderTarget::new().multiview(planned.view_mask);
+    // Each call moves the whole target, so none is made that would only repeat a default.
+    let mut target = RenderTarget::new();
     for color in &planned.colors {
         let Some(attachment) = texture(color.texture) else { continue };
         target = match color.load {
             Load::Clear(index) => target.cleared(attachment, clears[index].color),
             Load::Keep => target.color(attachment, Load::Keep),
             Load::Discard => target.color(attachment, Load::Discard),
+        };
+        if color.store != Store::default() {
+            target = target.store(color.store);
         }
-        .store(color.store);
         if let Some(resolve) = color.resolve.and_then(texture) {
             target = target.resolve(resolve);
         }
@@ -69,5 +73,8 @@ pub(super) fn render_target<'a>(
             target = target.stencil(values(load).map(|it| it.stencil));
         }
     }
-    Ok(target)
+    if planned.view_mask != 0 {
+        target = target.multiview(planned.view_mask);
+    }
+    recorder.render(&target)
 }

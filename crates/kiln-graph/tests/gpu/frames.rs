@@ -119,3 +119,35 @@ fn views_that_do_not_overlap_are_imported_apart(t: &Test) -> TestResult {
     assert_pixels(&canvas, &[RED, TRANSPARENT, TRANSPARENT, RED]);
     Ok(())
 }
+
+#[gpu_test]
+fn every_closure_is_dropped_with_its_frame(t: &Test) -> TestResult {
+    let studio = Studio::new(t)?;
+    let (mut graph, captured) = (studio.graph(), std::rc::Rc::new(()));
+    for executes in [true, false] {
+        let mut frame = graph.frame();
+        // Of each pair, one runs and one is culled.
+        for (is_kept, binds) in [(true, true), (false, true), (true, false), (false, false)] {
+            let (target, captured) = (frame.texture("target", rgba(1, 1)), captured.clone());
+            let pass = frame.pass("holder").attach(target);
+            let pass = if is_kept { pass.keep() } else { pass };
+            if binds { pass.pipeline(&studio.paint) } else { pass }.draw(move |_| {
+                drop(captured);
+                Ok(())
+            });
+        }
+        assert_eq!(std::rc::Rc::strong_count(&captured), 5);
+        if executes {
+            studio.submit(frame)?
+        } else {
+            drop(frame)
+        }
+        assert_eq!(std::rc::Rc::strong_count(&captured), 1);
+    }
+    Ok(())
+}
+
+/// A frame may be handed to code that needs its borrows for less long.
+fn _frames_are_covariant<'short, 'long: 'short>(frame: FrameGraph<'long>) -> FrameGraph<'short> {
+    frame
+}

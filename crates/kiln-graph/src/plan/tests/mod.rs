@@ -82,6 +82,25 @@ fn reordering_changes_no_result_and_adds_no_step() {
 }
 
 #[test]
+fn a_read_like_the_last_needs_no_transition() {
+    let mut repeated_reads = 0;
+    for case in (0..600).map(Case::new) {
+        let schedule = &case.plan.schedule;
+        for step in &schedule.steps {
+            let uses = schedule.passes_of(step).iter().flat_map(|&pass| case.graph.uses_of(pass));
+            for (_, used) in uses.filter(|&(index, used)| case.plan.uses[index].happens(used)) {
+                if schedule.transitions_of(step).iter().all(|it| it.resource != used.resource) {
+                    let origin = case.graph.resources[used.resource].origin;
+                    assert!(!used.effect.writes() && origin == Origin::Transient, "{used:?}");
+                    repeated_reads += 1;
+                }
+            }
+        }
+    }
+    assert!(repeated_reads > 5, "{repeated_reads}");
+}
+
+#[test]
 fn the_contents_checker_notices_a_spoiled_plan() {
     let spoilers: [fn(&mut Case); 3] = [
         |case| case.plan.uses.iter_mut().for_each(|planned| planned.is_needed = false),

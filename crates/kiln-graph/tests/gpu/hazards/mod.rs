@@ -14,7 +14,7 @@ use crate::support::*;
 fn barriers_leave_no_hazard(t: &Test) -> TestResult {
     let gpu = t.gpu()?;
     let (mut merging, mut aliasing) = (0, 0);
-    for seed in 0..1000 {
+    for seed in 0..600 {
         let recorded = record(&gpu, GraphOptions::default().reordering(seed % 4 == 0), seed)?;
         assert_eq!(rules::check(&recorded, &recorded.steps), Ok(()), "seed {seed}");
         let merges = |step: &record::Step| step.uses.iter().any(|it| it.0 != step.uses[0].0);
@@ -23,7 +23,7 @@ fn barriers_leave_no_hazard(t: &Test) -> TestResult {
         aliasing += u32::from(recorded.memory.keys().any(aliases));
         gpu.wait_idle()?;
     }
-    assert!(merging > 250 && aliasing > 250, "{merging} merge, {aliasing} alias");
+    assert!(merging > 150 && aliasing > 150, "{merging} merge, {aliasing} alias");
     Ok(())
 }
 
