@@ -47,6 +47,9 @@ pub(crate) struct Warm {
     /// Fail if the device cannot build every pipeline
     #[arg(long)]
     strict: bool,
+    /// Print what the driver says of each compiled shader, such as its registers and instructions
+    #[arg(long)]
+    statistics: bool,
     #[command(flatten)]
     device: DeviceArgs,
 }
@@ -83,7 +86,7 @@ impl Warm {
         let device = self.device.open()?;
         let options =
             self.cache_dir.iter().fold(PipelineCacheOptions::default(), PipelineCacheOptions::dir);
-        let cache = PipelineCache::new(&device, options)?;
+        let cache = PipelineCache::new(&device, options.capture_statistics(self.statistics))?;
 
         let progress = terminal::progress("Warming", manifest.len());
         let warm_up = cache.warm_up(&manifest);
@@ -97,6 +100,9 @@ impl Warm {
         progress.finish_and_clear();
         cache.save()?;
 
+        if self.statistics {
+            write_statistics(&cache, out)?;
+        }
         for skipped in &report.skipped {
             writeln!(
                 out,
@@ -110,6 +116,20 @@ impl Warm {
         ensure!(!self.strict || skipped == 0, "{} cannot be built", counted(skipped, "pipeline"));
         Ok(())
     }
+}
+
+fn write_statistics(cache: &PipelineCache, out: &mut impl Write) -> anyhow::Result<()> {
+    let pipelines = cache.list();
+    if pipelines.iter().all(|pipeline| pipeline.executables.is_empty()) {
+        tracing::warn!(
+            "the driver gave no statistics: it needs VK_KHR_pipeline_executable_properties"
+        );
+    }
+    for pipeline in pipelines.iter().filter(|pipeline| !pipeline.executables.is_empty()) {
+        writeln!(out, "{} ({:?})", printable(&pipeline.key), pipeline.form)?;
+        pipeline.executables.iter().try_for_each(|it| writeln!(out, "    {}", printable(it)))?;
+    }
+    Ok(())
 }
 
 fn manifest_at(path: &Path) -> PathBuf {

@@ -109,3 +109,15 @@ fn what_the_device_cannot_build_is_reported_and_fails_only_a_strict_run(t: &Test
     assert_eq!(kiln(t, &format!("{arguments} --strict"))?.status.code(), Some(1));
     Ok(())
 }
+
+#[gpu_test]
+fn warming_prints_the_drivers_statistics_or_says_that_it_has_none(t: &Test) -> TestResult {
+    record(t, "recorded", |desc| desc.blend(Blend::ALPHA))?;
+    let run = kiln(t, "manifest warm recorded --statistics")?.success()?;
+    let has_statistics = run.stdout.contains("\n    ");
+    assert_ne!(has_statistics, run.stderr.contains("no statistics"), "{run:?}");
+    let is_radv = t.device()?.capabilities().name().contains("RADV");
+    assert_eq!(run.stdout.contains("VGPRs"), is_radv, "{}", run.stdout);
+    assert!(run.stdout.ends_with(": 2 ready, 0 skipped\n"), "{}", run.stdout);
+    Ok(())
+}
