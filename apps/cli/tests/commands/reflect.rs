@@ -115,7 +115,7 @@ fn a_name_stays_text() {
 
 #[test]
 fn what_cannot_be_reflected_gives_one_message() {
-    let project = Project::new(&[("a.wgsl", SHADER), ("empty.spv", ""), ("a.hlsl", "")]);
+    let project = Project::new(&[("a.wgsl", SHADER), ("empty.spv", ""), ("a.metal", "")]);
     // `OpEntryPoint` of any length, from the fragment model to the mesh model.
     project.succeeds("compile a.wgsl --out .");
     let bytes = fs::read(project.path("a.wgsl.fs.spv")).unwrap();
@@ -125,7 +125,7 @@ fn what_cannot_be_reflected_gives_one_message() {
     for (file, message) in [
         ("edited.spv", "`fs` is for the MeshEXT stage"),
         ("empty.spv", "empty.spv: invalid SPIR-V"),
-        ("a.hlsl", "unknown kind of shader"),
+        ("a.metal", "unknown kind of shader"),
         ("gone.wgsl", "cannot read gone.wgsl"),
         (".", "is a folder"),
     ] {
