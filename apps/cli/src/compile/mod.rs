@@ -32,6 +32,9 @@ pub(crate) struct Compile {
     /// Compile with a flag off and on, or with each value; repeat it for every combination
     #[arg(long, value_name = "NAME[=A,B]")]
     vary: Vec<Define>,
+    /// In a folder, compile Slang and HLSL too
+    #[arg(long)]
+    slang: bool,
     #[command(flatten)]
     shader: ShaderArgs,
 }
@@ -76,6 +79,9 @@ impl Compile {
             return Ok(vec![self.shader.load(&library, &name)]);
         }
         let mut files = library.files()?;
+        if self.slang {
+            files.extend(library.slang_files()?);
+        }
         files.retain(|file| {
             Path::new(file).starts_with(&name) && !is_spirv(file) && !library.is_import_only(file)
         });

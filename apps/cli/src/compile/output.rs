@@ -34,13 +34,14 @@ impl<'a> Output<'a> {
             .with_context(|| format!("cannot write {}", path.display()))
     }
 
-    /// `FILE[+DEFINE]...[.ENTRY].spv`. GLSL has only `main`, so it goes without the entry point.
+    /// `FILE[+DEFINE]...[.ENTRY].spv`. A file for one stage has only `main`, which is left out.
     fn path(&self, job: &Job, module: &Module) -> PathBuf {
         let mut name = job.source.name().to_owned();
         for define in job.variant {
             name += &format!("+{}", escape(define));
         }
-        if Language::of_file(job.source.name()) == Some(Language::Wgsl) {
+        let language = Language::of_file(job.source.name());
+        if matches!(language, Some(Language::Wgsl | Language::Slang | Language::Hlsl(None))) {
             name += &format!(".{}", escape(module.entry_point()));
         }
         self.folder.join(name + ".spv")

@@ -110,3 +110,13 @@ fn nothing_to_read_or_nowhere_to_write_is_an_error() {
         assert!(errors.contains(message), "{errors}");
     }
 }
+
+#[test]
+fn a_folders_slang_is_compiled_only_on_request() {
+    let slang = "[shader(\"compute\")] [numthreads(9, 1, 1)] void fill() {}";
+    let project = Project::new(&[("src/a.comp", GLSL), ("src/b.slang", slang)]);
+    project.succeeds("compile src --out out");
+    assert_eq!(project.files_in("out"), ["a.comp.spv"]);
+    project.succeeds("compile src --out out --slang");
+    assert_eq!(width(&project, "out/b.slang.fill.spv"), 9);
+}
