@@ -15,6 +15,7 @@ mod run;
 mod compat;
 mod features;
 mod install;
+mod instructions;
 mod lint;
 mod shaders;
 mod test;
@@ -44,6 +45,8 @@ enum Task {
     Compat(compat::Options),
     /// Package and install Kiln outside the checkout, and run the result
     Install,
+    /// Count Kiln's instructions a draw under callgrind, and fail if they have risen
+    Instructions(instructions::Options),
     /// Measure Kiln beside other libraries
     #[command(disable_help_flag = true)]
     Bench(Arguments),
@@ -74,6 +77,7 @@ impl Task {
             Self::Lint(options) => lint::run(workspace, &options)?,
             Self::Features => features::run(workspace)?,
             Self::Compat(options) => compat::run(workspace, &options)?,
+            Self::Instructions(options) => instructions::run(workspace, &options)?,
             Self::Install => install::run(workspace)?,
         }
         Ok(ExitCode::SUCCESS)

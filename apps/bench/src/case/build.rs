@@ -7,7 +7,7 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 
-use super::Bench;
+use super::bench::Bench;
 use crate::library::Library;
 use crate::measure::wall_time;
 use crate::report::Mode::Overhead;

@@ -1,4 +1,4 @@
-//! The cost of a frame: `steady`, `churn`, `materials`, `streaming` and `graph`.
+//! The cost of a frame: `steady`, `churn`, `materials`, `streaming`, `state`, `uniforms` and `graph`.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use kiln_test_layer::Commands;
 
-use super::{Bench, Case, check_scene};
+use super::bench::Bench;
+use super::check::{check_frame, check_scene};
 use crate::library::{KilnScene, Library, SceneRenderer, Style};
 use crate::measure::{Samples, cpu_time, heap};
 use crate::report::Mode;
@@ -22,6 +23,7 @@ struct Entrant {
     name: String,
     library: Library,
     renderer: Box<dyn SceneRenderer>,
+    scene: Arc<Scene>,
     /// The draws or passes in a frame.
     items: f64,
     /// A scene at ten times the size is timed only with its commands dropped.
@@ -29,10 +31,10 @@ struct Entrant {
     frames: usize,
 }
 
-pub fn run(bench: &mut Bench, case: Case, work: Work, size: usize) -> Result<()> {
-    let item = if work == Work::Graph { "pass" } else { "draw" };
+pub fn run(bench: &mut Bench, work: Work) -> Result<()> {
+    let item = work.item();
     bench.set_commands(Commands::Forward);
-    let mut entrants = enter(bench, case, work, size)?;
+    let mut entrants = enter(bench, work)?;
     for entrant in &mut entrants {
         entrant.count(bench, item)?;
     }
@@ -48,6 +50,11 @@ pub fn run(bench: &mut Bench, case: Case, work: Work, size: usize) -> Result<()>
             }
         }
         for (entrant, samples) in timed {
+            if mode == Mode::Driver {
+                let Entrant { name, library, renderer, scene, frames, .. } = entrant;
+                check_frame(&mut **renderer, scene, *frames - 1)
+                    .with_context(|| format!("{library}'s last timed frame of {name}"))?;
+            }
             bench.results.add_samples(
                 &entrant.name,
                 entrant.library,
@@ -61,16 +68,9 @@ pub fn run(bench: &mut Bench, case: Case, work: Work, size: usize) -> Result<()>
 }
 
 /// Loads the scene in every library, and in Kiln's other styles and at ten times the size.
-fn enter(bench: &mut Bench, case: Case, work: Work, size: usize) -> Result<Vec<Entrant>> {
-    let styles: &[_] = match work {
-        Work::Materials => {
-            &[("", Style::Usual), ("/per-draw", Style::PerDraw), ("/bindless", Style::Bindless)]
-        }
-        Work::Graph => &[("", Style::Usual), ("/afresh", Style::Afresh)],
-        _ => &[("", Style::Usual)],
-    };
-    let mut entrants = Vec::new();
-    for library in bench.libraries.clone() {
+fn enter(bench: &mut Bench, work: Work) -> Result<Vec<Entrant>> {
+    let (case, size, mut entrants) = (work.name(), work.size(), Vec::new());
+    for library in bench.libraries.clone().into_iter().filter(|library| library.draws(work)) {
         if library != Library::Kiln {
             let scene = Scene::new(work, library.frame_size(work, size));
             entrants.push(Entrant::new(bench, case.to_string(), library, scene, |scene| {
@@ -78,7 +78,7 @@ fn enter(bench: &mut Bench, case: Case, work: Work, size: usize) -> Result<Vec<E
             })?);
             continue;
         }
-        for &(suffix, style) in styles {
+        for &(suffix, style) in Style::of(work) {
             if !style.is_supported()? {
                 continue;
             }
@@ -130,6 +130,7 @@ impl Entrant {
             library,
             renderer,
             items: scene.draws.len() as f64,
+            scene,
             enlarged: false,
             frames: 1,
         })

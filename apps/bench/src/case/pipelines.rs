@@ -1,15 +1,17 @@
 //! The cost of making pipelines: `variants`, `stutter` and `startup`.
 //!
 //! Commands are dropped while these are measured, since a software driver does its real compiling
-//! when it first executes a draw. The layer's delay stands in for a hardware driver's compiler.
+//! when it first executes a draw. So their times mean something only on RADV or on hardware.
 
 use std::collections::HashSet;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use kiln_test_layer::{BuildKind, Call, Commands};
+use kiln_graph::prelude::Policy;
+use kiln_test_layer::{BuildKind, Call, Commands, executes_commands};
 
-use super::{Bench, check_picture};
+use super::bench::Bench;
+use super::check::check_picture;
 use crate::library::{KilnVariants, Library, VariantRenderer};
 use crate::measure::{Samples, heap, wall_time};
 use crate::report::Mode::Overhead;
@@ -18,8 +20,6 @@ use crate::work::{Picture, Shader, TargetFormat, VariantDraw};
 const PROGRAMS: usize = 8;
 /// How many combinations are drawn through the driver to compare pictures.
 const SAMPLE: usize = 45;
-const STUTTER_DELAY: Duration = Duration::from_millis(50);
-const STARTUP_DELAY: Duration = Duration::from_millis(10);
 const STARTUP_PROGRAMS: usize = 500;
 
 /// Draws 10,000 random combinations, and counts the pipelines that reach the driver.
@@ -60,9 +60,13 @@ pub fn stutter(bench: &mut Bench) -> Result<()> {
     check_pictures(bench)?;
     let draws: Vec<_> = VariantDraw::unseen(PROGRAMS).take(200).collect();
     for library in bench.libraries.clone() {
-        bench.set_layer(Commands::CountAndDrop, STUTTER_DELAY);
-        let mut renderer = library.variants()?;
-        renderer.load(&shaders(PROGRAMS))?;
+        bench.set_commands(Commands::CountAndDrop);
+        // Kiln may leave a draw out instead of waiting, so that it could lose some.
+        let mut renderer = match library {
+            Library::Kiln => Box::new(KilnVariants::new(None, Policy::Skip)?),
+            _ => library.variants()?,
+        };
+        renderer.load(&large_shaders(PROGRAMS))?;
         draw(&mut *renderer, &VariantDraw::initial(PROGRAMS))?;
         renderer.settle();
 
@@ -84,12 +88,12 @@ pub fn stutter(bench: &mut Bench) -> Result<()> {
 pub fn startup(bench: &mut Bench) -> Result<()> {
     check_pictures(bench)?;
     for library in bench.libraries.clone() {
-        bench.set_layer(Commands::Drop, STARTUP_DELAY);
+        bench.set_commands(Commands::Drop);
         if library == Library::Kiln {
             kiln_cold_and_warm(bench)?;
             kiln_at_scale(bench)?;
         } else {
-            let time = start(&mut *library.variants()?, STARTUP_PROGRAMS)?;
+            let time = start(&mut *library.variants()?, &large_shaders(STARTUP_PROGRAMS))?;
             bench.results.add("startup", library, Overhead, milliseconds(time), "ms");
         }
     }
@@ -99,9 +103,9 @@ pub fn startup(bench: &mut Bench) -> Result<()> {
 fn kiln_cold_and_warm(bench: &mut Bench) -> Result<()> {
     let cache = tempfile::tempdir()?;
     for name in ["startup", "startup/warm"] {
-        let mut kiln = KilnVariants::new(Some(cache.path()))?;
+        let mut kiln = KilnVariants::new(Some(cache.path()), Policy::Wait)?;
         bench.layer.reset();
-        let time = start(&mut kiln, STARTUP_PROGRAMS)?;
+        let time = start(&mut kiln, &large_shaders(STARTUP_PROGRAMS))?;
         let overlap = bench.layer.report().peak_concurrent_compiles;
         let mut add = |suffix, value, unit| {
             bench.results.add(&format!("{name}{suffix}"), Library::Kiln, Overhead, value, unit)
@@ -113,15 +117,15 @@ fn kiln_cold_and_warm(bench: &mut Bench) -> Result<()> {
     Ok(())
 }
 
-/// The time and memory that a pipeline takes with no delay, among 500 and among 5,000.
+/// The time and memory that a pipeline of a small shader takes, among 500 and among 5,000.
 fn kiln_at_scale(bench: &mut Bench) -> Result<()> {
     bench.set_commands(Commands::Drop);
     for (name, programs) in
         [("startup/undelayed", STARTUP_PROGRAMS), ("startup/undelayed/10x", 10 * STARTUP_PROGRAMS)]
     {
-        let mut kiln = KilnVariants::new(None)?;
+        let mut kiln = KilnVariants::new(None, Policy::Wait)?;
         let (time, usage) = heap::meter(|| {
-            let time = start(&mut kiln, programs)?;
+            let time = start(&mut kiln, &shaders(programs))?;
             kiln.settle();
             Ok(time)
         })?;
@@ -140,26 +144,27 @@ fn kiln_at_scale(bench: &mut Bench) -> Result<()> {
     Ok(())
 }
 
-fn start(renderer: &mut dyn VariantRenderer, programs: usize) -> Result<Duration> {
-    let (shaders, draws) = (shaders(programs), VariantDraw::initial(programs));
+fn start(renderer: &mut dyn VariantRenderer, shaders: &[Shader]) -> Result<Duration> {
+    let draws = VariantDraw::initial(shaders.len());
     let time = wall_time(|| {
-        renderer.load(&shaders)?;
+        renderer.load(shaders)?;
         renderer.frame(&draws)
     })?;
     renderer.wait()?;
     Ok(time)
 }
 
-/// Checks, once, that every library draws a sample of the combinations as ash does.
+/// Checks that every library draws a sample of the combinations as ash does.
 fn check_pictures(bench: &mut Bench) -> Result<()> {
-    if std::mem::replace(&mut bench.variants_checked, true) {
+    if !executes_commands() {
         return Ok(());
     }
     bench.set_commands(Commands::Forward);
     let draws = by_target(&VariantDraw::random(PROGRAMS).take(SAMPLE).collect::<Vec<_>>());
+    let programs = [shaders(PROGRAMS - 1), large_shaders(1)].concat();
     let picture = |library: Library| -> Result<Picture> {
         let mut renderer = library.variants()?;
-        renderer.load(&shaders(PROGRAMS))?;
+        renderer.load(&programs)?;
         draw(&mut *renderer, &draws)?;
         let pictures = TargetFormat::ALL.iter().map(|&target| renderer.picture(target));
         Ok(pictures.collect::<Result<Vec<_>>>()?.concat())
@@ -175,6 +180,10 @@ fn check_pictures(bench: &mut Bench) -> Result<()> {
 
 fn shaders(programs: usize) -> Vec<Shader> {
     (0..programs as u32).map(Shader::plain).collect()
+}
+
+fn large_shaders(programs: usize) -> Vec<Shader> {
+    (0..programs as u32).map(Shader::large).collect()
 }
 
 fn by_target(draws: &[VariantDraw]) -> Vec<VariantDraw> {

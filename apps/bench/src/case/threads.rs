@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use kiln_test_layer::Commands;
 
-use super::{Bench, check_scene};
+use super::bench::Bench;
+use super::check::check_scene;
 use crate::library::SceneRenderer;
 use crate::measure::Samples;
 use crate::report::Mode;

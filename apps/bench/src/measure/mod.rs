@@ -1,5 +1,6 @@
-//! The instruments: clocks, statistics and a metered heap.
+//! The instruments: clocks, a count of instructions, statistics and a metered heap.
 
+pub mod callgrind;
 pub mod heap;
 mod samples;
 

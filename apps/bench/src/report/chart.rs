@@ -3,8 +3,9 @@
 //! The costs span several powers of ten, so the scale is logarithmic, and the marks are dots
 //! because the length of a bar would mean nothing on it.
 
+use super::figure::figure;
 use super::table::DRAW_CASES;
-use super::{Mode, Results, figure};
+use super::{Mode, Results};
 use crate::library::Library;
 
 const PANELS: [(Mode, &str); 2] =

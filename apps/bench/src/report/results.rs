@@ -1,9 +1,10 @@
 //! The measurements of a run, and their JSON file: a list of records.
 
-use std::fs;
 use std::path::Path;
+use std::{fmt, fs};
 
 use anyhow::{Context, Result, ensure};
+use clap::ValueEnum;
 use kiln_test_layer::Commands;
 use serde::{Deserialize, Serialize};
 
@@ -12,13 +13,19 @@ use crate::measure::Samples;
 
 const VERSION: u32 = 1;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Mode {
     /// The test layer drops every command, which leaves the library's own cost
     Overhead,
     /// Commands reach the driver
     Driver,
+}
+
+impl fmt::Display for Mode {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.to_possible_value().ok_or(fmt::Error)?.get_name())
+    }
 }
 
 impl Mode {
@@ -84,6 +91,14 @@ impl Results {
         }
     }
 
+    /// Adds the results of another process on the same device.
+    pub fn extend(&mut self, other: Self) {
+        if !other.records.is_empty() {
+            self.device = other.device;
+            self.records.extend(other.records);
+        }
+    }
+
     pub fn find(&self, case: &str, library: Library, mode: Mode) -> Option<&Record> {
         self.records
             .iter()
@@ -105,7 +120,7 @@ impl Results {
 
     fn parse(json: &str) -> Result<Self> {
         let records: Vec<Record> = serde_json::from_str(json.trim_start_matches('\u{feff}'))?;
-        let device = records.first().context("the list is empty")?.device.clone();
+        let device = records.first().map(|record| record.device.clone()).unwrap_or_default();
         ensure!(
             records.iter().all(|record| record.version == VERSION),
             "the records are not of version {VERSION}"

@@ -1,20 +1,23 @@
 //! The measurements as Markdown.
 
 use super::Mode::{self, Driver, Overhead};
+use super::Results;
+use super::figure::figure;
 use super::results::Record;
-use super::{Results, figure};
 use crate::library::Library;
 
 /// The cases that measure the cost of a draw.
 pub const DRAW_CASES: [&str; 4] = ["steady", "churn", "materials", "streaming"];
 
-const FRAME_ROWS: [&str; 8] = [
+pub const FRAME_ROWS: [&str; 10] = [
     "steady",
     "churn",
     "materials",
     "materials/per-draw",
     "materials/bindless",
     "streaming",
+    "state",
+    "uniforms",
     "graph",
     "graph/afresh",
 ];
@@ -30,7 +33,7 @@ const OTHER_ROWS: [(&str, &str); 14] = [
     ("stutter/lost", "draws lost"),
     ("startup", "cold"),
     ("startup/warm", "from the disk cache"),
-    ("startup/undelayed", "no delay"),
+    ("startup/undelayed", "small shaders"),
     ("startup/undelayed/memory", "heap for each pipeline and its program"),
     ("build", "clean debug build"),
     ("build/crates", "crates built, its own included"),
@@ -46,6 +49,7 @@ pub fn measurements(results: &Results) -> String {
         OTHER_ROWS.map(|(case, note)| row(results, &format!("`{case}`: {note}"), case, Overhead));
     let tables = [
         frames("Own cost", "", Overhead),
+        frames("Own instructions", "/instructions", Overhead),
         frames("Through the driver", "", Driver),
         frames("Heap allocations", "/allocations", Overhead),
         frames("Vulkan calls", "/calls", Overhead),
@@ -67,8 +71,11 @@ pub fn headline(results: &Results) -> String {
             peers.iter().map(|&peer| format!(" {}× |", figure(cost(peer) / kiln))).collect();
         table += &format!("| `{case}` | {} ns a draw |{ratios}\n", figure(kiln));
     }
-    table
+    table + VK_GRAPH_NOTE
 }
+
+const VK_GRAPH_NOTE: &str = "\nvk-graph starts a subpass at each change of pipeline or descriptor set, \
+    which `churn` and `materials` make at every draw. It is not meant to be used so.\n";
 
 fn table(title: &str, rows: impl Iterator<Item = String>) -> Option<String> {
     let header: String = Library::ALL.iter().map(|library| format!(" {library} |")).collect();

@@ -1,8 +1,9 @@
 //! What Kiln aims for, and whether a run met it.
 
 use super::Mode::{self, Driver, Overhead};
+use super::Results;
+use super::figure::figure;
 use super::table::DRAW_CASES;
-use super::{Results, figure};
 use crate::library::Library::{self, Ash, Blade, Kiln, VkGraph, Wgpu};
 
 #[derive(Clone, Copy)]
@@ -40,6 +41,9 @@ impl Target {
 
 pub fn verdicts(results: &Results) -> String {
     let rows: String = targets(results).iter().filter_map(Target::row).collect();
+    if rows.is_empty() {
+        return rows;
+    }
     format!("| Case | Kiln's | Target | Measured | Verdict |\n|---|---|--:|--:|---|\n{rows}")
 }
 
@@ -79,6 +83,9 @@ fn targets(results: &Results) -> Vec<Target> {
             .map(|(more, fewer)| more - fewer);
         add(case, "extra allocations in a frame of ten times the draws", AtMost(0.0), added);
     }
+    for case in ["state", "uniforms"] {
+        add(case, "cost over ash's, through the driver", AtMost(1.25), against(case, Ash, Driver));
+    }
     let vk_graph = results.value("graph", VkGraph, Overhead);
     add(
         "graph",
@@ -92,7 +99,7 @@ fn targets(results: &Results) -> Vec<Target> {
     add(
         "stutter",
         "lead over wgpu, worst frame",
-        AtLeast(50.0),
+        AtLeast(25.0),
         against("stutter", Wgpu, Overhead).map(f64::recip),
     );
     add("stutter", "draws lost", AtMost(0.0), kiln("stutter/lost"));

@@ -1,10 +1,13 @@
 //! What every library is asked to draw, described without reference to any of them.
 
+mod constants;
+mod expected;
 mod scene;
 mod shader;
 mod variant;
 
-pub use scene::{Constants, Draw, Scene, Stream, Work};
+pub use constants::Constants;
+pub use scene::{Draw, Scene, Stream, Work};
 pub use shader::{Dialect, Shader, Vertices};
 pub use variant::{
     Blend, Cull, DepthTest, State, Stencil, TargetFormat, VARIANT_SIDE, Variant, VariantDraw,

@@ -1,11 +1,10 @@
-//! The scenes that are drawn over and over, and the picture that each must give.
+//! The scenes that are drawn over and over.
 
 use std::ops::Range;
 
-use bytemuck::{Pod, Zeroable};
 use fastrand::Rng;
 
-use super::{Picture, Shader, Vertices};
+use super::{Blend, Constants, Cull, DepthTest, Shader, State, Vertices};
 
 /// The loop that a scene is drawn with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,19 +17,42 @@ pub enum Work {
     Materials,
     /// Each draw reads a vertex buffer that is rewritten every frame.
     Streaming,
+    /// As `Churn`, among pipelines that differ in blend, depth, cull and layout.
+    State,
+    /// Each draw has uniform data of its own, and a set whose buffer is now and then rewritten.
+    Uniforms,
     /// Each draw is a pass of its own that reads the images of two earlier passes.
     Graph,
 }
 
-/// The 16 bytes that every draw pushes.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Constants {
-    /// The triangle's right-angled corner, in clip space.
-    pub position: [f32; 2],
-    /// The length of its legs. A negative size mirrors it, which reverses its winding.
-    pub size: f32,
-    pub color: u32,
+impl Work {
+    pub const ALL: [Self; 7] = [
+        Self::Steady,
+        Self::Churn,
+        Self::Materials,
+        Self::Streaming,
+        Self::State,
+        Self::Uniforms,
+        Self::Graph,
+    ];
+
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+
+    /// What a frame is made of.
+    pub fn item(self) -> &'static str {
+        if self == Self::Graph { "pass" } else { "draw" }
+    }
+
+    /// How many of them.
+    pub fn size(self) -> usize {
+        match self {
+            Self::Graph => 100,
+            Self::Streaming => 1000,
+            _ => 10_000,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -39,6 +61,18 @@ pub struct Draw {
     pub pipeline: usize,
     /// Chooses the textures and, where there are meshes, the mesh.
     pub material: usize,
+}
+
+impl Draw {
+    /// In `uniforms`, its own value.
+    pub fn uniform(&self) -> u32 {
+        !self.constants.color
+    }
+
+    /// In `uniforms`, what is written to its material's buffer just before it, if it is draw `index`.
+    pub fn rewrite(&self, index: usize) -> Option<u32> {
+        index.is_multiple_of(16).then_some(self.constants.color)
+    }
 }
 
 /// A triangle and a spare vertex, which only the right index buffer leaves out.
@@ -57,6 +91,10 @@ pub struct Scene {
     /// The width and height of the target.
     pub side: u32,
     pub shaders: Vec<Shader>,
+    /// For each shader, in `state`.
+    pub states: Vec<State>,
+    /// What each material's buffer holds when a frame starts, in `uniforms`.
+    pub uniforms: Vec<u32>,
     pub draws: Vec<Draw>,
     /// The colour of each one-texel texture.
     pub texels: Vec<u32>,
@@ -67,6 +105,7 @@ pub struct Scene {
 
 impl Scene {
     /// A scene in which draw `i` colours pixel `i`, or in which every pass colours pixel 0.
+    /// In `state`, four draws meet on each pixel, so that blending and depth show.
     pub fn new(work: Work, draws: usize) -> Self {
         let mut rng = Rng::with_seed(6);
         let (pipelines, materials, textures, vertices) = match work {
@@ -74,6 +113,8 @@ impl Scene {
             Work::Churn => (16, 64, 1, Vertices::None),
             Work::Materials => (1, 1000, 7, Vertices::TintsAndCorners),
             Work::Streaming => (1, 1, 0, Vertices::Tints),
+            Work::State => (16, 64, 2, Vertices::None),
+            Work::Uniforms => (1, 64, 0, Vertices::None),
             Work::Graph => (1, 1, 2, Vertices::None),
         };
         let only = |wanted, count| if work == wanted { count } else { 0 };
@@ -85,7 +126,15 @@ impl Scene {
         let draw = |i: usize| {
             pipeline = another(&mut rng, pipeline, pipelines);
             material = another(&mut rng, material, materials);
-            let at = if work == Work::Graph { 0 } else { i };
+            if work == Work::State {
+                // Odd pipelines and odd materials have one texture, and even ones two.
+                material = material & !1 | pipeline & 1;
+            }
+            let at = match work {
+                Work::Graph => 0,
+                Work::State => i / 4,
+                _ => i,
+            };
             let position = [(at % side) as f32 * pixel - 1.0, 1.0 - (at / side) as f32 * pixel];
             let constants = Constants { position, size: 1.5 * pixel, color: rng.u32(..) };
             Draw { constants, pipeline, material }
@@ -95,12 +144,19 @@ impl Scene {
             side: side as u32,
             draws: (0..draws).map(draw).collect(),
             shaders: (0..pipelines as u32)
-                .map(|salt| Shader { salt, textures, vertices })
+                .map(|salt| Shader {
+                    textures: textures - only(Work::State, salt as usize % 2),
+                    vertices,
+                    has_uniforms: work == Work::Uniforms,
+                    ..Shader::plain(salt)
+                })
                 .collect(),
             texels: (0..if work == Work::Graph { 1 } else { materials * textures })
                 .map(|_| rng.u32(..))
                 .collect(),
             meshes: (0..only(Work::Materials, materials)).map(|_| Mesh::new(&mut rng)).collect(),
+            states: (0..only(Work::State, pipelines)).map(state_of).collect(),
+            uniforms: (0..only(Work::Uniforms, materials)).map(|_| rng.u32(..)).collect(),
             streams: [(); 2]
                 .map(|()| (0..only(Work::Streaming, draws)).map(|_| [rng.u32(..); 64]).collect()),
         }
@@ -125,9 +181,10 @@ impl Scene {
     /// intermediates. There is a set for each material or, in a graph, for each pass.
     pub fn sets(&self) -> Vec<Vec<usize>> {
         match self.work {
-            Work::Steady | Work::Streaming => Vec::new(),
+            Work::Steady | Work::Streaming | Work::Uniforms => Vec::new(),
             Work::Graph => (0..self.draws.len()).map(|p| Self::pass_inputs(p).into()).collect(),
-            Work::Churn | Work::Materials => (0..self.texels.len() / self.shaders[0].textures)
+            Work::Churn | Work::Materials | Work::State => (0..self.texels.len()
+                / self.shaders[0].textures)
                 .map(|material| self.textures_of(material).collect())
                 .collect(),
         }
@@ -135,33 +192,8 @@ impl Scene {
 
     pub fn textures_of(&self, material: usize) -> Range<usize> {
         let count = self.shaders[0].textures;
-        material * count..(material + 1) * count
-    }
-
-    /// The picture after `frame`, worked out on the CPU.
-    pub fn expected(&self, frame: usize) -> Picture {
-        let shade = |draw: &Draw, tint, texels: &[u32]| {
-            let inputs = [tint, self.shaders[draw.pipeline].salt];
-            inputs.iter().chain(texels).copied().fold(draw.constants.color, Shader::fold)
-        };
-        let mut picture = vec![0; (self.side * self.side) as usize];
-        if self.work == Work::Graph {
-            let mut images = self.texels.clone();
-            for (pass, draw) in self.draws.iter().enumerate() {
-                images.push(shade(draw, 0, &Self::pass_inputs(pass).map(|image| images[image])));
-            }
-            picture[0] = images[self.draws.len()];
-            return picture;
-        }
-        for (i, draw) in self.draws.iter().enumerate() {
-            let tint = match self.work {
-                Work::Materials => self.meshes[draw.material].tints[0],
-                Work::Streaming => self.streams(frame)[i][0],
-                _ => 0,
-            };
-            picture[i] = shade(draw, tint, &self.texels[self.textures_of(draw.material)]);
-        }
-        picture
+        material * count
+            ..(material + 1) * count - usize::from(self.work == Work::State && material % 2 == 1)
     }
 }
 
@@ -171,6 +203,22 @@ impl Mesh {
         let mut corners = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [0.0, 0.0]];
         corners.rotate_right(shift.into());
         Self { tints: [rng.u32(..); 4], corners, indices: [0, 1, 2, 3].map(|i| (i + shift) % 4) }
+    }
+}
+
+/// Bit 0 of a pipeline's number is its layout, and each of the others a piece of state.
+fn state_of(pipeline: usize) -> State {
+    let [blends, tests, culls] = [2, 4, 8].map(|bit| pipeline & bit != 0);
+    State {
+        blend: if blends { Blend::Additive } else { Blend::Off },
+        depth_test: if tests { DepthTest::Less } else { DepthTest::Always },
+        depth_write: tests,
+        cull: match (culls, blends && tests) {
+            (false, _) => Cull::None,
+            (true, false) => Cull::Front,
+            (true, true) => Cull::Back,
+        },
+        ..State::default()
     }
 }
 

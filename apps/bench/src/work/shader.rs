@@ -7,6 +7,9 @@ use anyhow::Result;
 use naga::back::spv;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
+const UNIFORMS: &str = "@group(0) @binding(0) var<uniform> own: vec4<u32>;
+    @group(1) @binding(0) var<uniform> material: vec4<u32>;";
+
 /// The vertex buffers that a shader reads.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Vertices {
@@ -40,11 +43,20 @@ pub struct Shader {
     pub salt: u32,
     pub textures: usize,
     pub vertices: Vertices,
+    /// Whether it reads a uniform buffer in group 0 and another in group 1.
+    pub has_uniforms: bool,
+    /// Lines of arithmetic, which only give the compilers work.
+    pub padding: u32,
 }
 
 impl Shader {
     pub fn plain(salt: u32) -> Self {
-        Self { salt, textures: 0, vertices: Vertices::None }
+        Self { salt, textures: 0, vertices: Vertices::None, has_uniforms: false, padding: 0 }
+    }
+
+    /// About as much SPIR-V as one of the demo's materials.
+    pub fn large(salt: u32) -> Self {
+        Self { padding: 100, ..Self::plain(salt) }
     }
 
     /// What the shader's `fold` computes.
@@ -65,10 +77,17 @@ impl Shader {
             Vertices::TintsAndCorners => ("t: Tint, c: Corner", "c.corner", "t.tint"),
         };
         let (salt, textures, loads) = (self.salt, self.declarations(dialect), self.loads(dialect));
+        let (uniforms, reads) = match self.has_uniforms {
+            true => (UNIFORMS, "color = fold(fold(color, own.x), material.w);"),
+            false => ("", ""),
+        };
+        let pad =
+            |n| format!("color = (color ^ (color >> {}u)) * {}u + {n}u;\n", 3 + n % 13, 2 * n + 3);
+        let padding: String = (0..self.padding).map(pad).collect();
         let indices =
             if dialect == Dialect::Bindless { "low: vec4<u32>, high: vec4<u32>" } else { "" };
         format!(
-            "{textures}
+            "{textures}{uniforms}
             struct Constants {{ position: vec2<f32>, size: f32, color: u32, {indices} }}
             var<{space}> constants: Constants;
             {tints}
@@ -89,7 +108,7 @@ impl Shader {
 
             @fragment fn fs(in: Varyings) -> @location(0) vec4<f32> {{
                 var color = fold(in.color, {salt}u);
-                {loads}
+                {loads}{reads}{padding}
                 return unpack4x8unorm(color);
             }}"
         )

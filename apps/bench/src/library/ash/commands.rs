@@ -11,9 +11,9 @@ use crate::work::Picture;
 
 /// How an image is used: its layout, and the stages and accesses that touch it.
 #[derive(Clone, Copy)]
-pub struct Use(vk::ImageLayout, vk::PipelineStageFlags2, vk::AccessFlags2);
+pub struct ImageState(vk::ImageLayout, vk::PipelineStageFlags2, vk::AccessFlags2);
 
-impl Use {
+impl ImageState {
     /// Whatever came before, with the contents no longer wanted.
     pub const DISCARD: Self = Self(
         vk::ImageLayout::UNDEFINED,
@@ -43,7 +43,7 @@ impl Use {
         vk::AccessFlags2::TRANSFER_READ,
     );
 
-    /// The barrier that takes `image` from this use to the `next`.
+    /// The barrier that takes `image` from this state to the `next`.
     pub fn then(self, next: Self, image: &Image) -> vk::ImageMemoryBarrier2<'static> {
         vk::ImageMemoryBarrier2::default()
             .image(image.raw)
@@ -132,7 +132,7 @@ impl Commands {
         let attachment = |image: &Image| {
             vk::RenderingAttachmentInfo::default()
                 .image_view(image.view)
-                .image_layout(Use::ATTACHMENT.0)
+                .image_layout(ImageState::ATTACHMENT.0)
                 .load_op(vk::AttachmentLoadOp::CLEAR)
         };
         let far = vk::ClearValue {
@@ -181,11 +181,11 @@ impl Commands {
         // SAFETY: the buffer holds the whole image, which the barrier readies for the copy.
         self.submit(|commands| unsafe {
             let device = &commands.gpu.device;
-            commands.barriers(&[Use::ATTACHMENT.then(Use::COPIED, target)]);
+            commands.barriers(&[ImageState::ATTACHMENT.then(ImageState::COPIED, target)]);
             device.cmd_copy_image_to_buffer(
                 commands.raw,
                 target.raw,
-                Use::COPIED.0,
+                ImageState::COPIED.0,
                 buffer.raw,
                 &[region],
             );

@@ -189,7 +189,10 @@ impl Gpu {
 
     pub fn buffer(&self, contents: &[u8]) -> Result<Buffer> {
         use vk::BufferUsageFlags as Usage;
-        let usage = Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER | Usage::TRANSFER_DST;
+        let usage = Usage::VERTEX_BUFFER
+            | Usage::INDEX_BUFFER
+            | Usage::UNIFORM_BUFFER
+            | Usage::TRANSFER_DST;
         let info = vk::BufferCreateInfo::default().size(contents.len() as u64).usage(usage);
         let device = &self.device;
         // SAFETY: the memory meets the buffer's requirements, so it is at least as long as `contents`.

@@ -5,6 +5,7 @@ mod commands;
 mod gpu;
 mod pipeline;
 mod scene;
+mod uniforms;
 mod variants;
 
 pub use self::{scene::AshScene, variants::AshVariants};

@@ -14,7 +14,7 @@ pub struct PipelineDesc<'a> {
     pub layout: vk::PipelineLayout,
     pub module: vk::ShaderModule,
     pub vertices: Vertices,
-    /// Its target, and its blend and polygon state.
+    /// Its target, and whatever state is not dynamic.
     pub variant: Variant,
     /// `UNDEFINED` for none.
     pub depth_format: vk::Format,
@@ -23,6 +23,57 @@ pub struct PipelineDesc<'a> {
 }
 
 impl Gpu {
+    /// `count` bindings of one type, for the fragment stage.
+    pub fn set_layout(
+        &self,
+        ty: vk::DescriptorType,
+        count: usize,
+    ) -> Result<vk::DescriptorSetLayout> {
+        let binding = |binding| {
+            vk::DescriptorSetLayoutBinding::default()
+                .binding(binding)
+                .descriptor_type(ty)
+                .descriptor_count(1)
+                .stage_flags(vk::ShaderStageFlags::FRAGMENT)
+        };
+        let bindings: Vec<_> = (0..count as u32).map(binding).collect();
+        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+        // SAFETY: the layout is this device's, and is kept with its own destructor.
+        unsafe {
+            self.keep(
+                self.device.create_descriptor_set_layout(&info, None),
+                ash::Device::destroy_descriptor_set_layout,
+            )
+        }
+    }
+
+    /// A set for each of `layouts`, which have at most `most` descriptors each, from a new pool.
+    pub fn sets(
+        &self,
+        layouts: &[vk::DescriptorSetLayout],
+        ty: vk::DescriptorType,
+        most: usize,
+    ) -> Result<Vec<vk::DescriptorSet>> {
+        if layouts.is_empty() {
+            return Ok(Vec::new());
+        }
+        let sizes =
+            [vk::DescriptorPoolSize { ty, descriptor_count: (layouts.len() * most) as u32 }];
+        let info = vk::DescriptorPoolCreateInfo::default()
+            .max_sets(layouts.len() as u32)
+            .pool_sizes(&sizes);
+        // SAFETY: the layouts are this device's, and the pool has room for every set.
+        unsafe {
+            let pool = self.keep(
+                self.device.create_descriptor_pool(&info, None),
+                ash::Device::destroy_descriptor_pool,
+            )?;
+            let info =
+                vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(layouts);
+            Ok(self.device.allocate_descriptor_sets(&info)?)
+        }
+    }
+
     pub fn pipeline_layout(&self, sets: &[vk::DescriptorSetLayout]) -> Result<vk::PipelineLayout> {
         let constants = [vk::PushConstantRange::default()
             .stage_flags(PUSHED_TO)
@@ -69,12 +120,15 @@ impl Gpu {
             vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
         let raster = vk::PipelineRasterizationStateCreateInfo::default()
             .polygon_mode(vulkan_state::polygon_mode(&desc.variant.state))
+            .cull_mode(vulkan_state::cull(&desc.variant.state))
             .line_width(1.0);
         let multisample = vk::PipelineMultisampleStateCreateInfo::default()
             .rasterization_samples(vk::SampleCountFlags::TYPE_1);
         let face = vulkan_state::stencil(&desc.variant.state);
         let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default()
             .depth_test_enable(true)
+            .depth_write_enable(desc.variant.state.depth_write)
+            .depth_compare_op(vulkan_state::depth_compare(&desc.variant.state))
             .stencil_test_enable(true)
             .front(face)
             .back(face);

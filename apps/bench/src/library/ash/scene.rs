@@ -1,22 +1,29 @@
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use ash::vk;
 use bytemuck::bytes_of;
 
-use super::commands::{Commands, Use};
+use super::commands::{Commands, ImageState};
 use super::gpu::{Buffer, Gpu, Image};
 use super::pipeline::{PUSHED_TO, PipelineDesc};
+use super::uniforms::UniformRing;
+use crate::library::vulkan_state::DEPTH_FORMAT;
 use crate::library::{SceneRenderer, clear_color};
 use crate::work::{Draw, Picture, Scene, Stream, Variant, Work};
 
 const FORMAT: vk::Format = vk::Format::R8G8B8A8_UNORM;
+const TEXTURE: vk::DescriptorType = vk::DescriptorType::SAMPLED_IMAGE;
 const GRAPHICS: vk::PipelineBindPoint = vk::PipelineBindPoint::GRAPHICS;
 
 pub struct AshScene {
     commands: Commands,
     assets: Arc<Assets>,
     target: Image,
+    depth: Option<Image>,
+    ring: Option<UniformRing>,
+    /// Where in the ring each material's value now is.
+    offsets: Vec<u32>,
     /// The streamed buffers of even and of odd frames.
     streams: [Vec<Buffer>; 2],
 }
@@ -24,7 +31,8 @@ pub struct AshScene {
 struct Assets {
     gpu: Arc<Gpu>,
     scene: Arc<Scene>,
-    layout: vk::PipelineLayout,
+    /// One for each pipeline.
+    layouts: Vec<vk::PipelineLayout>,
     pipelines: Vec<vk::Pipeline>,
     images: Vec<Image>,
     sets: Vec<vk::DescriptorSet>,
@@ -45,7 +53,13 @@ impl AshScene {
                 .map(|_| gpu.buffer(&[0; size_of::<Stream>()]))
                 .collect::<Result<_>>()
         };
+        let depth =
+            || gpu.image(scene.side, DEPTH_FORMAT, vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT);
+        let ring = || UniformRing::new(gpu, scene.uniforms.len() + 2 * scene.draws.len());
         Ok(Self {
+            depth: (scene.work == Work::State).then(depth).transpose()?,
+            ring: (scene.work == Work::Uniforms).then(ring).transpose()?,
+            offsets: vec![0; scene.uniforms.len()],
             commands: Commands::new(gpu)?,
             target: gpu.target(scene.side, FORMAT)?,
             streams: [streams()?, streams()?],
@@ -56,7 +70,8 @@ impl AshScene {
 
 impl SceneRenderer for AshScene {
     fn frame(&mut self, number: usize) -> Result<()> {
-        let Assets { gpu, scene, layout, pipelines, images, sets, meshes } = &*self.assets;
+        let Assets { gpu, scene, layouts, pipelines, images, sets, meshes } = &*self.assets;
+        let (layout, depth) = (&layouts[0], self.depth.as_ref());
         let (device, target, streams) = (&gpu.device, &self.target, &self.streams[number % 2]);
         // SAFETY: every object is this device's and lives as long as it does; all were made to
         // fit this scene's shaders; and the last frame has finished, so its buffers are free.
@@ -69,8 +84,11 @@ impl SceneRenderer for AshScene {
                 device.cmd_bind_descriptor_sets(cmd, GRAPHICS, *layout, 0, &[sets[set]], &[])
             };
             let first = images.get(1).filter(|_| scene.work == Work::Graph).unwrap_or(target);
-            commands.barriers(&[Use::DISCARD.then(Use::ATTACHMENT, first)]);
-            commands.begin_pass(first, None);
+            commands.barriers(&[ImageState::DISCARD.then(ImageState::ATTACHMENT, first)]);
+            if let Some(depth) = depth {
+                commands.barriers(&[ImageState::DISCARD.then(ImageState::ATTACHMENT, depth)]);
+            }
+            commands.begin_pass(first, depth);
             device.cmd_bind_pipeline(cmd, GRAPHICS, pipelines[0]);
             match scene.work {
                 Work::Steady => {
@@ -107,14 +125,46 @@ impl SceneRenderer for AshScene {
                         device.cmd_draw(cmd, 3, 1, 0, 0);
                     }
                 }
+                Work::State => {
+                    for draw in &scene.draws {
+                        let (layout, set) = (layouts[draw.pipeline], sets[draw.material]);
+                        device.cmd_bind_pipeline(cmd, GRAPHICS, pipelines[draw.pipeline]);
+                        device.cmd_bind_descriptor_sets(cmd, GRAPHICS, layout, 0, &[set], &[]);
+                        push(draw);
+                        device.cmd_draw(cmd, 3, 1, 0, 0);
+                    }
+                }
+                Work::Uniforms => {
+                    let (ring, mut next) = (self.ring.as_ref().context("there is no ring")?, 0);
+                    for (offset, &value) in self.offsets.iter_mut().zip(&scene.uniforms) {
+                        *offset = ring.append(&mut next, value);
+                    }
+                    for (index, draw) in scene.draws.iter().enumerate() {
+                        if let Some(value) = draw.rewrite(index) {
+                            self.offsets[draw.material] = ring.append(&mut next, value);
+                        }
+                        let offsets =
+                            [ring.append(&mut next, draw.uniform()), self.offsets[draw.material]];
+                        device.cmd_bind_descriptor_sets(
+                            cmd,
+                            GRAPHICS,
+                            *layout,
+                            0,
+                            &[ring.set; 2],
+                            &offsets,
+                        );
+                        push(draw);
+                        device.cmd_draw(cmd, 3, 1, 0, 0);
+                    }
+                }
                 Work::Graph => {
                     for (index, draw) in scene.draws.iter().enumerate() {
                         if index > 0 {
                             let output = images.get(index + 1).unwrap_or(target);
                             device.cmd_end_rendering(cmd);
                             commands.barriers(&[
-                                Use::ATTACHMENT.then(Use::SAMPLED, &images[index]),
-                                Use::DISCARD.then(Use::ATTACHMENT, output),
+                                ImageState::ATTACHMENT.then(ImageState::SAMPLED, &images[index]),
+                                ImageState::DISCARD.then(ImageState::ATTACHMENT, output),
                             ]);
                             commands.begin_pass(output, None);
                         }
@@ -157,17 +207,30 @@ impl Assets {
                 vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::COLOR_ATTACHMENT,
             )?);
         }
-        let (set_layout, sets) = descriptor_sets(&gpu, scene, &images)?;
-        let layout = gpu.pipeline_layout(&[set_layout])?;
+        let set_layouts =
+            (0..=scene.shaders[0].textures).map(|count| gpu.set_layout(TEXTURE, count));
+        let set_layouts = set_layouts.collect::<Result<Vec<_>>>()?;
+        let sets = descriptor_sets(&gpu, scene, &set_layouts, &images)?;
+        let by_textures = set_layouts.iter().map(|&set| match scene.work {
+            Work::Uniforms => gpu.pipeline_layout(&[UniformRing::set_layout(&gpu)?; 2]),
+            _ => gpu.pipeline_layout(&[set]),
+        });
+        let by_textures = by_textures.collect::<Result<Vec<_>>>()?;
+        let layouts: Vec<_> =
+            scene.shaders.iter().map(|shader| by_textures[shader.textures]).collect();
 
         let mut pipelines = Vec::new();
-        for shader in &scene.shaders {
+        for (index, shader) in scene.shaders.iter().enumerate() {
+            let state = scene.states.get(index);
             pipelines.push(gpu.pipeline(&PipelineDesc {
-                layout,
+                layout: layouts[index],
                 module: gpu.module(shader)?,
                 vertices: shader.vertices,
-                variant: Variant::default(),
-                depth_format: vk::Format::UNDEFINED,
+                variant: Variant {
+                    state: state.copied().unwrap_or_default(),
+                    ..Variant::default()
+                },
+                depth_format: state.map_or(vk::Format::UNDEFINED, |_| DEPTH_FORMAT),
                 dynamic: &[],
             })?);
         }
@@ -180,7 +243,7 @@ impl Assets {
                 buffer(bytes_of(&mesh.indices))?,
             ]);
         }
-        Ok(Self { gpu, scene: scene.clone(), layout, pipelines, images, sets, meshes })
+        Ok(Self { gpu, scene: scene.clone(), layouts, pipelines, images, sets, meshes })
     }
 }
 
@@ -195,7 +258,7 @@ fn textures(gpu: &Arc<Gpu>, texels: &[u32]) -> Result<Vec<Image>> {
                 vk::ImageLayout::TRANSFER_DST_OPTIMAL,
                 vk::ClearColorValue { float32: clear_color(texel) },
             );
-            commands.barriers(&[Use::DISCARD.then(Use::CLEARED, image)]);
+            commands.barriers(&[ImageState::DISCARD.then(ImageState::CLEARED, image)]);
             gpu.device.cmd_clear_color_image(
                 commands.raw,
                 image.raw,
@@ -203,7 +266,7 @@ fn textures(gpu: &Arc<Gpu>, texels: &[u32]) -> Result<Vec<Image>> {
                 &color,
                 &[image.range],
             );
-            commands.barriers(&[Use::CLEARED.then(Use::SAMPLED, image)]);
+            commands.barriers(&[ImageState::CLEARED.then(ImageState::SAMPLED, image)]);
         }
         Ok(())
     })?;
@@ -211,58 +274,29 @@ fn textures(gpu: &Arc<Gpu>, texels: &[u32]) -> Result<Vec<Image>> {
     Ok(images)
 }
 
+/// `layouts` has one for each number of textures.
 fn descriptor_sets(
     gpu: &Gpu,
     scene: &Scene,
+    layouts: &[vk::DescriptorSetLayout],
     images: &[Image],
-) -> Result<(vk::DescriptorSetLayout, Vec<vk::DescriptorSet>)> {
-    let (device, contents, ty) = (&gpu.device, scene.sets(), vk::DescriptorType::SAMPLED_IMAGE);
-    let binding = |binding| {
-        vk::DescriptorSetLayoutBinding::default()
-            .binding(binding)
-            .descriptor_type(ty)
-            .descriptor_count(1)
-            .stage_flags(vk::ShaderStageFlags::FRAGMENT)
-    };
-    let bindings: Vec<_> = (0..scene.shaders[0].textures as u32).map(binding).collect();
-    // SAFETY: the pool has room for every set, and each write names a binding of the layout.
-    unsafe {
-        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
-        let layout = gpu.keep(
-            device.create_descriptor_set_layout(&info, None),
-            ash::Device::destroy_descriptor_set_layout,
-        )?;
-        if contents.is_empty() {
-            return Ok((layout, Vec::new()));
+) -> Result<Vec<vk::DescriptorSet>> {
+    let contents = scene.sets();
+    let chosen: Vec<_> = contents.iter().map(|textures| layouts[textures.len()]).collect();
+    let sets = gpu.sets(&chosen, TEXTURE, layouts.len() - 1)?;
+    for (&set, textures) in sets.iter().zip(&contents) {
+        for (binding, &image) in (0..).zip(textures) {
+            let info = [vk::DescriptorImageInfo::default()
+                .image_view(images[image].view)
+                .image_layout(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL)];
+            let write = vk::WriteDescriptorSet::default()
+                .dst_set(set)
+                .dst_binding(binding)
+                .descriptor_type(TEXTURE)
+                .image_info(&info);
+            // SAFETY: the set is new, and its layout has this binding.
+            unsafe { gpu.device.update_descriptor_sets(&[write], &[]) };
         }
-        let sizes = [vk::DescriptorPoolSize {
-            ty,
-            descriptor_count: (contents.len() * bindings.len()) as u32,
-        }];
-        let info = vk::DescriptorPoolCreateInfo::default()
-            .max_sets(contents.len() as u32)
-            .pool_sizes(&sizes);
-        let pool = gpu.keep(
-            device.create_descriptor_pool(&info, None),
-            ash::Device::destroy_descriptor_pool,
-        )?;
-        let layouts = vec![layout; contents.len()];
-        let sets = device.allocate_descriptor_sets(
-            &vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts),
-        )?;
-        for (&set, textures) in sets.iter().zip(&contents) {
-            for (binding, &image) in (0..).zip(textures) {
-                let info = [vk::DescriptorImageInfo::default()
-                    .image_view(images[image].view)
-                    .image_layout(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL)];
-                let write = vk::WriteDescriptorSet::default()
-                    .dst_set(set)
-                    .dst_binding(binding)
-                    .descriptor_type(ty)
-                    .image_info(&info);
-                device.update_descriptor_sets(&[write], &[]);
-            }
-        }
-        Ok((layout, sets))
     }
+    Ok(sets)
 }

@@ -5,7 +5,7 @@ use anyhow::Result;
 use ash::vk::{self, DynamicState};
 use bytemuck::bytes_of;
 
-use super::commands::{Commands, Use};
+use super::commands::{Commands, ImageState};
 use super::gpu::{Gpu, Image};
 use super::pipeline::{PUSHED_TO, PipelineDesc};
 use crate::library::{VariantRenderer, load_in_parallel, vulkan_state};
@@ -75,7 +75,8 @@ impl VariantRenderer for AshVariants {
             for (target, draws) in passes(draws) {
                 let target = &self.targets[target as usize];
                 commands.barriers(
-                    &[target, &self.depth].map(|image| Use::DISCARD.then(Use::ATTACHMENT, image)),
+                    &[target, &self.depth]
+                        .map(|image| ImageState::DISCARD.then(ImageState::ATTACHMENT, image)),
                 );
                 commands.begin_pass(target, Some(&self.depth));
                 for VariantDraw { variant, constants } in draws {

@@ -98,6 +98,7 @@ impl SceneRenderer for BladeScene {
                     encoder.draw(0, 3, 0, 1);
                 }
             }
+            Work::State | Work::Uniforms => anyhow::bail!("only Kiln and ash draw this scene"),
             Work::Graph => {
                 for (index, draw) in scene.draws.iter().enumerate() {
                     let textures = &Scene::pass_inputs(index).map(|image| views[image]);

@@ -31,8 +31,8 @@ impl Passes {
         images.extend((0..scene.intermediates()).map(|_| frame.texture("intermediate", desc())));
         images.push(frame.import_texture("target", target));
         if self.plans_afresh {
-            // Nothing uses it, but it makes this frame differ from the last.
-            frame.buffer("unused", 4 << (self.frames % 2));
+            // Nothing uses it, but it makes this frame differ from all before it.
+            frame.buffer("unused", 4 * (self.frames + 1));
         }
         for (index, draw) in scene.draws.iter().enumerate() {
             let [first, second] = Scene::pass_inputs(index).map(|image| images[image]);

@@ -2,6 +2,7 @@
 
 mod graph;
 mod scene;
+mod state;
 mod variants;
 
 use anyhow::Result;
@@ -9,7 +10,7 @@ use kiln_graph::prelude::*;
 
 pub use self::scene::{KilnScene, Style};
 pub use self::variants::KilnVariants;
-use crate::work::{Dialect, Picture, Shader, Vertices};
+use crate::work::{Dialect, Picture, Shader, State, Vertices};
 
 const FORMAT: Format = Format::Rgba8Unorm;
 
@@ -18,8 +19,15 @@ fn program(gpu: &Gpu, shader: &Shader, dialect: Dialect) -> Result<Program> {
     Ok(gpu.program(ProgramSource::wgsl(name, shader.wgsl(dialect)))?)
 }
 
-fn pipeline(gpu: &Gpu, shader: &Shader, dialect: Dialect) -> Result<GraphicsPipeline> {
-    let desc = GraphicsPipelineDesc::new(&program(gpu, shader, dialect)?);
+fn pipeline(
+    gpu: &Gpu,
+    shader: &Shader,
+    dialect: Dialect,
+    state: Option<&State>,
+) -> Result<GraphicsPipeline> {
+    let program = program(gpu, shader, dialect)?;
+    let desc = state
+        .map_or_else(|| GraphicsPipelineDesc::new(&program), |it| state::describe(&program, it));
     let tints = VertexLayout::per_vertex().attribute(0, VertexFormat::Uint32);
     let corners = VertexLayout::per_vertex().attribute(1, VertexFormat::Float32x2);
     Ok(gpu.pipeline(match shader.vertices {

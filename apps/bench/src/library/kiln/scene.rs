@@ -27,6 +27,17 @@ pub enum Style {
 }
 
 impl Style {
+    /// The styles that a scene is drawn in, each with what it adds to the case's name.
+    pub fn of(work: Work) -> &'static [(&'static str, Self)] {
+        match work {
+            Work::Materials => {
+                &[("", Self::Usual), ("/per-draw", Self::PerDraw), ("/bindless", Self::Bindless)]
+            }
+            Work::Graph => &[("", Self::Usual), ("/afresh", Self::Afresh)],
+            _ => &[("", Self::Usual)],
+        }
+    }
+
     pub fn is_supported(self) -> Result<bool> {
         let has_bindless = |gpu: Gpu| gpu.capabilities().has(Capability::Bindless);
         Ok(self != Self::Bindless || has_bindless(Gpu::new(GpuOptions::default())?))
@@ -36,6 +47,7 @@ impl Style {
 pub struct KilnScene {
     assets: Arc<Assets>,
     target: Texture,
+    depth: Option<Texture>,
     passes: Passes,
     last_frame: Option<Ticket>,
     /// Makes the last frame count as in flight, as it would be in a game, so that rewriting a
@@ -52,6 +64,8 @@ struct Assets {
     materials: Materials,
     meshes: Vec<[Buffer; 3]>,
     streams: Vec<Buffer>,
+    /// What each material's set holds, in `uniforms`.
+    uniforms: Vec<Buffer>,
 }
 
 enum Materials {
@@ -75,8 +89,10 @@ impl KilnScene {
 
     fn with(assets: Arc<Assets>) -> Result<Self> {
         let target = attachment(&assets.gpu, FORMAT, assets.scene.side)?;
+        let depth = || attachment(&assets.gpu, Format::D32S8, assets.scene.side);
+        let depth = (assets.scene.work == Work::State).then(depth).transpose()?;
         let passes = Passes::new(&assets.gpu, assets.style == Style::Afresh);
-        Ok(Self { assets, target, passes, last_frame: None, in_flight: None })
+        Ok(Self { assets, target, depth, passes, last_frame: None, in_flight: None })
     }
 }
 
@@ -91,7 +107,10 @@ impl SceneRenderer for KilnScene {
         if scene.work == Work::Graph {
             self.passes.record(scene, &pipelines[0], &textures[0], &self.target, &mut recorder)?;
         } else {
-            let target = RenderTarget::new().color(&self.target, Load::Clear(TRANSPARENT));
+            let mut target = RenderTarget::new().color(&self.target, Load::Clear(TRANSPARENT));
+            if let Some(depth) = &self.depth {
+                target = target.depth(depth, Load::Clear(1.0)).stencil(Load::Clear(0xFF));
+            }
             self.assets.draw(&mut recorder.render(&target)?)?;
         }
         self.last_frame = Some(recorder.submit()?);
@@ -127,7 +146,9 @@ impl Assets {
             Style::Usual if scene.work != Work::Graph => Dialect::Group(MATERIAL),
             _ => Dialect::Group(0),
         };
-        let pipelines = scene.shaders.iter().map(|shader| pipeline(&gpu, shader, dialect));
+        let pipelines = scene.shaders.iter().enumerate();
+        let pipelines = pipelines
+            .map(|(index, shader)| pipeline(&gpu, shader, dialect, scene.states.get(index)));
 
         let mut textures = Vec::new();
         for &texel in &scene.texels {
@@ -145,14 +166,17 @@ impl Assets {
         }
         let streams =
             scene.streams(0).iter().map(|data| gpu.buffer_from("tints", BufferKind::Stream, data));
+        let uniform = |&value| gpu.buffer_from("material", BufferKind::Stream, &[[value; 4]]);
+        let uniforms = scene.uniforms.iter().map(uniform).collect::<Result<Vec<_>, _>>()?;
         Ok(Self {
             pipelines: pipelines.collect::<Result<_>>()?,
-            materials: Materials::new(&gpu, scene, &textures, style)?,
+            materials: Materials::new(&gpu, scene, &textures, &uniforms, style)?,
             streams: streams.collect::<Result<_, _>>()?,
             scene: scene.clone(),
             style,
             textures,
             meshes,
+            uniforms,
             gpu,
         })
     }
@@ -168,9 +192,23 @@ impl Assets {
                     pass.draw(0..3, 0..1)?;
                 }
             }
-            (Work::Churn, Materials::Sets(sets)) => {
+            (Work::Churn | Work::State, Materials::Sets(sets)) => {
                 for draw in &scene.draws {
                     pass.bind(&pipelines[draw.pipeline])?;
+                    pass.set(MATERIAL, &sets[draw.material])?;
+                    pass.push(&draw.constants)?;
+                    pass.draw(0..3, 0..1)?;
+                }
+            }
+            (Work::Uniforms, Materials::Sets(sets)) => {
+                for (buffer, &value) in self.uniforms.iter().zip(&scene.uniforms) {
+                    buffer.write(&[value; 4])?;
+                }
+                for (index, draw) in scene.draws.iter().enumerate() {
+                    if let Some(value) = draw.rewrite(index) {
+                        self.uniforms[draw.material].write(&[value; 4])?;
+                    }
+                    pass.uniform(0, &[draw.uniform(); 4])?;
                     pass.set(MATERIAL, &sets[draw.material])?;
                     pass.push(&draw.constants)?;
                     pass.draw(0..3, 0..1)?;
@@ -221,9 +259,22 @@ impl Assets {
 }
 
 impl Materials {
-    fn new(gpu: &Gpu, scene: &Scene, textures: &[Texture], style: Style) -> Result<Self> {
+    fn new(
+        gpu: &Gpu,
+        scene: &Scene,
+        textures: &[Texture],
+        uniforms: &[Buffer],
+        style: Style,
+    ) -> Result<Self> {
         let members = scene.sets();
         Ok(match style {
+            _ if scene.work == Work::Uniforms => {
+                let set = |buffer| {
+                    let set = gpu.bind_set("material");
+                    set.buffer(0, buffer).map(|()| set)
+                };
+                Self::Sets(uniforms.iter().map(set).collect::<Result<_, _>>()?)
+            }
             Style::Usual if scene.work != Work::Graph => {
                 let set = |members: &Vec<usize>| {
                     let set = gpu.bind_set("material");

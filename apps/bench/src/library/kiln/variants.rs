@@ -3,15 +3,14 @@ use std::collections::hash_map::Entry;
 use std::path::Path;
 
 use anyhow::Result;
-use kiln_graph::desc::{BlendEquation, BlendFactor};
 use kiln_graph::prelude::*;
 use kiln_graph::vulkan::Ticket;
 
+use super::state::describe;
 use super::{attachment, program};
 use crate::library::VariantRenderer;
 use crate::work::{
-    self, DepthTest, Dialect, Picture, Shader, State, TargetFormat, VARIANT_SIDE, VariantDraw,
-    passes,
+    Dialect, Picture, Shader, State, TargetFormat, VARIANT_SIDE, VariantDraw, passes,
 };
 
 pub struct KilnVariants {
@@ -25,8 +24,10 @@ pub struct KilnVariants {
 }
 
 impl KilnVariants {
-    pub fn new(cache: Option<&Path>) -> Result<Self> {
-        let gpu = Gpu::new(cache.into_iter().fold(GpuOptions::default(), GpuOptions::cache_dir))?;
+    pub fn new(cache: Option<&Path>, policy: Policy) -> Result<Self> {
+        let options =
+            GpuOptions::default().pipelines(PipelineCacheOptions::default().policy(policy));
+        let gpu = Gpu::new(cache.into_iter().fold(options, GpuOptions::cache_dir))?;
         let target = |&target| attachment(&gpu, format(target), VARIANT_SIDE);
         Ok(Self {
             targets: TargetFormat::ALL.iter().map(target).collect::<Result<_>>()?,
@@ -107,33 +108,4 @@ fn format(target: TargetFormat) -> Format {
         TargetFormat::Bgra => Format::Bgra8Unorm,
         TargetFormat::Srgb => Format::Rgba8Srgb,
     }
-}
-
-fn describe(program: &Program, state: &State) -> GraphicsPipelineDesc<Program> {
-    let blend = |source, target| Blend::uniform(BlendEquation::add(source, target));
-    let compare = match state.depth_test {
-        DepthTest::Always => Compare::Always,
-        DepthTest::Less => Compare::Less,
-        DepthTest::Greater => Compare::Greater,
-    };
-    GraphicsPipelineDesc::new(program)
-        .blend(match state.blend {
-            work::Blend::Off => Blend::OFF,
-            work::Blend::Alpha => blend(BlendFactor::SrcAlpha, BlendFactor::OneMinusSrcAlpha),
-            work::Blend::Premultiplied => Blend::PREMULTIPLIED,
-            work::Blend::Additive => blend(BlendFactor::One, BlendFactor::One),
-        })
-        .write_mask(ColorMask::from_bits_truncate(state.write_mask() as u8))
-        .depth(Depth { compare, write: state.depth_write })
-        .stencil(match state.stencil {
-            work::Stencil::Off => Stencil::OFF,
-            work::Stencil::Zero => Stencil::write(0),
-            work::Stencil::WhereZero => Stencil::test(Compare::Equal, 0),
-        })
-        .cull(match state.cull {
-            work::Cull::None => Cull::None,
-            work::Cull::Front => Cull::Front,
-            work::Cull::Back => Cull::Back,
-        })
-        .wireframe(state.wireframe)
 }

@@ -20,10 +20,6 @@ pub use self::{scene::VkGraphScene, variants::VkGraphVariants};
 use super::vulkan_state;
 use crate::work::{Picture, Vertices};
 
-/// vk-graph starts a subpass for each change of pipeline or descriptor set, and its cost grows
-/// faster than their number. It gets frames this short where every draw rebinds, in its favour.
-pub const REBINDS_PER_FRAME: usize = 100;
-
 /// Room for every buffer and image of a frame. With the default, most would be made afresh.
 const POOL_CAPACITY: usize = 2048;
 

@@ -167,6 +167,7 @@ impl SceneRenderer for VkGraphScene {
             Work::Steady => self.steady(&mut graph, target),
             Work::Churn | Work::Materials => self.rebinding(&mut graph, target),
             Work::Streaming => self.streaming(&mut graph, target, number)?,
+            Work::State | Work::Uniforms => anyhow::bail!("only Kiln and ash draw this scene"),
             Work::Graph => self.passes(&mut graph, target)?,
         }
         self.queue.submit(graph)

@@ -89,6 +89,7 @@ impl SceneRenderer for WgpuScene {
                     pass.draw(0..3, 0..1);
                 }
             }
+            Work::State | Work::Uniforms => anyhow::bail!("only Kiln and ash draw this scene"),
             Work::Graph => {
                 for (index, draw) in scene.draws.iter().enumerate() {
                     let output = images.get(index + 1).unwrap_or(&self.target);
