@@ -3,6 +3,8 @@
 // BASE_COLOR_MAP, METALLIC_ROUGHNESS_MAP, NORMAL_MAP, OCCLUSION_MAP, EMISSIVE_MAP: the maps it has.
 // BINDLESS: they are in the texture table, and not bound for each draw.
 
+#import "surface.wgsl"
+
 struct Map {
     // Picks one set of coordinates out of the two, and transforms it.
     transform: mat2x4f,
@@ -19,6 +21,9 @@ struct Material {
     roughness: f32,
     normal_scale: f32,
     occlusion_strength: f32,
+    specular: vec3f,
+    // Whether it is a specular-glossiness material, to be converted at each pixel.
+    has_specular: u32,
     maps: array<Map, 5>,
 }
 
@@ -80,17 +85,39 @@ fn base_color(uv: vec4f, vertex_color: vec4f) -> vec4f {
     return color;
 }
 
-// Occlusion, roughness and metalness.
-fn finish(uv: vec4f) -> vec3f {
-    var channels = vec3f(1.0, material.roughness, material.metallic);
-#ifdef METALLIC_ROUGHNESS_MAP
-    channels *= vec3f(1.0, sample_metallic_roughness(material.maps[1], uv).gb);
-#endif
+struct Finish {
+    albedo: vec3f,
+    occlusion: f32,
+    roughness: f32,
+    metallic: f32,
+}
+
+fn finish(uv: vec4f, color: vec3f) -> Finish {
+    var occlusion = 1.0;
 #ifdef OCCLUSION_MAP
-    let occlusion = sample_occlusion(material.maps[3], uv).r;
-    channels.r = mix(1.0, occlusion, material.occlusion_strength);
+    occlusion = saturate(mix(1.0, sample_occlusion(material.maps[3], uv).r, material.occlusion_strength));
 #endif
-    return saturate(channels);
+    var texel = vec4f(1.0);
+#ifdef METALLIC_ROUGHNESS_MAP
+    texel = sample_metallic_roughness(material.maps[1], uv);
+#endif
+    if material.has_specular != 0u {
+        let converted = to_metallic(color, material.specular * texel.rgb);
+        return Finish(converted.rgb, occlusion, saturate(1.0 - (1.0 - material.roughness) * texel.a), converted.a);
+    }
+    return Finish(color, occlusion, saturate(material.roughness * texel.g), saturate(material.metallic * texel.b));
+}
+
+// The albedo and metalness m that reflect as these colours do. With r for a dielectric's reflectance,
+// scattered = albedo (1 - r) (1 - m) and specular = r (1 - m) + albedo m, a quadratic in m.
+fn to_metallic(diffuse: vec3f, specular: vec3f) -> vec4f {
+    let r = DIELECTRIC_REFLECTANCE.x;
+    let scattered = diffuse * (1.0 - max(specular.r, max(specular.g, specular.b))) / (1.0 - r);
+    let mean_specular = dot(specular, vec3f(1.0 / 3.0));
+    let b = dot(scattered, vec3f(1.0 / 3.0)) + mean_specular - 2.0 * r;
+    let root = (sqrt(max(b * b + 4.0 * r * (mean_specular - r), 0.0)) - b) / (2.0 * r);
+    let metallic = select(0.0, saturate(root), mean_specular > r);
+    return vec4f(saturate(scattered + max(specular - r * (1.0 - metallic), vec3f(0.0))), metallic);
 }
 
 // Not of unit length.

@@ -29,10 +29,10 @@ fn surface_at(in: Fragment, albedo: vec3f, front: bool) -> Surface {
 #ifdef UNLIT
     return Surface(albedo, normal, 1.0, 1.0, 0.0, albedo, false);
 #else
-    let channels = finish(in.uv);
+    let it = finish(in.uv, albedo);
     let lit = any(normal != vec3f(0.0));
     let emissive = min(emission(in.uv), vec3f(BRIGHTEST)) + select(albedo, vec3f(0.0), lit);
-    return Surface(albedo, normal, channels.r, channels.g, channels.b, emissive, lit);
+    return Surface(it.albedo, normal, it.occlusion, it.roughness, it.metallic, emissive, lit);
 #endif
 }
 

@@ -7,7 +7,6 @@
 #import "surface.wgsl"
 
 const PI = 3.14159265;
-const DIELECTRIC_REFLECTANCE = vec3f(0.04);
 // A smoother surface would reflect a punctual light in less than a pixel.
 const SMOOTHEST = 0.07;
 

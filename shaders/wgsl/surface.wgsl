@@ -1,5 +1,7 @@
 // What a material comes to at one point: the contents of the G-buffer.
 
+const DIELECTRIC_REFLECTANCE = vec3f(0.04);
+
 struct Surface {
     albedo: vec3f,
     normal: vec3f,

@@ -35,7 +35,7 @@ pub(super) enum Placeholder {
     Matte,
     /// A normal map with no bumps.
     Flat,
-    /// No glow.
+    /// No glow, or no specular colour.
     Black,
 }
 

@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result};
 use glam::{Affine2, Vec3};
+use gltf::json::extensions::material::PbrSpecularGlossiness;
 use gltf::json::extensions::texture::TextureTransform;
 use gltf::json::material::AlphaMode;
 use gltf::json::texture::{MagFilter, MinFilter, Sampler, WrappingMode};
@@ -39,18 +40,20 @@ impl SceneBuilder<'_> {
         let mut map = |reference: Option<Reference>, placeholder| {
             reference.map(|it| self.map(&it, sets, placeholder)).transpose()
         };
-        let pbr = &source.pbr_metallic_roughness;
+        let (pbr, glossy) = (&source.pbr_metallic_roughness, specular_glossiness(source));
+        let matte = if glossy.is_some() { Placeholder::Black } else { Placeholder::Matte };
         let extensions = source.extensions.clone().unwrap_or_default();
         let strength = extensions.emissive_strength.map_or(1.0, |it| it.emissive_strength.0);
         let material = Material {
-            base_color: pbr.base_color_factor.0.into(),
+            base_color: glossy.map_or(pbr.base_color_factor.0, |it| it.diffuse_factor.0).into(),
             metallic: pbr.metallic_factor.0,
-            roughness: pbr.roughness_factor.0,
+            roughness: glossy.map_or(pbr.roughness_factor.0, |it| 1.0 - it.glossiness_factor.0),
+            specular: glossy.map(|it| it.specular_factor.0.into()),
             emissive: Vec3::from(source.emissive_factor.0) * strength,
             normal_scale: source.normal_texture.as_ref().map_or(1.0, |it| it.scale),
             occlusion_strength: source.occlusion_texture.as_ref().map_or(1.0, |it| it.strength.0),
             base_color_map: map(base_color, Placeholder::Checks)?,
-            metallic_roughness_map: map(metallic_roughness, Placeholder::Matte)?,
+            metallic_roughness_map: map(metallic_roughness, matte)?,
             normal_map: map(normal, Placeholder::Flat)?,
             occlusion_map: map(occlusion, Placeholder::Matte)?,
             emissive_map: map(emissive, Placeholder::Black)?,
@@ -84,6 +87,12 @@ impl SceneBuilder<'_> {
             transform: reference.transform,
         })
     }
+}
+
+/// It replaces the metallic-roughness values, which are then a fallback for other readers.
+fn specular_glossiness(material: &json::Material) -> Option<&PbrSpecularGlossiness> {
+    let extensions = material.extensions.as_ref().filter(|it| it.unlit.is_none())?;
+    extensions.pbr_specular_glossiness.as_ref()
 }
 
 /// Sets 0 and 1, unless the material uses others.
@@ -134,9 +143,18 @@ pub(super) fn references(material: &json::Material) -> Result<[Option<Reference>
     let occlusion = occlusion
         .map(|it| untyped(it.index, it.tex_coord, it.extensions.as_ref().map(|e| &e.others)));
     let pbr = &material.pbr_metallic_roughness;
+    let [base_color, finish] = match specular_glossiness(material) {
+        Some(it) => {
+            [&it.diffuse_texture, &it.specular_glossiness_texture].map(|it| it.as_ref().map(color))
+        }
+        None => [
+            pbr.base_color_texture.as_ref().map(color),
+            pbr.metallic_roughness_texture.as_ref().map(typed),
+        ],
+    };
     Ok([
-        pbr.base_color_texture.as_ref().map(color),
-        pbr.metallic_roughness_texture.as_ref().map(typed),
+        base_color,
+        finish,
         normal.transpose()?,
         occlusion.transpose()?,
         material.emissive_texture.as_ref().map(color),

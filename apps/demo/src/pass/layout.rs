@@ -131,6 +131,8 @@ pub(super) struct MaterialData {
     roughness: f32,
     normal_scale: f32,
     occlusion_strength: f32,
+    specular: Vec3,
+    has_specular: u32,
     maps: [MapData; 5],
 }
 
@@ -144,6 +146,8 @@ impl MaterialData {
             roughness: material.roughness,
             normal_scale: material.normal_scale,
             occlusion_strength: material.occlusion_strength,
+            specular: material.specular.unwrap_or_default().saturate(),
+            has_specular: material.specular.is_some().into(),
             maps,
         }
     }

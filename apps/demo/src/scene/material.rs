@@ -13,6 +13,9 @@ pub struct Material {
     pub metallic: f32,
     /// 0 for a mirror, 1 for matte.
     pub roughness: f32,
+    /// Makes it a specular-glossiness material, with this specular colour. `base_color` is then the
+    /// diffuse colour, `roughness` is one less the glossiness, and `metallic` is unused.
+    pub specular: Option<Vec3>,
     /// The radiance given off. It may exceed 1.
     pub emissive: Vec3,
     /// How far the normal map tilts the normal.
@@ -21,7 +24,7 @@ pub struct Material {
     pub occlusion_strength: f32,
     /// Colour and opacity.
     pub base_color_map: Option<Map>,
-    /// Roughness in green, metalness in blue.
+    /// Roughness in green, metalness in blue. With `specular`, that colour and glossiness in alpha.
     pub metallic_roughness_map: Option<Map>,
     /// Normals in tangent space, with green pointing up the image.
     pub normal_map: Option<Map>,
@@ -57,6 +60,7 @@ impl Default for Material {
             base_color: Vec4::ONE,
             metallic: 1.0,
             roughness: 1.0,
+            specular: None,
             emissive: Vec3::ZERO,
             normal_scale: 1.0,
             occlusion_strength: 1.0,

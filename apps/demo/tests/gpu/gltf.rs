@@ -14,6 +14,7 @@ use serde_json::json;
 use crate::gltf_file::{GltfFile, SQUARE, png_row, rgba_row};
 use crate::studio::{Studio, shown};
 
+const SPECULAR_GLOSSINESS: &str = "KHR_materials_pbrSpecularGlossiness";
 const BLACK: [u8; 4] = [0, 0, 0, 255];
 const RED: [u8; 4] = [200, 0, 0, 255];
 const BLUE: [u8; 4] = [0, 0, 200, 255];
@@ -232,5 +233,47 @@ fn lights_and_emissive_strength_come_from_the_file(t: &Test) -> TestResult {
     // Head on, a rough white dielectric reflects 96% diffusely and a quarter of the rest.
     let green = 1.5 * 0.97 / std::f32::consts::PI;
     picture(t, &Studio::new()?, &file)?.assert_pixel(16, 16, shown([0.4, green, 0.0]), 1);
+    Ok(())
+}
+
+#[gpu_test]
+fn specular_and_glossiness_become_the_metal_that_reflects_alike(t: &Test) -> TestResult {
+    // Worked backwards from an albedo and a metalness, by the two models' definitions.
+    let glossy = |albedo: [f32; 3], metallic: f32| {
+        let specular = albedo.map(|it| 0.04 * (1.0 - metallic) + it * metallic);
+        let unreflected = 1.0 - specular.into_iter().fold(0.0, f32::max);
+        let [r, g, b] = albedo.map(|it| it * 0.96 * (1.0 - metallic) / unreflected);
+        json!({ "diffuseFactor": [r, g, b, 1], "specularFactor": specular, "glossinessFactor": 0.8 })
+    };
+    let mut studio = Studio::new()?;
+    let mut views = |file: &GltfFile| {
+        let [albedo, material] = [View::Albedo, View::Material].map(|view| {
+            studio.moment.settings.view = view;
+            picture(t, &studio, file)
+        });
+        anyhow::Ok([albedo?, material?])
+    };
+    let mut file = GltfFile::square();
+    file.json["extensionsRequired"] = json!([SPECULAR_GLOSSINESS]);
+    for (albedo, metallic) in
+        [([0.6, 0.3, 0.1], 0.0), ([0.2, 0.5, 0.7], 0.4), ([0.9, 0.7, 0.3], 1.0)]
+    {
+        file.material()["extensions"] = json!({ SPECULAR_GLOSSINESS: glossy(albedo, metallic) });
+        let [color, material] = views(&file)?;
+        color.assert_pixel(12, 12, shown(albedo), 2);
+        material.assert_pixel(12, 12, [255, 51, (255.0 * metallic) as u8, 255], 2);
+    }
+
+    // Red plastic, and then a blue metal that is half as glossy. Both maps are sRGB.
+    let diffuse = file.embed(&rgba_row(&[RED, BLACK]));
+    let specular = file.embed(&rgba_row(&[[56, 56, 56, 255], [0, 0, 200, 128]]));
+    file.material()["extensions"] = json!({ SPECULAR_GLOSSINESS: {
+        "diffuseTexture": diffuse, "specularGlossinessTexture": specular,
+    }});
+    let [color, material] = views(&file)?;
+    for (x, albedo, finish) in [(10, RED, [255, 0, 0, 255]), (20, BLUE, [255, 127, 255, 255])] {
+        color.assert_pixel(x, 12, albedo, 2);
+        material.assert_pixel(x, 12, finish, 2);
+    }
     Ok(())
 }
