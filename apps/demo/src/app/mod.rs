@@ -56,10 +56,11 @@ pub fn run(mut cli: Cli) -> Result<()> {
     let counter = Arc::clone(&messages);
     let device =
         cli.device_options().on_message(move |_| _ = counter.fetch_add(1, Ordering::Relaxed));
-    let session = Session::open(cli, shaders, device)?;
     match event_loop {
-        Some(event_loop) => window::run(session, event_loop)?,
-        None => headless::run(session)?,
+        Some(event_loop) => window::run(event_loop, cli.size, |window| {
+            Session::open(cli, shaders, device.present_to(window))
+        })?,
+        None => headless::run(Session::open(cli, shaders, device)?)?,
     }
     // The device is closed by now, so leaks count too.
     let messages = messages.load(Ordering::Relaxed);

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use kiln_graph::shader;
+use kiln_graph::vulkan::MemoryHeapStats;
 use serde::Serialize;
 
 use super::session::Session;
@@ -40,6 +41,8 @@ pub(super) struct Stats {
     transient_bytes: u64,
     transient_peak_live_bytes: u64,
     transient_unaliased_bytes: u64,
+
+    memory_heaps: Vec<HeapStats>,
 }
 
 impl Stats {
@@ -69,6 +72,7 @@ impl Stats {
             transient_bytes: graph.transient_bytes,
             transient_peak_live_bytes: graph.transient_peak_live_bytes,
             transient_unaliased_bytes: graph.transient_unaliased_bytes,
+            memory_heaps: session.gpu.memory_heaps().iter().map(HeapStats::from).collect(),
         }
     }
 }
@@ -96,5 +100,28 @@ impl From<shader::Counts> for Counts {
 impl fmt::Display for Counts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} built, {} reused", self.built, self.reused)
+    }
+}
+
+#[derive(Serialize)]
+struct HeapStats {
+    device_local: bool,
+    size: u64,
+    budget: u64,
+    usage: u64,
+    spilled_bytes: u64,
+}
+
+impl From<&MemoryHeapStats> for HeapStats {
+    fn from(
+        &MemoryHeapStats { is_device_local, size, budget, usage, kiln, .. }: &MemoryHeapStats,
+    ) -> Self {
+        Self {
+            device_local: is_device_local,
+            size,
+            budget,
+            usage,
+            spilled_bytes: kiln.spilled_bytes,
+        }
     }
 }

@@ -26,23 +26,28 @@ const IDLE_FRAME: Duration = Duration::from_millis(16);
 /// A device that has worked for this long was not lost "repeatedly".
 const PROBATION: Duration = Duration::from_secs(60);
 
-pub(super) fn run(session: Session, event_loop: EventLoop<()>) -> Result<()> {
-    let mut app = App {
-        stage: None,
-        window: None,
-        session,
-        interrupted: None,
-        mouse: Mouse::default(),
-        outcome: Ok(()),
-    };
+/// Opens a window of this size, and then a session that can present to it.
+pub(super) fn run(
+    event_loop: EventLoop<()>,
+    size: [u32; 2],
+    open: impl FnOnce(&Arc<Window>) -> Result<Session>,
+) -> Result<()> {
+    let mut launcher = Launcher { size, open: Some(open), app: None };
     event_loop.set_control_flow(ControlFlow::Poll);
-    event_loop.run_app(&mut app)?;
-    app.outcome
+    event_loop.run_app(&mut launcher)?;
+    launcher.app.context("the window never opened")??.outcome
+}
+
+/// A window can only be made once the event loop runs.
+struct Launcher<F> {
+    size: [u32; 2],
+    open: Option<F>,
+    app: Option<Result<App>>,
 }
 
 struct App {
     stage: Option<Stage>,
-    window: Option<Arc<Window>>,
+    window: Arc<Window>,
     session: Session,
     /// Where the last device had got to, and its draws so far.
     interrupted: Option<(Moment, u64)>,
@@ -69,12 +74,17 @@ enum Content {
 }
 
 impl App {
-    fn open_window(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
-        let size = PhysicalSize::<u32>::from(self.session.cli.size);
+    fn new(
+        event_loop: &ActiveEventLoop,
+        size: [u32; 2],
+        open: impl FnOnce(&Arc<Window>) -> Result<Session>,
+    ) -> Result<Self> {
+        let size = PhysicalSize::<u32>::from(size);
         let attributes = Window::default_attributes().with_title(TITLE).with_inner_size(size);
-        let window = event_loop.create_window(attributes).context("cannot open a window")?;
-        self.window = Some(Arc::new(window));
-        Ok(())
+        let window =
+            Arc::new(event_loop.create_window(attributes).context("cannot open a window")?);
+        let (session, mouse) = (open(&window)?, Mouse::default());
+        Ok(Self { stage: None, window, session, interrupted: None, mouse, outcome: Ok(()) })
     }
 
     fn redraw(&mut self, event_loop: &ActiveEventLoop, window: &Arc<Window>) -> Result<()> {
@@ -159,42 +169,46 @@ impl App {
     }
 }
 
-impl ApplicationHandler for App {
+impl<F: FnOnce(&Arc<Window>) -> Result<Session>> ApplicationHandler for Launcher<F> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        if self.window.is_none() {
-            let opened = self.open_window(event_loop);
-            self.survive(event_loop, opened);
+        if let Some(open) = self.open.take()
+            && self.app.insert(App::new(event_loop, self.size, open)).is_err()
+        {
+            event_loop.exit();
         }
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some(window) = self.window.clone().filter(|_| !event_loop.exiting()) else { return };
+        let Some(Ok(app)) = self.app.as_mut().filter(|_| !event_loop.exiting()) else { return };
+        let window = Arc::clone(&app.window);
         let result = match event {
-            WindowEvent::RedrawRequested => self.redraw(event_loop, &window),
+            WindowEvent::RedrawRequested => app.redraw(event_loop, &window),
             WindowEvent::CloseRequested
             | WindowEvent::KeyboardInput {
                 event: KeyEvent { logical_key: Key::Named(NamedKey::Escape), .. },
                 ..
-            } => self.finish(event_loop, &window),
+            } => app.finish(event_loop, &window),
             event => {
-                self.steer(&window, &event);
+                app.steer(&window, &event);
                 Ok(())
             }
         };
-        self.survive(event_loop, result);
+        app.survive(event_loop, result);
     }
 
     fn new_events(&mut self, _: &ActiveEventLoop, cause: StartCause) {
         let is_early = matches!(cause, StartCause::WaitCancelled { .. });
-        if let Some(window) = self.window.as_ref().filter(|_| !is_early) {
-            window.request_redraw();
+        if let Some(Ok(app)) = self.app.as_ref().filter(|_| !is_early) {
+            app.window.request_redraw();
         }
     }
 
     /// A surface must go before the connection to its display does.
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        self.clear_stage();
-        _ = self.session.gpu.wait_idle();
+        if let Some(Ok(app)) = &mut self.app {
+            app.clear_stage();
+            _ = app.session.gpu.wait_idle();
+        }
     }
 }
 
