@@ -59,9 +59,9 @@ struct Args {
     /// Be the process of one case
     #[arg(long, hide = true)]
     timed: Option<Case>,
-    /// Be the process whose instructions are counted, for this row of the table
+    /// Be the process whose instructions are counted
     #[arg(long, hide = true)]
-    counted: Option<String>,
+    counted: bool,
 }
 
 fn main() -> Result<()> {
@@ -71,7 +71,7 @@ fn main() -> Result<()> {
     }
     let mut libraries = chosen(&args.library);
     libraries.retain(|library| library.is_built() || args.library.contains(library));
-    if args.timed.is_some() || args.counted.is_some() {
+    if args.timed.is_some() || args.counted {
         return run_in_this_process(&args, libraries);
     }
 
@@ -109,8 +109,8 @@ fn run_in_this_process(args: &Args, libraries: Vec<Library>) -> Result<()> {
     // SAFETY: no other thread has started.
     let layer = unsafe { Layer::install() }?;
     measure::heap::keep_freed_memory();
-    if let Some(row) = &args.counted {
-        return instructions::draw(&layer, row, libraries[0]);
+    if args.counted {
+        return instructions::draw(&layer, libraries[0]);
     }
     let mut bench = Bench::new(layer, libraries, chosen(args.mode.as_slice()))?;
     args.timed.map_or(Ok(()), |case| case.run(&mut bench))?;

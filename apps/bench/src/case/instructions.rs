@@ -1,5 +1,5 @@
 //! `instructions`: what each library itself executes for a draw, which no other load on the machine
-//! can change. The benchmark runs itself under callgrind, once for each library and scene.
+//! can change. The benchmark runs itself under callgrind, once for each library.
 
 use std::env;
 use std::fs;
@@ -17,8 +17,6 @@ use crate::work::{Scene, Work};
 
 /// Before the count, so that pools have reached their size.
 const WARM_FRAMES: usize = 4;
-/// An even number, since streamed buffers alternate.
-const COUNTED_FRAMES: usize = 2;
 
 /// Each scene in each of Kiln's styles, by its name in the tables.
 fn rows() -> impl Iterator<Item = (String, Work, Style)> {
@@ -33,63 +31,57 @@ pub fn has_valgrind() -> bool {
     Command::new("valgrind").arg("--version").output().is_ok()
 }
 
+/// Leaves a profile of each frame in `profiles`, named for its library and row.
 pub fn count(libraries: &[Library], profiles: &Path) -> Result<Results> {
     fs::create_dir_all(profiles)?;
     let mut all = Results::new(String::new());
-    for (row, work, style) in rows() {
-        let draws =
-            |it: &&Library| **it == Library::Kiln || (it.draws(work) && style == Style::Usual);
-        for &library in libraries.iter().filter(draws) {
-            let profile = profiles.join(format!("{library}.{}", row.replace('/', ".")));
-            let mut child = callgrind::command("*instructions::counted_frame", &profile);
-            child
-                .arg(env::current_exe()?)
-                .args([format!("--counted={row}"), format!("--library={library}")]);
-            let output = child.stderr(Stdio::inherit()).output().context("cannot run valgrind")?;
-            ensure!(
-                output.status.success(),
-                "{library} drawing {row} ended with {}",
-                output.status
-            );
-            let device = String::from_utf8(output.stdout)?.trim().to_owned();
-            if device.is_empty() {
-                continue;
-            }
-            let total = callgrind::own_instructions(&fs::read_to_string(profile)?);
-            ensure!(total > 0, "callgrind did not find the frame of {library} drawing {row}");
-            let items = COUNTED_FRAMES * library.frame_size(work, work.size());
+    for &library in libraries {
+        let profile =
+            |suffix: &str| profiles.join(format!("{library}.{}", suffix.replace('/', ".")));
+        let mut child =
+            callgrind::command("kiln_bench::case::instructions::counted_frame", &profile("out"));
+        child.arg(env::current_exe()?).args(["--counted", &format!("--library={library}")]);
+        let output = child.stderr(Stdio::inherit()).output().context("cannot run valgrind")?;
+        ensure!(output.status.success(), "{library} ended with {}", output.status);
+
+        for (number, line) in (1..).zip(String::from_utf8(output.stdout)?.lines()) {
+            let (row, device) = line.split_once(' ').context("a line names no device")?;
+            let (_, work, _) =
+                rows().find(|(name, ..)| name == row).context("a line names no row")?;
+            fs::rename(profile(&format!("out.{number}")), profile(row))
+                .context("callgrind wrote no profile")?;
+            let total = callgrind::own_instructions(&fs::read_to_string(profile(row))?);
+            ensure!(total > 0, "callgrind counted nothing while {library} drew {row}");
+            let each = total as f64 / library.frame_size(work, work.size()) as f64;
             let (name, unit) =
                 (format!("{row}/instructions"), format!("instructions/{}", work.item()));
-            let mut one = Results::new(device);
-            one.add(&name, library, Mode::Overhead, total as f64 / items as f64, &unit);
+            let mut one = Results::new(device.to_owned());
+            one.add(&name, library, Mode::Overhead, each, &unit);
             all.extend(one);
         }
     }
     Ok(all)
 }
 
-/// What runs under callgrind. It prints the device's name, or nothing if that lacks the style.
-pub fn draw(layer: &Layer, row: &str, library: Library) -> Result<()> {
-    let (_, work, style) = rows().find(|(name, ..)| name == row).context("there is no such row")?;
+/// What runs under callgrind. It prints the row and the device of each frame that is counted.
+pub fn draw(layer: &Layer, library: Library) -> Result<()> {
     layer.configure(|settings| settings.commands = Commands::Drop);
-    if !style.is_supported()? {
-        return Ok(());
-    }
-    let scene = Arc::new(Scene::new(work, library.frame_size(work, work.size())));
-    let mut renderer = match library {
-        Library::Kiln => Box::new(KilnScene::new(&scene, style)?),
-        _ => library.scene(&scene)?,
-    };
-    for number in 0..WARM_FRAMES + COUNTED_FRAMES {
-        if number < WARM_FRAMES {
+    for (row, work, style) in rows().filter(|&(_, work, _)| library.draws(work)) {
+        let scene = Arc::new(Scene::new(work, library.frame_size(work, work.size())));
+        let mut renderer = match library {
+            Library::Kiln if style.is_supported()? => Box::new(KilnScene::new(&scene, style)?),
+            _ if style == Style::Usual => library.scene(&scene)?,
+            _ => continue,
+        };
+        for number in 0..WARM_FRAMES {
             renderer.frame(number)?;
-        } else {
-            counted_frame(&mut *renderer, number)?;
+            renderer.wait()?;
+            renderer.settle();
         }
+        counted_frame(&mut *renderer, WARM_FRAMES)?;
         renderer.wait()?;
-        renderer.settle();
+        println!("{row} {}", renderer.device_name());
     }
-    println!("{}", renderer.device_name());
     Ok(())
 }
 

@@ -4,13 +4,16 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::Command;
 
-/// Callgrind, ready for a program's name. It counts only inside functions that match `function`.
+/// Callgrind, ready for a program's name. It counts only inside `function`, and after each call
+/// writes `profile` with the next number as a further extension.
 pub fn command(function: &str, profile: &Path) -> Command {
     let mut out = OsString::from("--callgrind-out-file=");
     out.push(profile);
     let mut command = Command::new("valgrind");
     command.args(["--quiet", "--tool=callgrind", "--compress-strings=no", "--fair-sched=yes"]);
-    command.arg(format!("--toggle-collect={function}")).arg(out);
+    command
+        .args(["--toggle-collect", "--dump-after"].map(|option| format!("{option}={function}")))
+        .arg(out);
     command
 }
 
