@@ -26,6 +26,7 @@ pub(super) struct Stats {
     modules: Counts,
     programs: Counts,
     pipelines: Counts,
+    baked_pipelines: u64,
     compiler_runs: u64,
     warm_up: WarmUpStats,
 
@@ -61,6 +62,7 @@ impl Stats {
             modules: cache.modules.into(),
             programs: cache.programs.into(),
             pipelines: cache.pipelines.into(),
+            baked_pipelines: cache.baked,
             compiler_runs: cache.compiler_runs,
             warm_up: viewer.warm_up,
             skipped_draws: cache.skipped_draws,

@@ -33,6 +33,8 @@ fn the_built_in_scene_repeats_exactly_and_is_accounted_for(t: &Test) -> TestResu
     assert!(bytes(&shot, "") <= bytes(&shot, "peak_live_") * 11 / 10, "{}", shot.stats);
     assert!(bytes(&shot, "") < bytes(&shot, "unaliased_"), "{}", shot.stats);
     assert!(bytes(&unaliased, "") >= bytes(&shot, "unaliased_"), "{}", unaliased.stats);
+    assert!(shot.count("memory_heaps/0/size") >= shot.count("memory_heaps/0/budget"));
+    assert_eq!(shot.count("memory_heaps/0/spilled_bytes"), 0);
     assert!(shot.count("passes") >= 5 && shot.count("barriers") >= shot.count("passes"));
 
     let graph = fs::read_to_string(t.dir().join("new/frame.dot"))?;
