@@ -44,6 +44,20 @@ fn each_capability_can_be_done_without(t: &Test) -> TestResult {
 }
 
 #[gpu_test]
+fn each_hostile_device_draws_the_same(t: &Test) -> TestResult {
+    if t.layer().settings().vendor.is_none() {
+        return t.skip("only on the hostile device");
+    }
+    t.layer().configure(|settings| *settings = Settings::default());
+    let expected = built_in_picture(&[])?;
+    for vendor in Vendor::ALL {
+        t.layer().configure(|settings| *settings = Settings::default().hostile(vendor));
+        built_in_picture(&[])?.assert_matches(&expected, 1);
+    }
+    Ok(())
+}
+
+#[gpu_test]
 fn stricter_hardware_draws_the_same(t: &Test) -> TestResult {
     let expected = built_in_picture(&[])?;
     let dynamic_state3 = Some(vec![DynamicState3::ColorBlendEnable, DynamicState3::PolygonMode]);
