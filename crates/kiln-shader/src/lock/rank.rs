@@ -9,8 +9,6 @@ pub enum Rank {
     Swapchain,
     /// A GPU's frames in flight.
     Frames,
-    /// A GPU's bindless tables, while they are made.
-    BindlessCreation,
     /// The members of a long-lived set.
     BindSet,
     /// The members of the bindless tables.

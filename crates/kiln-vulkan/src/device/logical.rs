@@ -35,7 +35,6 @@ struct Shared {
 pub(crate) struct Extensions {
     pub(crate) dynamic_state3: ext::extended_dynamic_state3::Device,
     pub(crate) push_descriptor: khr::push_descriptor::Device,
-    #[allow(dead_code, reason = "pipelines will report statistics")]
     pub(crate) executable_properties: Option<khr::pipeline_executable_properties::Device>,
     pub(crate) debug_utils: Option<ext::debug_utils::Device>,
 }

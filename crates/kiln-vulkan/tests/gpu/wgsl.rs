@@ -160,7 +160,6 @@ fn the_sample_mask_is_read_and_written(t: &Test) -> TestResult {
         pass.bind(&gpu.pipeline(plain.clone().constant("KEPT", kept))?)?;
         dab(&mut pass, x)?;
     }
-    drop(pass);
     recorder.submit()?;
     let picture = picture(&resolved)?;
     let white_samples = picture.pixels().map(|pixel| (f32::from(pixel[0]) / 63.75).round());
