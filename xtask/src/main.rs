@@ -39,7 +39,7 @@ enum Task {
     Shaders,
     /// Check formatting, clippy, rustdoc, dependencies and the order of crates and modules
     Lint(lint::Options),
-    /// Check every combination of the libraries' features
+    /// Check the combinations of the libraries' features
     Features,
     /// Check that programs and files made with the last release still work
     Compat(compat::Options),

@@ -1,4 +1,4 @@
-//! Reads a glTF or GLB file into a [`Scene`].
+//! Reads a glTF or GLB file into a [`Scene`](crate::scene::Scene).
 //!
 //! The `gltf` crate supplies the schema. Its readers need the whole file in memory, panic on
 //! malformed ones and do not know quantised attributes, so every index and range is checked here.
