@@ -138,10 +138,12 @@ impl Walk<'_> {
     fn sampler_desc(&mut self) -> SamplerDesc {
         let wraps =
             [Wrap::Repeat, Wrap::Mirror, Wrap::Clamp, Wrap::BorderWhite, Wrap::BorderTransparent];
-        let desc = (self.choose(&[SamplerDesc::LINEAR, SamplerDesc::NEAREST]))
-            .wrap_each([(); 3].map(|()| self.choose(&wraps)))
-            .anisotropy(self.number(&[1, 1, 8]) as u8);
-        if self.one_in(5) { desc.compare(Compare::Less) } else { desc }
+        let filtered = self.choose(&[SamplerDesc::LINEAR, SamplerDesc::NEAREST]);
+        let (wraps, anisotropy) = ([(); 3].map(|()| self.choose(&wraps)), self.number(&[1, 1, 8]));
+        // Whether a format can be filtered is not checked for a sampler in a binding of its own.
+        let desc =
+            if self.one_in(5) { filtered.compare(Compare::Less) } else { SamplerDesc::NEAREST };
+        desc.wrap_each(wraps).anisotropy(anisotropy as u8)
     }
 
     /// Changes long-lived sets and bindless tables.
