@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use ash::vk;
+use smallvec::SmallVec;
 
 use super::geometry::Geometry;
 use super::query_pool::{QueryPool, QueryPools};
@@ -57,7 +58,7 @@ pub struct Commands {
     /// The pool that timestamps are filling, and how much of it is used.
     pub(super) queries: Option<(Arc<QueryPool>, u32)>,
     pub(super) query_pools: Arc<QueryPools>,
-    open_labels: u32,
+    pub(super) open_labels: SmallVec<[Label; 2]>,
     /// Windows' images that nothing has used yet, each with the semaphore to wait for first.
     pub(super) acquires: Vec<(vk::Image, vk::Semaphore)>,
     /// Last, since its pin keeps alive all that the other fields point to.
@@ -110,7 +111,7 @@ impl Commands {
             stats: CommandStats::default(),
             queries: None,
             query_pools: Arc::clone(query_pools),
-            open_labels: 0,
+            open_labels: SmallVec::new(),
             acquires: Vec::new(),
             encoder: Encoder::new(&context.device, list, Arc::clone(&context.tables)),
         }
@@ -186,28 +187,6 @@ impl Commands {
         (self.is_ready, self.untracked) = (false, Untracked::EVERYTHING);
     }
 
-    /// Opens a named region for debuggers such as RenderDoc. Regions nest.
-    pub fn begin_label(&mut self, name: &str) {
-        if let Some(debug_utils) = &self.defaults.device.extensions().debug_utils {
-            let name = Label::new(name);
-            let label = vk::DebugUtilsLabelEXT::default().label_name(name.as_c_str());
-            // SAFETY: the list is recording.
-            unsafe { debug_utils.cmd_begin_debug_utils_label(self.encoder.list.raw, &label) };
-            self.open_labels += 1;
-        }
-    }
-
-    /// Closes the innermost region, if one is open.
-    pub fn end_label(&mut self) {
-        if let Some(debug_utils) = &self.defaults.device.extensions().debug_utils
-            && self.open_labels > 0
-        {
-            // SAFETY: the list is recording, and has a region open.
-            unsafe { debug_utils.cmd_end_debug_utils_label(self.encoder.list.raw) };
-            self.open_labels -= 1;
-        }
-    }
-
     /// Lends the command buffer, outside any rendering scope, for calls that Kiln does not wrap.
     ///
     /// `uses` says what those calls do to Kiln's resources, which are then in the right layouts.
@@ -267,7 +246,7 @@ impl Commands {
         // Even an image that nothing has used changes its layout at the end.
         (0..self.acquires.len()).try_for_each(|_| self.wait_for_acquire(0))?;
         self.suspend()?;
-        (0..self.open_labels).for_each(|_| self.end_label());
+        (0..self.open_labels.len()).for_each(|_| self.end_label());
         self.binder.reset();
         self.encoder.list.keep((self.uniforms.take_blocks(), self.bindings.take_sets()));
         self.encoder.end()

@@ -9,6 +9,7 @@ mod commands;
 mod compute;
 mod draw;
 mod geometry;
+mod labels;
 mod pass;
 mod query_pool;
 mod recorder;

@@ -43,7 +43,7 @@ impl Commands {
     #[cold]
     fn split(&mut self) -> Result<()> {
         self.scope.restart(&self.encoder);
-        self.encoder.list.continue_in_new_buffer()?;
+        self.outside_labels(|this| this.encoder.list.continue_in_new_buffer())?;
         (self.bindings.resolved, self.encoder.recorded) = (0, 0);
         let constants = self.constants.pushed().to_vec();
         self.forget_emitted();
