@@ -63,6 +63,13 @@ const QUIRKS: &[Quirk] = &[
         fault: "each descriptor change maps memory, and the 65,531st in a command buffer crashes",
         source: "Kiln's tests of long passes",
     },
+    Quirk {
+        driver: DriverId::GOOGLE_SWIFTSHADER,
+        versions: EVERY_VERSION,
+        workaround: Workaround::RefuseFormatlessReads,
+        fault: "it offers reads of a storage image with no declared format, and crashes on them",
+        source: "Kiln's tests of storage images",
+    },
 ];
 
 /// What Kiln does differently on a faulty driver.
@@ -74,6 +81,7 @@ pub(crate) enum Workaround {
     BakeDepthClamp,
     /// Continue a long list in another command buffer.
     SplitCommandBuffers,
+    RefuseFormatlessReads,
 }
 
 /// A known fault of a driver, which Kiln works around. `Display` gives the fault and its source.

@@ -8,6 +8,7 @@ use crate::capability::Capability;
 use crate::desc::{BindingCount, BindingKind, DescError, ShaderStage, ShaderStages, Topology};
 use crate::device::Device;
 use crate::error::{PipelineError, Result};
+use crate::physical::Workaround;
 use crate::shader::{Module, Requirement, ShaderProgram, StageVariable};
 
 /// `shader` as this device runs it, if it can.
@@ -48,6 +49,12 @@ fn check_program(device: &Device, shader: &ShaderProgram) -> Result<()> {
             needed,
             requirement::is_met(needed, stages, &capabilities.features),
         )?;
+    }
+    if capabilities.applies(Workaround::RefuseFormatlessReads) {
+        for binding in shader.bindings() {
+            let is_read = binding.formatless.is_some_and(|formatless| formatless.is_read);
+            subject.supports(binding.name(), "reading an image with no format", !is_read)?;
+        }
     }
     subject.limit(
         "the size of its push constants",

@@ -109,10 +109,10 @@ fn it_is_read_only_in_the_formats_that_the_device_allows(t: &Test) -> TestResult
             )
         };
         let seen = run(&gpu, declared, body, |commands| commands.image(1, &image));
-        match wide
-            .optimal_tiling_features
-            .contains(vk::FormatFeatureFlags2::STORAGE_READ_WITHOUT_FORMAT)
-        {
+        let reads = vk::FormatFeatureFlags2::STORAGE_READ_WITHOUT_FORMAT;
+        let crashes =
+            gpu.capabilities().quirks().any(|it| it.to_string().contains("no declared format"));
+        match wide.optimal_tiling_features.contains(reads) && !crashes {
             true => assert_eq!(seen?[0], 3),
             false => assert_error!(seen, _, "ormat"),
         }
