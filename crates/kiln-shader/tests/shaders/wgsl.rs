@@ -242,7 +242,8 @@ fn a_table_may_be_declared_in_two_shapes() {
 fn what_naga_cannot_write_names_its_line_and_prints_nothing() {
     if crate::child::folder().is_none() {
         let mut command = crate::child::command(".".as_ref());
-        let output = command.arg("--nocapture").output().unwrap();
+        // A backtrace would print this test's name, which holds the word looked for.
+        let output = command.arg("--nocapture").env("RUST_BACKTRACE", "0").output().unwrap();
         assert_says(&String::from_utf8_lossy(&output.stdout), "1 passed");
         let printed = String::from_utf8_lossy(&output.stderr);
         return assert!(printed.contains("still heard") && !printed.contains("naga"), "{printed}");
