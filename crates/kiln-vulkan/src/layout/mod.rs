@@ -10,6 +10,8 @@ mod ycbcr;
 
 pub(crate) use self::descriptor_pools::PooledSet;
 pub(crate) use self::layouts::Layouts;
+#[allow(unused_imports, reason = "textures are about to hold one")]
+pub(crate) use self::need::ViewSummary;
 pub(crate) use self::need::{DescriptorKind, DescriptorNeed, ImageNeed, ViewFeatures};
 pub(crate) use self::pipeline_layout::GroupLayout;
 pub use self::pipeline_layout::PipelineLayout;

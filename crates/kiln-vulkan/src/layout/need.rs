@@ -1,5 +1,7 @@
 //! What a binding needs of a resource, as bits that one comparison checks.
 
+use ash::vk;
+
 use super::plan::{SetEntry, length_of, slot_of, unknown_kind};
 use crate::access::Access;
 use crate::desc::{
@@ -30,6 +32,8 @@ bitflags::bitflags! {
         /// A storage image that declares no format can read it.
         const FORMATLESS_READS = 1 << 16;
         const FORMATLESS_WRITES = 1 << 17;
+        /// Any sampled use needs no barrier and no closer look. Only a [`ViewSummary`] has it.
+        const PLAIN = 1 << 31;
     }
 }
 
@@ -62,6 +66,29 @@ impl ViewFeatures {
             SampleKind::Sint => Self::SINT,
             SampleKind::Uint => Self::UINT,
         }
+    }
+}
+
+/// All that sampling a texture usually needs. Its handle holds a copy, so that binding it follows
+/// no pointer.
+#[derive(Clone, Copy, PartialEq)]
+#[allow(dead_code, reason = "textures are about to hold one")]
+pub(crate) struct ViewSummary {
+    pub(crate) raw: vk::ImageView,
+    pub(crate) features: ViewFeatures,
+    pub(crate) sampled_layout: vk::ImageLayout,
+}
+
+impl ViewSummary {
+    #[allow(dead_code, reason = "textures are about to hold one")]
+    pub(crate) fn new(
+        raw: vk::ImageView,
+        mut features: ViewFeatures,
+        sampled_layout: vk::ImageLayout,
+        is_tracked: bool,
+    ) -> Self {
+        features.set(ViewFeatures::PLAIN, !is_tracked && !features.contains(ViewFeatures::YCBCR));
+        Self { raw, features, sampled_layout }
     }
 }
 
