@@ -1,0 +1,1 @@
+//! Recording parts of one list on several threads, or for another queue.
