@@ -30,6 +30,6 @@ fn feature(language: Language) -> &'static str {
     match language {
         Language::Glsl(_) => "glsl",
         Language::Slang | Language::Hlsl(_) => "slang",
-        Language::Wgsl | Language::Spirv => language.extension(),
+        _ => language.extension(),
     }
 }

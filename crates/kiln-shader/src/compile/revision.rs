@@ -37,7 +37,7 @@ pub(crate) fn key(source: &Expanded) -> ContentHash {
     let name = match source.language {
         Language::Wgsl => WGSL,
         Language::Slang | Language::Hlsl(_) => SLANG,
-        Language::Glsl(_) | Language::Spirv => GLSL,
+        _ => GLSL,
     };
     Revision { name, rules: Rules::Current }.key(source)
 }

@@ -1,0 +1,1 @@
+//! DXIL, which Direct3D 12 takes in place of SPIR-V.
