@@ -4,7 +4,7 @@
 //! when it first executes a draw. So their times mean something only on RADV or on hardware.
 
 use std::collections::HashSet;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use kiln_graph::prelude::Policy;
@@ -28,7 +28,7 @@ pub fn variants(bench: &mut Bench) -> Result<()> {
     let draws: Vec<_> = VariantDraw::random(PROGRAMS).take(10_000).collect();
     bench.set_commands(Commands::Drop);
     for library in bench.libraries.clone() {
-        let mut renderer = library.variants()?;
+        let mut renderer = library.variants(None)?;
         bench.layer.reset();
         renderer.load(&shaders(PROGRAMS))?;
         let ((), usage) = heap::meter(|| {
@@ -64,7 +64,7 @@ pub fn stutter(bench: &mut Bench) -> Result<()> {
         // Kiln may leave a draw out instead of waiting, so that it could lose some.
         let mut renderer = match library {
             Library::Kiln => Box::new(KilnVariants::new(None, Policy::Skip)?),
-            _ => library.variants()?,
+            _ => library.variants(None)?,
         };
         renderer.load(&large_shaders(PROGRAMS))?;
         draw(&mut *renderer, &VariantDraw::initial(PROGRAMS))?;
@@ -84,42 +84,40 @@ pub fn stutter(bench: &mut Bench) -> Result<()> {
     Ok(())
 }
 
-/// Times the way from the WGSL of 500 programs to a submitted frame that draws with them all.
+/// Times the way from opening a device to a submitted frame that draws with 500 programs: first
+/// with an empty cache folder, then with what that run saved.
 pub fn startup(bench: &mut Bench) -> Result<()> {
     check_pictures(bench)?;
+    bench.set_commands(Commands::Drop);
+    let programs = large_shaders(STARTUP_PROGRAMS);
     for library in bench.libraries.clone() {
-        bench.set_commands(Commands::Drop);
-        if library == Library::Kiln {
-            kiln_cold_and_warm(bench)?;
-            kiln_at_scale(bench)?;
-        } else {
-            let time = start(&mut *library.variants()?, &large_shaders(STARTUP_PROGRAMS))?;
-            bench.results.add("startup", library, Overhead, milliseconds(time), "ms");
+        let cache = tempfile::tempdir()?;
+        let runs = if library.has_pipeline_cache() { 2 } else { 1 };
+        for name in ["startup", "startup/warm"].into_iter().take(runs) {
+            bench.layer.reset();
+            let began = Instant::now();
+            let mut renderer = library.variants(Some(cache.path()))?;
+            let time = began.elapsed() + start(&mut *renderer, &programs)?;
+            let overlap = bench.layer.report().peak_concurrent_compiles;
+            let mut add = |suffix, value, unit| {
+                bench.results.add(&format!("{name}{suffix}"), library, Overhead, value, unit)
+            };
+            add("", milliseconds(time), "ms");
+            add("/overlap", overlap as f64, "compiles");
+            if let Some(runs) = renderer.compiler_runs() {
+                add("/compiler-runs", runs as f64, "runs");
+            }
+            renderer.save()?;
         }
     }
-    Ok(())
-}
-
-fn kiln_cold_and_warm(bench: &mut Bench) -> Result<()> {
-    let cache = tempfile::tempdir()?;
-    for name in ["startup", "startup/warm"] {
-        let mut kiln = KilnVariants::new(Some(cache.path()), Policy::Wait)?;
-        bench.layer.reset();
-        let time = start(&mut kiln, &large_shaders(STARTUP_PROGRAMS))?;
-        let overlap = bench.layer.report().peak_concurrent_compiles;
-        let mut add = |suffix, value, unit| {
-            bench.results.add(&format!("{name}{suffix}"), Library::Kiln, Overhead, value, unit)
-        };
-        add("", milliseconds(time), "ms");
-        add("/compiler-runs", kiln.compiler_runs() as f64, "runs");
-        add("/overlap", overlap as f64, "compiles");
+    if bench.libraries.contains(&Library::Kiln) {
+        kiln_at_scale(bench)?;
     }
     Ok(())
 }
 
 /// The time and memory that a pipeline of a small shader takes, among 500 and among 5,000.
 fn kiln_at_scale(bench: &mut Bench) -> Result<()> {
-    bench.set_commands(Commands::Drop);
     for (name, programs) in
         [("startup/undelayed", STARTUP_PROGRAMS), ("startup/undelayed/10x", 10 * STARTUP_PROGRAMS)]
     {
@@ -163,7 +161,7 @@ fn check_pictures(bench: &mut Bench) -> Result<()> {
     let draws = by_target(&VariantDraw::random(PROGRAMS).take(SAMPLE).collect::<Vec<_>>());
     let programs = [shaders(PROGRAMS - 1), large_shaders(1)].concat();
     let picture = |library: Library| -> Result<Picture> {
-        let mut renderer = library.variants()?;
+        let mut renderer = library.variants(None)?;
         renderer.load(&programs)?;
         draw(&mut *renderer, &draws)?;
         let pictures = TargetFormat::ALL.iter().map(|&target| renderer.picture(target));

@@ -13,6 +13,7 @@ mod vulkan_state;
 mod wgpu;
 
 use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -21,8 +22,8 @@ use kiln_graph::prelude::Policy;
 use serde::{Deserialize, Serialize};
 
 pub use self::kiln::{KilnScene, KilnVariants, Style};
+use self::renderer::{CacheFile, clear_color, load_in_parallel, pixels};
 pub use self::renderer::{SceneRenderer, VariantRenderer};
-use self::renderer::{clear_color, load_in_parallel, pixels};
 use crate::work::{Scene, Work};
 
 /// vk-graph starts a subpass for each change of pipeline or descriptor set, and its cost grows
@@ -79,17 +80,23 @@ impl Library {
         })
     }
 
-    /// Opens a device with the three targets that variants are drawn to.
-    pub fn variants(self) -> Result<Box<dyn VariantRenderer>> {
+    /// Whether an application can keep this library's pipelines between runs.
+    pub fn has_pipeline_cache(self) -> bool {
+        self != Self::Blade
+    }
+
+    /// Opens a device with the three targets that variants are drawn to, and the pipeline cache in
+    /// the folder `cache`.
+    pub fn variants(self, cache: Option<&Path>) -> Result<Box<dyn VariantRenderer>> {
         Ok(match self {
-            Self::Kiln => Box::new(KilnVariants::new(None, Policy::Wait)?),
+            Self::Kiln => Box::new(KilnVariants::new(cache, Policy::Wait)?),
             #[cfg(feature = "peers")]
-            Self::Wgpu => Box::new(wgpu::WgpuVariants::new()?),
+            Self::Wgpu => Box::new(wgpu::WgpuVariants::new(cache)?),
             #[cfg(feature = "peers")]
-            Self::VkGraph => Box::new(vk_graph::VkGraphVariants::new()?),
+            Self::VkGraph => Box::new(vk_graph::VkGraphVariants::new(cache)?),
             #[cfg(feature = "peers")]
             Self::Blade => Box::new(blade::BladeVariants::new()?),
-            Self::Ash => Box::new(ash::AshVariants::new()?),
+            Self::Ash => Box::new(ash::AshVariants::new(cache)?),
             #[cfg(not(feature = "peers"))]
             _ => anyhow::bail!("{self} needs the feature `peers`"),
         })

@@ -1,7 +1,8 @@
 //! What each library implements, and what they share in doing so.
 
 use std::num::NonZero;
-use std::thread;
+use std::path::{Path, PathBuf};
+use std::{fs, thread};
 
 use anyhow::Result;
 
@@ -32,6 +33,32 @@ pub trait VariantRenderer {
     /// Waits for work that the library does in the background.
     fn settle(&mut self) {}
     fn picture(&mut self, target: TargetFormat) -> Result<Picture>;
+    /// Writes its pipeline cache, if it has one, to the folder that it was opened with.
+    fn save(&self) -> Result<()> {
+        Ok(())
+    }
+    /// How often WGSL has been compiled to SPIR-V, where the library counts that.
+    fn compiler_runs(&self) -> Option<u64> {
+        None
+    }
+}
+
+/// Where an application keeps its library's pipeline cache between runs.
+pub(super) struct CacheFile(PathBuf);
+
+impl CacheFile {
+    pub fn in_folder(folder: &Path) -> Self {
+        Self(folder.join("pipelines"))
+    }
+
+    /// Nothing on the first run.
+    pub fn read(&self) -> Result<Option<Vec<u8>>> {
+        Ok(self.0.exists().then(|| fs::read(&self.0)).transpose()?)
+    }
+
+    pub fn write(&self, data: &[u8]) -> Result<()> {
+        Ok(fs::write(&self.0, data)?)
+    }
 }
 
 /// Loads each shader, on every core: what an application does when its library has no workers.

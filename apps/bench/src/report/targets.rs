@@ -15,8 +15,8 @@ enum Bound {
 use Bound::{AtLeast, AtMost};
 
 struct Target {
-    case: String,
-    quantity: String,
+    case: &'static str,
+    quantity: &'static str,
     bound: Bound,
     /// `None` if the run left it out.
     measured: Option<f64>,
@@ -52,93 +52,129 @@ pub fn all_measured(results: &Results) -> bool {
 }
 
 fn targets(results: &Results) -> Vec<Target> {
-    let kiln = |case: &str| results.value(case, Kiln, Overhead);
-    let over = |ours: Option<f64>, theirs: Option<f64>| Some(ours? / theirs?);
-    let against = |case: &str, peer: Library, mode: Mode| {
-        over(results.value(case, Kiln, mode), results.value(case, peer, mode))
-    };
-    let growth = |case: &str, detail: &str, mode| {
-        over(
-            results.value(&format!("{case}/10x{detail}"), Kiln, mode),
-            results.value(&format!("{case}{detail}"), Kiln, mode),
-        )
-    };
-    let mut targets = Vec::new();
-    let mut add = |case: &str, quantity: &str, bound, measured| {
-        targets.push(Target { case: case.into(), quantity: quantity.into(), bound, measured });
-    };
+    let mut list = List { results, targets: Vec::new() };
+    list.through_the_driver();
+    list.own_cost();
+    list.pipelines();
+    list.growth();
+    list.targets
+}
 
-    for (case, lead) in DRAW_CASES.into_iter().zip([5.0, 10.0, 5.0, 3.0]) {
-        let ahead_of = |peer| against(case, peer, Overhead).map(f64::recip);
-        let nearer = ahead_of(VkGraph).zip(ahead_of(Blade)).map(|(a, b)| a.min(b));
-        add(case, "lead over wgpu, own cost", AtLeast(lead), ahead_of(Wgpu));
-        add(case, "lead over the better of vk-graph and blade", AtLeast(1.0), nearer);
-        add(case, "cost over ash's, through the driver", AtMost(1.15), against(case, Ash, Driver));
-        let per_frame = |suffix: &str, draws: f64| {
-            Some((kiln(&format!("{case}{suffix}/allocations"))? * draws).round())
+const PEERS: [Library; 3] = [Wgpu, VkGraph, Blade];
+
+struct List<'a> {
+    results: &'a Results,
+    targets: Vec<Target>,
+}
+
+impl List<'_> {
+    fn through_the_driver(&mut self) {
+        for (case, most, peers) in [
+            ("steady", 1.15, &PEERS[..]),
+            ("churn", 1.15, &PEERS),
+            ("materials", 1.15, &PEERS),
+            ("streaming", 1.25, &PEERS),
+            ("state", 1.25, &[]),
+            ("uniforms", 1.25, &[]),
+            // blade's barriers are written by hand.
+            ("graph", 1.2, &[Wgpu, VkGraph]),
+        ] {
+            let over_ash = self.over_best(case, &[Ash], Driver);
+            self.add(case, "cost over ash's, through the driver", AtMost(most), over_ash);
+            if !peers.is_empty() {
+                let over_peers = self.over_best(case, peers, Driver);
+                self.add(case, "cost over the best peer's, likewise", AtMost(1.05), over_peers);
+            }
+        }
+        for (case, quantity, other) in [
+            ("materials/per-draw", "cost over blade's, through the driver", Blade),
+            ("materials/bindless", "cost over that of sets, through the driver", Kiln),
+        ] {
+            let [ours, theirs] = [(case, Kiln), ("materials", other)]
+                .map(|(case, library)| self.results.value(case, library, Driver));
+            self.add(case, quantity, AtMost(1.0), over(ours, theirs));
+        }
+    }
+
+    fn own_cost(&mut self) {
+        let wgpu = "lead over wgpu, own cost";
+        for case in DRAW_CASES {
+            self.add(case, wgpu, AtLeast(15.0), self.lead(case, &[Wgpu]));
+            self.add(case, "lead over blade, own cost", AtLeast(1.0), self.lead(case, &[Blade]));
+        }
+        self.add("graph", wgpu, AtLeast(8.0), self.lead("graph", &[Wgpu]));
+        self.add("threads", "throughput of two over one", AtLeast(1.7), self.kiln("threads"));
+    }
+
+    fn pipelines(&mut self) {
+        self.add("variants", "distinct pipelines", AtMost(24.0), self.kiln("variants"));
+        for (case, quantity, least, peers) in [
+            ("stutter", "lead over the best peer, worst frame", 25.0, &PEERS[..]),
+            ("startup", "lead over the best peer", 1.0, &PEERS),
+            ("startup/warm", "lead over the best peer with a cache", 2.0, &[Wgpu, VkGraph]),
+            ("build", "lead over wgpu", 1.0, &[Wgpu]),
+        ] {
+            self.add(case, quantity, AtLeast(least), self.lead(case, peers));
+        }
+        self.add("stutter", "draws lost", AtMost(0.0), self.kiln("stutter/lost"));
+        let runs = self.kiln("startup/warm/compiler-runs");
+        self.add("startup/warm", "shader compiler runs", AtMost(0.0), runs);
+    }
+
+    /// The worst of all cases at ten times the size.
+    fn growth(&mut self) {
+        let growth = |case: &str, detail: &str, mode| {
+            let value = |size| self.results.value(&format!("{case}{size}{detail}"), Kiln, mode);
+            over(value("/10x"), value(""))
         };
-        let draws = if case == "streaming" { 1000.0 } else { 10_000.0 };
-        let added = per_frame("/10x", 10.0 * draws)
-            .zip(per_frame("", draws))
-            .map(|(more, fewer)| more - fewer);
-        add(case, "extra allocations in a frame of ten times the draws", AtMost(0.0), added);
+        let frames = || DRAW_CASES.into_iter().chain(["graph", "graph/afresh"]);
+        let cost = frames().chain(["startup/undelayed"]).map(|case| growth(case, "", Overhead));
+        let pipelines = growth("startup/undelayed", "/memory", Overhead).map(|each| 10.0 * each);
+        let heap = frames().map(|case| growth(case, "/memory", Driver)).chain([pipelines]);
+        // Allocations are recorded for each draw, so a constant number falls to a tenth.
+        let allocations =
+            DRAW_CASES.map(|case| Some((10.0 * growth(case, "/allocations", Overhead)?).round()));
+        for (quantity, most, measured) in [
+            ("worst growth in cost an item", 1.5, largest(cost)),
+            ("worst growth in heap", 10.0, largest(heap)),
+            ("worst growth in a frame's allocations", 1.0, largest(allocations)),
+        ] {
+            self.add("*/10x", quantity, AtMost(most), measured);
+        }
     }
-    for case in ["state", "uniforms"] {
-        add(case, "cost over ash's, through the driver", AtMost(1.25), against(case, Ash, Driver));
-    }
-    let vk_graph = results.value("graph", VkGraph, Overhead);
-    add(
-        "graph",
-        "lead over vk-graph, planned afresh",
-        AtLeast(1.0),
-        over(vk_graph, kiln("graph/afresh")),
-    );
-    add("graph", "lead over vk-graph, unchanged", AtLeast(5.0), over(vk_graph, kiln("graph")));
-    add("threads", "throughput of two over one", AtLeast(1.7), kiln("threads"));
-    add("variants", "distinct pipelines", AtMost(24.0), kiln("variants"));
-    add(
-        "stutter",
-        "lead over wgpu, worst frame",
-        AtLeast(25.0),
-        against("stutter", Wgpu, Overhead).map(f64::recip),
-    );
-    add("stutter", "draws lost", AtMost(0.0), kiln("stutter/lost"));
-    add(
-        "startup",
-        "shader compiler runs when warm",
-        AtMost(0.0),
-        kiln("startup/warm/compiler-runs"),
-    );
-    add("startup", "compiles at once", AtLeast(2.0), kiln("startup/overlap"));
 
-    for case in DRAW_CASES.into_iter().chain(["graph", "graph/afresh"]) {
-        add(
-            case,
-            "growth in cost an item, at ten times the size",
-            AtMost(1.5),
-            growth(case, "", Overhead),
-        );
-        add(
-            case,
-            "growth in heap, at ten times the size",
-            AtMost(10.0),
-            growth(case, "/memory", Driver),
-        );
+    fn add(
+        &mut self,
+        case: &'static str,
+        quantity: &'static str,
+        bound: Bound,
+        measured: Option<f64>,
+    ) {
+        self.targets.push(Target { case, quantity, bound, measured });
     }
-    let (case, heap) = ("startup/undelayed", growth("startup/undelayed", "/memory", Overhead));
-    add(
-        "startup",
-        "growth in cost an item, at ten times the size",
-        AtMost(1.5),
-        growth(case, "", Overhead),
-    );
-    add(
-        "startup",
-        "growth in heap, at ten times the size",
-        AtMost(10.0),
-        heap.map(|each| 10.0 * each),
-    );
-    targets
+
+    fn kiln(&self, case: &str) -> Option<f64> {
+        self.results.value(case, Kiln, Overhead)
+    }
+
+    /// Kiln's cost as a multiple of the lowest among `others`.
+    fn over_best(&self, case: &str, others: &[Library], mode: Mode) -> Option<f64> {
+        let value = |library| self.results.value(case, library, mode);
+        largest(others.iter().map(|&other| over(value(Kiln), value(other))))
+    }
+
+    fn lead(&self, case: &str, others: &[Library]) -> Option<f64> {
+        self.over_best(case, others, Overhead).map(f64::recip)
+    }
+}
+
+fn over(ours: Option<f64>, theirs: Option<f64>) -> Option<f64> {
+    Some(ours? / theirs?)
+}
+
+/// `None` unless all were measured.
+fn largest(values: impl IntoIterator<Item = Option<f64>>) -> Option<f64> {
+    values.into_iter().try_fold(f64::MIN, |largest, value| Some(largest.max(value?)))
 }
 
 #[cfg(test)]
@@ -148,13 +184,17 @@ mod tests {
     #[test]
     fn a_loss_is_called_one() {
         let mut results = Results::new(String::new());
-        for case in ["steady", "churn"] {
+        for (case, wgpu) in [("steady", 200.0), ("churn", 80.0)] {
             results.add(case, Kiln, Overhead, 10.0, "ns/draw");
-            results.add(case, Wgpu, Overhead, 80.0, "ns/draw");
+            results.add(case, Wgpu, Overhead, wgpu, "ns/draw");
+        }
+        for (library, cost) in [(Kiln, 11.0), (Wgpu, 30.0), (VkGraph, 10.0), (Blade, 20.0)] {
+            results.add("steady", library, Driver, cost, "ns/draw");
         }
         let table = verdicts(&results);
-        assert!(table.contains("| `steady` | lead over wgpu, own cost | ≥ 5 | 8 | met |"));
-        assert!(table.contains("| `churn` | lead over wgpu, own cost | ≥ 10 | 8 | **missed** |"));
+        assert!(table.contains("| `steady` | lead over wgpu, own cost | ≥ 15 | 20 | met |"));
+        assert!(table.contains("| `churn` | lead over wgpu, own cost | ≥ 15 | 8 | **missed** |"));
+        assert!(table.contains("best peer's, likewise | ≤ 1.05 | 1.10 | **missed** |"));
         assert!(!all_measured(&results));
     }
 }

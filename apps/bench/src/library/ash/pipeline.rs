@@ -20,6 +20,8 @@ pub struct PipelineDesc<'a> {
     pub depth_format: vk::Format,
     /// Besides the viewport and scissor.
     pub dynamic: &'a [vk::DynamicState],
+    /// Null for none.
+    pub cache: vk::PipelineCache,
 }
 
 impl Gpu {
@@ -102,6 +104,17 @@ impl Gpu {
         }
     }
 
+    pub fn pipeline_cache(&self, data: &[u8]) -> Result<vk::PipelineCache> {
+        let info = vk::PipelineCacheCreateInfo::default().initial_data(data);
+        // SAFETY: the data is empty, or was taken from a cache of this driver.
+        unsafe {
+            self.keep(
+                self.device.create_pipeline_cache(&info, None),
+                ash::Device::destroy_pipeline_cache,
+            )
+        }
+    }
+
     pub fn pipeline(&self, desc: &PipelineDesc) -> Result<vk::Pipeline> {
         let stage = |stage, name| {
             vk::PipelineShaderStageCreateInfo::default().stage(stage).module(desc.module).name(name)
@@ -156,8 +169,7 @@ impl Gpu {
             .push_next(&mut rendering);
         // SAFETY: the module and layout are this device's, and were made from the same shader.
         unsafe {
-            let made =
-                self.device.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None);
+            let made = self.device.create_graphics_pipelines(desc.cache, &[info], None);
             self.keep(
                 made.map(|pipelines| pipelines[0]).map_err(|(_, error)| error),
                 ash::Device::destroy_pipeline,

@@ -223,6 +223,7 @@ impl Assets {
         for (index, shader) in scene.shaders.iter().enumerate() {
             let state = scene.states.get(index);
             pipelines.push(gpu.pipeline(&PipelineDesc {
+                cache: vk::PipelineCache::null(),
                 layout: layouts[index],
                 module: gpu.module(shader)?,
                 vertices: shader.vertices,

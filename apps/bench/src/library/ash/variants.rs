@@ -1,5 +1,6 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::path::Path;
 
 use anyhow::Result;
 use ash::vk::{self, DynamicState};
@@ -8,7 +9,7 @@ use bytemuck::bytes_of;
 use super::commands::{Commands, ImageState};
 use super::gpu::{Gpu, Image};
 use super::pipeline::{PUSHED_TO, PipelineDesc};
-use crate::library::{VariantRenderer, load_in_parallel, vulkan_state};
+use crate::library::{CacheFile, VariantRenderer, load_in_parallel, vulkan_state};
 use crate::work::{
     Picture, Shader, State, TargetFormat, VARIANT_SIDE, Variant, VariantDraw, Vertices, passes,
 };
@@ -28,6 +29,8 @@ const DYNAMIC: [DynamicState; 8] = [
 pub struct AshVariants {
     commands: Commands,
     layout: vk::PipelineLayout,
+    cache_file: Option<CacheFile>,
+    cache: vk::PipelineCache,
     targets: Vec<Image>,
     depth: Image,
     modules: Vec<vk::ShaderModule>,
@@ -35,8 +38,12 @@ pub struct AshVariants {
 }
 
 impl AshVariants {
-    pub fn new() -> Result<Self> {
-        let gpu = Gpu::open()?;
+    pub fn new(cache: Option<&Path>) -> Result<Self> {
+        let (gpu, cache_file) = (Gpu::open()?, cache.map(CacheFile::in_folder));
+        let cache = match &cache_file {
+            Some(file) => gpu.pipeline_cache(&file.read()?.unwrap_or_default())?,
+            None => vk::PipelineCache::null(),
+        };
         let target = |&target| gpu.target(VARIANT_SIDE, vulkan_state::format(target));
         Ok(Self {
             commands: Commands::new(&gpu)?,
@@ -47,6 +54,8 @@ impl AshVariants {
                 vulkan_state::DEPTH_FORMAT,
                 vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT,
             )?,
+            cache_file,
+            cache,
             modules: Vec::new(),
             pipelines: HashMap::new(),
         })
@@ -58,7 +67,7 @@ impl VariantRenderer for AshVariants {
         let gpu = &self.commands.gpu;
         let loaded = load_in_parallel(shaders, |shader| {
             let module = gpu.module(shader)?;
-            Ok((pipeline(gpu, self.layout, module, Variant::default())?, module))
+            Ok((pipeline(gpu, self.cache, self.layout, module, Variant::default())?, module))
         })?;
         for (program, (pipeline, module)) in loaded.into_iter().enumerate() {
             self.pipelines.insert(Variant::initial(program), pipeline);
@@ -85,6 +94,7 @@ impl VariantRenderer for AshVariants {
                         Entry::Occupied(entry) => *entry.get(),
                         Entry::Vacant(entry) => *entry.insert(pipeline(
                             gpu,
+                            self.cache,
                             self.layout,
                             self.modules[key.program],
                             key,
@@ -114,6 +124,12 @@ impl VariantRenderer for AshVariants {
     fn picture(&mut self, target: TargetFormat) -> Result<Picture> {
         self.commands.read(&self.targets[target as usize])
     }
+
+    fn save(&self) -> Result<()> {
+        let Some(file) = &self.cache_file else { return Ok(()) };
+        // SAFETY: the cache is this device's.
+        file.write(&unsafe { self.commands.gpu.device.get_pipeline_cache_data(self.cache) }?)
+    }
 }
 
 /// The part of `state` that this device cannot set dynamically.
@@ -129,13 +145,14 @@ fn baked(gpu: &Gpu, state: State) -> State {
 
 fn pipeline(
     gpu: &Gpu,
+    cache: vk::PipelineCache,
     layout: vk::PipelineLayout,
     module: vk::ShaderModule,
     variant: Variant,
 ) -> Result<vk::Pipeline> {
     let dynamic = if gpu.dynamic_state3.is_some() { &DYNAMIC } else { &DYNAMIC[..4] };
     let (vertices, depth_format) = (Vertices::None, vulkan_state::DEPTH_FORMAT);
-    gpu.pipeline(&PipelineDesc { layout, module, vertices, variant, depth_format, dynamic })
+    gpu.pipeline(&PipelineDesc { layout, module, vertices, variant, depth_format, dynamic, cache })
 }
 
 /// # Safety

@@ -38,11 +38,6 @@ impl KilnVariants {
             gpu,
         })
     }
-
-    /// How often WGSL has been compiled to SPIR-V.
-    pub fn compiler_runs(&self) -> u64 {
-        self.gpu.pipelines().stats().compiler_runs
-    }
 }
 
 impl VariantRenderer for KilnVariants {
@@ -92,6 +87,14 @@ impl VariantRenderer for KilnVariants {
 
     fn picture(&mut self, target: TargetFormat) -> Result<Picture> {
         super::read(&self.targets[target as usize])
+    }
+
+    fn save(&self) -> Result<()> {
+        Ok(self.gpu.pipelines().save()?)
+    }
+
+    fn compiler_runs(&self) -> Option<u64> {
+        Some(self.gpu.pipelines().stats().compiler_runs)
     }
 }
 

@@ -1,5 +1,6 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -7,6 +8,7 @@ use ash::vk;
 use bytemuck::bytes_of;
 use vk_graph::Graph;
 use vk_graph::cmd::{LoadOp, StoreOp};
+use vk_graph::driver::device::Device;
 use vk_graph::driver::graphics::{
     BlendInfo, DepthStencilInfo, GraphicsPipeline, GraphicsPipelineInfo, StencilMode,
 };
@@ -14,7 +16,7 @@ use vk_graph::driver::image::Image;
 use vk_graph::driver::shader::Shader as Stage;
 
 use super::Queue;
-use crate::library::{VariantRenderer, load_in_parallel, vulkan_state};
+use crate::library::{CacheFile, VariantRenderer, load_in_parallel, vulkan_state};
 use crate::work::{
     Picture, Shader, State, Stencil, TargetFormat, VARIANT_SIDE, VariantDraw, passes,
 };
@@ -22,6 +24,7 @@ use crate::work::{
 /// vk-graph makes the Vulkan pipeline itself, when it first records one of these in a pass.
 pub struct VkGraphVariants {
     queue: Queue,
+    cache: Option<CacheFile>,
     targets: Vec<Arc<Image>>,
     depth: Arc<Image>,
     programs: Vec<[Stage; 2]>,
@@ -29,8 +32,11 @@ pub struct VkGraphVariants {
 }
 
 impl VkGraphVariants {
-    pub fn new() -> Result<Self> {
-        let device = super::open()?;
+    pub fn new(cache: Option<&Path>) -> Result<Self> {
+        let (device, cache) = (super::open()?, cache.map(CacheFile::in_folder));
+        if let Some(data) = cache.as_ref().map_or(Ok(None), CacheFile::read)? {
+            Device::merge_pipeline_cache_data(&device, &data)?;
+        }
         let target = |&target| super::target(&device, VARIANT_SIDE, vulkan_state::format(target));
         Ok(Self {
             targets: TargetFormat::ALL.iter().map(target).collect::<Result<_>>()?,
@@ -41,6 +47,7 @@ impl VkGraphVariants {
                 vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT,
             )?,
             queue: Queue::new(&device),
+            cache,
             programs: Vec::new(),
             pipelines: HashMap::new(),
         })
@@ -99,6 +106,11 @@ impl VariantRenderer for VkGraphVariants {
 
     fn picture(&mut self, target: TargetFormat) -> Result<Picture> {
         self.queue.read(&self.targets[target as usize])
+    }
+
+    fn save(&self) -> Result<()> {
+        let Some(file) = &self.cache else { return Ok(()) };
+        file.write(&Device::pipeline_cache_data(&self.queue.device)?)
     }
 }
 

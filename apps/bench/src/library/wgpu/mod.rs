@@ -29,7 +29,8 @@ impl Gpu {
             pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
                 required_features: wgpu::Features::IMMEDIATES
                     | wgpu::Features::POLYGON_MODE_LINE
-                    | wgpu::Features::DEPTH32FLOAT_STENCIL8,
+                    | wgpu::Features::DEPTH32FLOAT_STENCIL8
+                    | wgpu::Features::PIPELINE_CACHE,
                 required_limits: adapter.limits(),
                 ..Default::default()
             }))?;

@@ -1,10 +1,11 @@
 use std::collections::HashMap;
+use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use bytemuck::bytes_of;
 
 use super::{Gpu, begin_pass, pipeline_descriptor};
-use crate::library::{VariantRenderer, load_in_parallel};
+use crate::library::{CacheFile, VariantRenderer, load_in_parallel};
 use crate::work::{
     Blend, Cull, DepthTest, Picture, Shader, State, Stencil, TargetFormat, VARIANT_SIDE, Variant,
     VariantDraw, passes,
@@ -15,6 +16,7 @@ const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32FloatStenc
 pub struct WgpuVariants {
     gpu: Gpu,
     layout: wgpu::PipelineLayout,
+    cache: Option<(CacheFile, wgpu::PipelineCache)>,
     targets: [wgpu::TextureView; 3],
     depth: wgpu::TextureView,
     modules: Vec<wgpu::ShaderModule>,
@@ -22,9 +24,20 @@ pub struct WgpuVariants {
 }
 
 impl WgpuVariants {
-    pub fn new() -> Result<Self> {
+    pub fn new(cache: Option<&Path>) -> Result<Self> {
         let gpu = Gpu::open()?;
+        let open = |file: CacheFile| -> Result<_> {
+            let data = file.read()?;
+            let desc = wgpu::PipelineCacheDescriptor {
+                label: None,
+                data: data.as_deref(),
+                fallback: false,
+            };
+            // SAFETY: the data is what `save` took from a cache of this adapter.
+            Ok((file, unsafe { gpu.device.create_pipeline_cache(&desc) }))
+        };
         Ok(Self {
+            cache: cache.map(CacheFile::in_folder).map(open).transpose()?,
             layout: gpu.layout(&[]),
             targets: TargetFormat::ALL.map(|target| gpu.target(VARIANT_SIDE, format(target))),
             depth: gpu.image(VARIANT_SIDE, DEPTH_FORMAT, wgpu::TextureUsages::RENDER_ATTACHMENT),
@@ -37,9 +50,10 @@ impl WgpuVariants {
 
 impl VariantRenderer for WgpuVariants {
     fn load(&mut self, shaders: &[Shader]) -> Result<()> {
+        let cache = self.cache.as_ref().map(|(_, cache)| cache);
         let loaded = load_in_parallel(shaders, |shader| {
             let module = self.gpu.module(shader);
-            Ok((pipeline(&self.gpu, &self.layout, &module, &Variant::default()), module))
+            Ok((pipeline(&self.gpu, &self.layout, &module, &Variant::default(), cache), module))
         })?;
         for (program, (pipeline, module)) in loaded.into_iter().enumerate() {
             self.pipelines.insert(Variant::initial(program), pipeline);
@@ -49,13 +63,21 @@ impl VariantRenderer for WgpuVariants {
     }
 
     fn frame(&mut self, draws: &[VariantDraw]) -> Result<()> {
+        let cache = self.cache.as_ref().map(|(_, cache)| cache);
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         for (target, draws) in passes(draws) {
             let mut pass =
                 begin_pass(&mut encoder, &self.targets[target as usize], Some(&self.depth));
             for VariantDraw { variant, constants } in draws {
-                let make =
-                    || pipeline(&self.gpu, &self.layout, &self.modules[variant.program], variant);
+                let make = || {
+                    pipeline(
+                        &self.gpu,
+                        &self.layout,
+                        &self.modules[variant.program],
+                        variant,
+                        cache,
+                    )
+                };
                 pass.set_pipeline(self.pipelines.entry(*variant).or_insert_with(make));
                 pass.set_immediates(0, bytes_of(constants));
                 pass.draw(0..3, 0..1);
@@ -72,6 +94,11 @@ impl VariantRenderer for WgpuVariants {
     fn picture(&mut self, target: TargetFormat) -> Result<Picture> {
         self.gpu.read(&self.targets[target as usize])
     }
+
+    fn save(&self) -> Result<()> {
+        let Some((file, cache)) = &self.cache else { return Ok(()) };
+        file.write(&cache.get_data().context("wgpu's cache has no data")?)
+    }
 }
 
 fn pipeline(
@@ -79,6 +106,7 @@ fn pipeline(
     layout: &wgpu::PipelineLayout,
     module: &wgpu::ShaderModule,
     variant: &Variant,
+    cache: Option<&wgpu::PipelineCache>,
 ) -> wgpu::RenderPipeline {
     let state = &variant.state;
     let targets = [Some(wgpu::ColorTargetState {
@@ -101,6 +129,7 @@ fn pipeline(
             ..Default::default()
         },
         depth_stencil: Some(depth_stencil(state)),
+        cache,
         ..pipeline_descriptor(layout, module, &[], &targets)
     })
 }
