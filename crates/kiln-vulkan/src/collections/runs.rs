@@ -12,6 +12,16 @@ impl<T: Copy + PartialEq> Runs<T> {
         Self(smallvec![(length, value)])
     }
 
+    /// The value, if all are equal.
+    #[inline(always)]
+    #[allow(dead_code, reason = "the tracker is about to use it")]
+    pub(crate) fn only_mut(&mut self) -> Option<&mut T> {
+        match &mut self.0[..] {
+            [(_, value)] => Some(value),
+            _ => None,
+        }
+    }
+
     pub(crate) fn values(&self) -> impl Iterator<Item = &T> {
         self.0.iter().map(|(_, value)| value)
     }
