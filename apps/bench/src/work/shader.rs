@@ -81,8 +81,9 @@ impl Shader {
             true => (UNIFORMS, "color = fold(fold(color, own.x), material.w);"),
             false => ("", ""),
         };
+        // Each line reads the last one's result once. Twice takes Mesa 25 exponential time.
         let pad =
-            |n| format!("color = (color ^ (color >> {}u)) * {}u + {n}u;\n", 3 + n % 13, 2 * n + 3);
+            |n| format!("color = (color * {}u + {n}u) ^ (in.color >> {}u);\n", 2 * n + 3, n % 29);
         let padding: String = (0..self.padding).map(pad).collect();
         let indices =
             if dialect == Dialect::Bindless { "low: vec4<u32>, high: vec4<u32>" } else { "" };
