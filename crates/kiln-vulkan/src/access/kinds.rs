@@ -21,6 +21,8 @@ pub struct Access {
     pub(crate) mask: Mask,
     /// `UNDEFINED` for uses that only buffers have.
     pub(crate) layout: Layout,
+    /// Whether it is made through a view of stencil alone.
+    pub(crate) is_of_stencil: bool,
 }
 
 impl Access {
@@ -40,6 +42,9 @@ impl Access {
     pub const STENCIL_ATTACHMENT: Self =
         Self::tests(Layout::DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL)
             .writing(Mask::DEPTH_STENCIL_ATTACHMENT_WRITE);
+    /// Depth and stencil are resolved to it.
+    pub const DEPTH_RESOLVE: Self =
+        Self::DEPTH_ATTACHMENT.resolved().writing(Mask::COLOR_ATTACHMENT_WRITE);
     /// Copied, blitted or read back from.
     pub const COPY_SOURCE: Self =
         Self::new(Stages::ALL_TRANSFER, Mask::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL);
@@ -54,15 +59,25 @@ impl Access {
     /// Read as the arguments of a draw or dispatch.
     pub const INDIRECT: Self =
         Self::new(Stages::DRAW_INDIRECT, Mask::INDIRECT_COMMAND_READ, Layout::UNDEFINED);
+    /// Read as the condition of draws.
+    pub const CONDITION: Self = Self::new(
+        Stages::CONDITIONAL_RENDERING_EXT,
+        Mask::CONDITIONAL_RENDERING_READ_EXT,
+        Layout::UNDEFINED,
+    );
 
+    /// Copied from one place to another in the same mip.
+    pub(crate) const COPY_WITHIN: Self =
+        Self::new(Stages::ALL_TRANSFER, Mask::TRANSFER_READ, Layout::GENERAL)
+            .writing(Mask::TRANSFER_WRITE);
     /// Every earlier command, with no write to flush.
     pub(crate) const ALL_EXECUTION: Self =
         Self::new(Stages::ALL_COMMANDS, Mask::NONE, Layout::UNDEFINED);
     pub(crate) const ANY_BUFFER_USE: Self = Self::anything(Layout::UNDEFINED);
     pub(crate) const HOST_READ: Self = Self::new(Stages::HOST, Mask::HOST_READ, Layout::UNDEFINED);
 
-    const fn new(stages: Stages, mask: Mask, layout: Layout) -> Self {
-        Self { stages, mask, layout }
+    pub(super) const fn new(stages: Stages, mask: Mask, layout: Layout) -> Self {
+        Self { stages, mask, layout, is_of_stencil: false }
     }
 
     const fn tests(layout: Layout) -> Self {
@@ -70,7 +85,25 @@ impl Access {
     }
 
     const fn writing(self, write: Mask) -> Self {
-        Self { mask: Mask::from_raw(self.mask.as_raw() | write.as_raw()), ..self }
+        self.and(Stages::NONE, write)
+    }
+
+    const fn and(self, stages: Stages, mask: Mask) -> Self {
+        let stages = Stages::from_raw(self.stages.as_raw() | stages.as_raw());
+        Self { stages, mask: Mask::from_raw(self.mask.as_raw() | mask.as_raw()), ..self }
+    }
+
+    /// This use of a depth attachment, when it is resolved too. Vulkan resolves it as colour.
+    #[must_use]
+    pub const fn resolved(self) -> Self {
+        self.and(Stages::COLOR_ATTACHMENT_OUTPUT, Mask::COLOR_ATTACHMENT_READ)
+    }
+
+    /// This use of an attachment, when fragment shaders read it as an input attachment too.
+    #[must_use]
+    pub const fn read_locally(self) -> Self {
+        let layout = Layout::RENDERING_LOCAL_READ_KHR;
+        Self { layout, ..self.and(Stages::FRAGMENT_SHADER, Mask::INPUT_ATTACHMENT_READ) }
     }
 
     /// A texture sampled or fetched from in `stages`.
@@ -116,7 +149,8 @@ impl Access {
     /// Both uses of a buffer at once. Buffers have no layout, so any two uses combine.
     #[must_use]
     pub fn union(self, other: Self) -> Self {
-        Self { stages: self.stages | other.stages, mask: self.mask | other.mask, ..self }
+        let is_of_stencil = self.is_of_stencil || other.is_of_stencil;
+        Self { is_of_stencil, ..self.and(other.stages, other.mask) }
     }
 
     /// The same use of a buffer, which has no layout to change.
@@ -153,7 +187,9 @@ impl Access {
 
     /// Depth can be sampled while only stencil is being written.
     pub(crate) fn samples_depth_in(self, layout: Layout) -> bool {
-        layout == Self::STENCIL_ATTACHMENT.layout && self.layout == Layout::READ_ONLY_OPTIMAL
+        layout == Self::STENCIL_ATTACHMENT.layout
+            && self.layout == Layout::READ_ONLY_OPTIMAL
+            && !self.is_of_stencil
     }
 }
 

@@ -30,10 +30,10 @@ impl AccessState {
 
     /// An image in `layout` that nothing is using.
     pub const fn resting(layout: Layout) -> Self {
-        Self::after(Access { stages: Stages::NONE, mask: Mask::NONE, layout })
+        Self::after(Access::new(Stages::NONE, Mask::NONE, layout))
     }
 
-    const fn after(write: Access) -> Self {
+    pub(crate) const fn after(write: Access) -> Self {
         Self { write, read_stages: Stages::NONE, read_mask: Mask::NONE }
     }
 

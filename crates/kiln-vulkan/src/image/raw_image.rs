@@ -9,7 +9,7 @@ use gpu_allocator::vulkan::AllocationScheme;
 
 use super::support::describe;
 use super::texture_desc::TextureDesc;
-use crate::access::{Access, ImplicitUsage, SubresourceRange};
+use crate::access::{Access, AccessState, ImplicitUsage, SubresourceRange};
 use crate::desc::{Format, TextureDimension};
 use crate::device::Device;
 use crate::error::{CommandError, Error, ResourceError, Result, VkResultExt};
@@ -120,6 +120,34 @@ impl Image {
     /// Whether it has contents between command lists.
     pub(crate) fn is_resident(&self) -> bool {
         matches!(self.backing, Backing::Own(_))
+    }
+
+    /// The layouts that each command list finds it in and leaves it in. A heap's may end in any.
+    pub(crate) fn resting_layouts(&self) -> (ImageLayout, Option<ImageLayout>) {
+        const READ_ONLY: ImageLayout = ImageLayout::READ_ONLY_OPTIMAL;
+        match self.backing {
+            Backing::Own(_) => (READ_ONLY, Some(READ_ONLY)),
+            Backing::Swapchain { .. } => {
+                (ImageLayout::UNDEFINED, Some(ImageLayout::PRESENT_SRC_KHR))
+            }
+            Backing::Heap(_) => (ImageLayout::UNDEFINED, None),
+        }
+    }
+
+    /// What a command list's first use must follow.
+    pub(crate) fn first_state(&self) -> AccessState {
+        AccessState::resting(self.resting_layouts().0)
+    }
+
+    /// What a barrier names for `range`.
+    #[inline]
+    pub(crate) fn barrier_range(&self, range: SubresourceRange) -> vk::ImageSubresourceRange {
+        let range = range.to_range(self.aspects());
+        match self.desc.dimension {
+            // With `VK_KHR_maintenance9`, one layer would mean one slice.
+            TextureDimension::D3 => range.layer_count(vk::REMAINING_ARRAY_LAYERS),
+            _ => range,
+        }
     }
 
     /// Whether recorded commands may write it, so that its uses need barriers.

@@ -25,6 +25,8 @@ pub(crate) struct SamplerState {
     /// Whether it blends texels, which not every format allows.
     pub(crate) filters: bool,
     pub(crate) compares: bool,
+    /// Whether it takes the least or greatest of several texels, which not every format allows.
+    pub(crate) reduces: bool,
 }
 
 /// Every sampler that a GPU has made.
@@ -75,6 +77,7 @@ impl Samplers {
             raw,
             filters: blends && !compares,
             compares,
+            reduces: false,
         }))
     }
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use ash::vk::{self, ImageUsageFlags as Usage};
 
 use super::raw_image::Image;
-use crate::access::SubresourceRange;
-use crate::desc::{Samples, TextureDimension};
+use crate::access::{Access, SubresourceRange};
+use crate::desc::{Format, Samples, TextureDimension};
 use crate::error::Result;
 use crate::layout::ViewFeatures;
 
@@ -20,6 +20,11 @@ pub(crate) struct View {
     pub(crate) is_tracked: bool,
     /// As `raw`, but with stencil too.
     pub(crate) attachment: vk::ImageView,
+    /// Whether samplers can take the least or greatest of its texels.
+    pub(crate) is_reducible: bool,
+    /// Whether it shows stencil alone.
+    pub(crate) is_stencil: bool,
+    pub(crate) format: Format,
     pub(crate) dimension: TextureDimension,
     pub(crate) range: SubresourceRange,
     pub(crate) image: Arc<Image>,
@@ -66,10 +71,21 @@ impl View {
             features,
             sampled_layout: image.layout(vk::ImageLayout::READ_ONLY_OPTIMAL),
             is_tracked: image.is_tracked(),
+            is_reducible: image
+                .features
+                .contains(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_MINMAX),
+            is_stencil: false,
+            format: image.format,
             dimension,
             range,
             image,
         })
+    }
+
+    /// `access`, as it is made through this view.
+    #[inline]
+    pub(crate) fn access(&self, access: Access) -> Access {
+        Access { is_of_stencil: self.is_stencil, ..access }
     }
 
     /// Width, height and depth of its largest mip.

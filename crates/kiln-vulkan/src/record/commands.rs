@@ -10,7 +10,7 @@ use super::geometry::Geometry;
 use super::query_pool::{QueryPool, QueryPools};
 use super::scope::Scope;
 use super::uniforms::{PushConstants, UniformRing};
-use super::viewport::ViewportState;
+use super::viewport::{ViewportState, YAxis};
 use crate::bind::{BindDefaults, BindPoint, Bindings, BoundSlice, Untracked};
 use crate::cache::epoch::{Epoch, Pinned};
 use crate::context::{Context, GpuId};
@@ -50,6 +50,8 @@ pub struct Commands {
     pub(super) constants: PushConstants,
     pub(super) uniforms: UniformRing,
     pub(super) viewport: ViewportState,
+    /// What each pass starts with.
+    pub(super) default_y_axis: YAxis,
     pub(super) scope: Scope,
     pub(super) target: Option<PipelineTarget>,
     /// Whose program names are looked up in.
@@ -105,6 +107,7 @@ impl Commands {
             constants: PushConstants::new(defaults),
             uniforms: UniformRing::new(&context.memory),
             viewport: ViewportState::default(),
+            default_y_axis: YAxis::Up,
             scope: Scope::default(),
             target: None,
             last_bound: BindPoint::Graphics,
@@ -234,6 +237,16 @@ impl Commands {
         self.constants.reset();
         self.viewport.invalidate();
         self.must_track_again();
+    }
+
+    /// Issues a dispatch, outside any rendering scope.
+    #[inline]
+    pub(super) fn record_dispatch(
+        &mut self,
+        record: impl FnOnce(&ash::Device, vk::CommandBuffer),
+    ) -> Result<()> {
+        record(self.encoder.device.raw(), self.encoder.list.raw);
+        Ok(())
     }
 
     /// The ticket that submitting will return.

@@ -5,6 +5,19 @@ use ash::vk;
 use crate::bind::OpenList;
 use crate::error::{CommandError, Result};
 
+/// Which way clip space's Y axis points on the target.
+///
+/// Nothing else depends on it: viewports, scissors and fragment positions are measured from the top
+/// left, and a front face is judged by how it winds in the picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum YAxis {
+    /// +1 is the top row, as in Direct3D, Metal and WebGPU.
+    #[default]
+    Up,
+    /// +1 is the bottom row, as in Vulkan itself.
+    Down,
+}
+
 /// The rectangle of pixels, and the range of depths, that clip space maps to.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[must_use]
