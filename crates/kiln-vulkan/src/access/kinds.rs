@@ -9,6 +9,7 @@ const WRITES: Mask = Mask::from_raw(
         | Mask::DEPTH_STENCIL_ATTACHMENT_WRITE.as_raw()
         | Mask::SHADER_STORAGE_WRITE.as_raw()
         | Mask::TRANSFER_WRITE.as_raw()
+        | Mask::ACCELERATION_STRUCTURE_WRITE_KHR.as_raw()
         | Mask::MEMORY_WRITE.as_raw(),
 );
 const FRAGMENT_TESTS: Stages =
@@ -65,6 +66,13 @@ impl Access {
         Mask::CONDITIONAL_RENDERING_READ_EXT,
         Layout::UNDEFINED,
     );
+    /// Read as the vertices, indices, boxes or instances of an acceleration structure.
+    pub const BUILD_INPUT: Self = Self::build(Mask::SHADER_READ);
+    /// An acceleration structure that a build or compaction reads.
+    pub const BUILD_SOURCE: Self = Self::build(Mask::ACCELERATION_STRUCTURE_READ_KHR);
+    /// An acceleration structure that is built, or the build's scratch memory.
+    pub const BUILD_TARGET: Self =
+        Self::BUILD_SOURCE.writing(Mask::ACCELERATION_STRUCTURE_WRITE_KHR);
 
     /// Copied from one place to another in the same mip.
     pub(crate) const COPY_WITHIN: Self =
@@ -82,6 +90,10 @@ impl Access {
 
     const fn tests(layout: Layout) -> Self {
         Self::new(FRAGMENT_TESTS, Mask::DEPTH_STENCIL_ATTACHMENT_READ, layout)
+    }
+
+    const fn build(mask: Mask) -> Self {
+        Self::new(Stages::ACCELERATION_STRUCTURE_BUILD_KHR, mask, Layout::UNDEFINED)
     }
 
     const fn writing(self, write: Mask) -> Self {
@@ -124,6 +136,11 @@ impl Access {
     /// A storage buffer or image written, and perhaps read, in `stages`.
     pub fn storage_write(stages: ShaderStages) -> Self {
         Self::storage_read(stages).writing(Mask::SHADER_STORAGE_WRITE)
+    }
+
+    /// An acceleration structure traced by ray queries in `stages`.
+    pub fn ray_query(stages: ShaderStages) -> Self {
+        Self::new(shader_stages(stages), Mask::ACCELERATION_STRUCTURE_READ_KHR, Layout::UNDEFINED)
     }
 
     /// Whatever a later command list may do, starting from `layout`.

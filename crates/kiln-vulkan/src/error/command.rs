@@ -126,6 +126,19 @@ pub enum CommandError {
         "a viewport must have a positive size within the device's bounds, and depths of 0 to 1"
     )]
     BadViewport,
+    /// One part of a pass that several threads record needed rendering to end.
+    #[error(
+        "a pass that is recorded in parts cannot be interrupted by a dispatch, copy or barrier"
+    )]
+    InterruptedPart,
+    /// A command or resource does not suit the compute queue.
+    #[error("{what} cannot be used on the compute queue: {fix}")]
+    WrongQueue {
+        /// The command or resource.
+        what: String,
+        /// Why not, and what to do.
+        fix: &'static str,
+    },
     /// The two sides of a copy do not match.
     #[error("cannot copy `{from}` to `{to}`: {problem}")]
     BadCopy {

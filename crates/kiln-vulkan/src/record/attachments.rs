@@ -27,6 +27,8 @@ pub(super) struct Attachments {
     view_mask: u32,
     /// Whether what the target discards is stored too, so that the pass can be resumed.
     pub(super) stores_all: bool,
+    /// Not empty for one part of a pass that several threads record.
+    pub(super) flags: vk::RenderingFlags,
 }
 
 struct Color {
@@ -84,6 +86,7 @@ impl Attachments {
             layers,
             view_mask: target.view_mask,
             stores_all: false,
+            flags: vk::RenderingFlags::empty(),
         })
     }
 
@@ -174,6 +177,7 @@ impl Attachments {
         let [width, height] = self.size;
         let mut info = vk::RenderingInfo::default()
             .render_area(vk::Extent2D { width, height }.into())
+            .flags(self.flags)
             .layer_count(self.layers)
             .view_mask(self.view_mask)
             .color_attachments(&colors);

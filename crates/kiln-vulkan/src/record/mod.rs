@@ -10,6 +10,7 @@ mod compute;
 mod draw;
 mod geometry;
 mod labels;
+mod parallel;
 mod pass;
 mod query_pool;
 mod recorder;

@@ -36,6 +36,11 @@ impl Scope {
         self.phase == Phase::Open
     }
 
+    /// Whether it is one part of a pass that several threads record.
+    fn is_part(&self) -> bool {
+        !self.attachments.flags.is_empty()
+    }
+
     pub(super) fn has_target(&self) -> bool {
         self.phase != Phase::Idle
     }
@@ -62,6 +67,9 @@ impl Scope {
             begun.inspect_err(|_| self.phase = Phase::Idle)?;
         }
         if self.is_open() {
+            if self.is_part() {
+                return Err(CommandError::InterruptedPart.into());
+            }
             // SAFETY: the list is inside a scope.
             unsafe { encoder.device.raw().cmd_end_rendering(encoder.list.raw) };
             self.phase = Phase::Suspended;
@@ -96,13 +104,17 @@ impl Scope {
         encoder.commit(Timing::Now);
         // SAFETY: no scope is open, and the attachments' uses were just committed.
         unsafe { self.attachments.begin(&encoder.device, encoder.list.raw) };
-        self.attachments.keep_contents();
+        if !self.is_part() {
+            self.attachments.keep_contents();
+        }
         (self.phase, self.count) = (Phase::Open, self.count + 1);
         Ok(())
     }
 
     fn check_can_begin(&mut self, encoder: &mut Encoder) -> Result<(), CommandError> {
         match (self.phase, self.attachments.discarded()) {
+            (Phase::Open, _) if self.is_part() => Err(CommandError::InterruptedPart),
+            _ if self.is_part() => Ok(()),
             (Phase::Idle, _) => Err(CommandError::NoAttachment),
             (_, None) => Ok(()),
             (Phase::Requested, Some(_)) => {

@@ -9,8 +9,8 @@ mod sampler;
 mod texture;
 mod transition;
 
-pub use self::buffer::{Buffer, BufferDesc, BufferSlice};
-pub(crate) use self::buffer_state::{BufferState, published_storage};
+pub use self::buffer::*;
+pub(crate) use self::buffer_state::*;
 pub use self::heap::{Heap, MemoryRequirements};
 pub(crate) use self::owned::{KeepAlive, Named, Owned};
 pub use self::sampler::Sampler;

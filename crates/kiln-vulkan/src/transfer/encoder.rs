@@ -27,7 +27,7 @@ pub(crate) struct Encoder {
     pub(crate) recorded: u64,
     pub(crate) list: CommandList,
     pub(crate) device: Device,
-    has_readback: bool,
+    pub(crate) has_readback: bool,
 }
 
 fn source(view: Pinned<View>) -> ResourceUse {
