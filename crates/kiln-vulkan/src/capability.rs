@@ -53,12 +53,78 @@ capabilities! {
     Timestamps = "timestamps",
     /// Swapchains.
     Present = "present",
+    /// Addresses of buffers, for shaders to use as pointers.
+    DeviceAddress = "device-address",
+    /// Indirect draws whose number is read from a buffer.
+    IndirectCount = "indirect-count",
+    /// Commands that a value in a buffer switches off.
+    ConditionalRendering = "conditional-rendering",
+    /// Several viewports and scissors, among which a shader chooses.
+    ViewportArrays = "viewport-arrays",
+    /// Blend factors from a fragment shader's second output.
+    DualSourceBlend = "dual-source-blend",
+    /// Bitwise operations in place of blending.
+    LogicOps = "logic-ops",
+    /// Discarding fragments where the stored depth is outside a range.
+    DepthBounds = "depth-bounds",
+    /// Lines that are not one pixel wide.
+    WideLines = "wide-lines",
+    /// Covering every pixel that a triangle touches.
+    ConservativeRaster = "conservative-raster",
+    /// Reading a pass's own attachments as input attachments.
+    LocalRead = "local-read",
+    /// The ASTC texture formats, in low dynamic range.
+    AstcTextures = "astc-textures",
+    /// The ETC2 and EAC texture formats.
+    Etc2Textures = "etc2-textures",
+    /// Samplers that give the least or greatest texel in place of the average.
+    MinMaxSamplers = "min-max-samplers",
+    /// Occlusion queries that count samples exactly.
+    PreciseOcclusion = "precise-occlusion",
+    /// Queries that count vertices, primitives and shader invocations.
+    PipelineStatistics = "pipeline-statistics",
+    /// Tables of storage images. It needs [`Bindless`](Self::Bindless).
+    BindlessStorageImages = "bindless-storage-images",
+    /// Swapchains in colour spaces other than sRGB, where the display has any. It needs
+    /// [`Present`](Self::Present).
+    HdrColorSpaces = "hdr-color-spaces",
+    /// Task and mesh shaders.
+    MeshShaders = "mesh-shaders",
+    /// Acceleration structures, and ray queries in any stage. It needs
+    /// [`DeviceAddress`](Self::DeviceAddress).
+    RayQuery = "ray-query",
+    /// A queue for compute work beside the main one. Without it, that work runs in order.
+    AsyncCompute = "async-compute",
+    /// A queue for the uploads of new resources. Without it, they share the main one.
+    TransferQueue = "transfer-queue",
+}
+
+impl Capability {
+    /// The capability without which a device never has this one.
+    pub const fn prerequisite(self) -> Option<Self> {
+        match self {
+            Self::BindlessStorageImages => Some(Self::Bindless),
+            Self::HdrColorSpaces => Some(Self::Present),
+            Self::RayQuery => Some(Self::DeviceAddress),
+            _ => None,
+        }
+    }
 }
 
 impl fmt::Display for Capability {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
     }
+}
+
+/// Where commands run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum QueueKind {
+    /// The queue that does everything.
+    #[default]
+    Main,
+    /// The queue of [`Capability::AsyncCompute`], which dispatches and copies but cannot draw.
+    Compute,
 }
 
 /// A name that no [`Capability`] has.

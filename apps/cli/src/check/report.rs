@@ -39,8 +39,8 @@ pub(crate) fn run(device: &DeviceArgs, out: &mut impl Write) -> anyhow::Result<(
             (Ok(test), false) if capabilities::has_fallback(capability) => {
                 runner.line(name, test, "ok, by its fallback", out)?;
             }
-            (_, false) => writeln!(out, "  {name:<20} absent")?,
-            (Err(reason), true) => writeln!(out, "  {name:<20} not tested: {reason}")?,
+            (_, false) => writeln!(out, "  {name:<24} absent")?,
+            (Err(reason), true) => writeln!(out, "  {name:<24} not tested: {reason}")?,
         }
     }
 
@@ -77,7 +77,7 @@ impl Runner {
         out: &mut impl Write,
     ) -> anyhow::Result<()> {
         // If the driver crashes or hangs, the report ends with the name of what did it.
-        write!(out, "  {name:<20} ")?;
+        write!(out, "  {name:<24} ")?;
         out.flush()?;
         let Err(error) = self.attempt(test) else {
             self.passed += 1;

@@ -12,7 +12,7 @@ use crate::{kiln, kiln_with};
 /// Each self-test's name and verdict.
 fn verdicts(run: &Run) -> Vec<(&str, &str)> {
     let lines = run.stdout.lines().skip_while(|&line| line != "Self-tests").skip(1);
-    let columns = lines.map_while(|line| line.strip_prefix("  ")?.split_at_checked(20));
+    let columns = lines.map_while(|line| line.strip_prefix("  ")?.split_at_checked(24));
     columns.map(|(name, verdict)| (name.trim(), verdict.trim())).collect()
 }
 
@@ -21,7 +21,7 @@ fn every_capability_that_the_device_has_is_tested_and_works(t: &Test) -> TestRes
     let (run, device) = (kiln(t, "check")?.success()?, t.device()?);
     assert!(run.stdout.contains(device.capabilities().driver()), "{}", run.stdout);
     let verdicts = verdicts(&run);
-    for &capability in Capability::ALL.iter().filter(|&&it| it != Capability::Present) {
+    for &capability in Capability::ALL.iter().filter(|&&it| it < Capability::Present) {
         let is_ok = verdicts.contains(&(capability.name(), "ok"));
         assert_eq!(is_ok, device.capabilities().has(capability), "{capability}\n{}", run.stdout);
     }

@@ -17,6 +17,8 @@ pub enum Rank {
     BufferVersions,
     /// The open list of uploads.
     Uploads,
+    /// The open list of uploads for the transfer queue.
+    StreamedUploads,
     /// Keeps submissions out while the host writes memory in place.
     HostWrites,
     /// A Vulkan queue.
@@ -37,6 +39,10 @@ pub enum Rank {
     Allocator,
     /// Which bytes of a buffer's storage commands use.
     BufferRanges,
+    /// The buffers of a bindless table that have swapped their storage.
+    MovedBuffers,
+    /// What an acceleration structure was last built from.
+    Structure,
     /// The views of an image.
     ImageViews,
     /// The samplers made so far.
@@ -99,6 +105,18 @@ pub enum Rank {
     DescriptorPools,
     /// The vacant places of an arena.
     Arena,
+
+    // kiln-d3d12's locks that the pipeline cache takes through its backend.
+    /// The root signatures made so far.
+    RootSignatures,
+    /// Keeps two threads from loading one pipeline from a pipeline library.
+    PipelineLibraryLoad,
+    /// The pipelines in a pipeline library. It is held while one is stored, and while all are saved.
+    PipelineLibrary,
+
+    // kiln-graph.
+    /// The passes that wait for a thread to record them.
+    GraphJobs,
 
     // kiln-cache. Dropping any object may retire another, so this is innermost.
     /// The open pins, and the objects that wait for them.

@@ -7,11 +7,11 @@ use ash::{ext, khr, vk};
 
 use super::retired::RetiredObjects;
 use crate::cache::epoch::{Epoch, Epochs};
-use crate::capability::Capability;
+use crate::capability::{Capability, QueueKind};
 use crate::desc::{Binding, Format, Slot, YcbcrConversion};
 use crate::error::{Result, VkResultExt};
 use crate::layout::{Layouts, PipelineLayout};
-use crate::physical::{Capabilities, DeviceFeatures, DeviceOptions, Instance, select};
+use crate::physical::{Capabilities, DeviceFeatures, DeviceOptions, Instance, QueueLayout, select};
 use crate::raw::{Label, ToVk};
 
 /// A Vulkan 1.3 device, made by Kiln or adopted from an engine. Clones share it.
@@ -25,6 +25,7 @@ struct Shared {
     retired: RetiredObjects,
     layouts: Layouts,
     capabilities: Capabilities,
+    sharing_families: Vec<u32>,
     physical: vk::PhysicalDevice,
     instance: ash::Instance,
     /// `None` when the instance and the device are somebody else's.
@@ -32,7 +33,13 @@ struct Shared {
 }
 
 /// Function tables. Call one only where the device has its capability.
+#[allow(dead_code, reason = "not every table has its commands yet")]
 pub(crate) struct Extensions {
+    pub(crate) conditional_rendering: ext::conditional_rendering::DeviceFn,
+    pub(crate) local_read: khr::dynamic_rendering_local_read::DeviceFn,
+    pub(crate) mesh_shader: ext::mesh_shader::Device,
+    pub(crate) acceleration_structure: khr::acceleration_structure::Device,
+    pub(crate) dynamic_state2: ext::extended_dynamic_state2::Device,
     pub(crate) dynamic_state3: ext::extended_dynamic_state3::Device,
     pub(crate) push_descriptor: khr::push_descriptor::Device,
     pub(crate) executable_properties: Option<khr::pipeline_executable_properties::Device>,
@@ -43,16 +50,15 @@ impl Device {
     /// Opens the best device that fits `options`.
     pub fn new(options: &DeviceOptions) -> Result<Self> {
         let _span = tracing::debug_span!("open device").entered();
-        let instance = Instance::new(options.validation, options.on_message.clone())?;
+        let instance = Instance::new(options)?;
         let (physical, capabilities) = select(&instance, options)?;
         let mut features = capabilities.features.clone();
 
-        // A queue in every family, since only a surface can tell which of them presents.
-        let queues: Vec<_> = (0..features.properties.queue_families.len() as u32)
-            .map(|family| {
+        let queues: Vec<_> = (features.queues.counts())
+            .map(|(family, count)| {
                 vk::DeviceQueueCreateInfo::default()
                     .queue_family_index(family)
-                    .queue_priorities(&[1.0; 2][..features.properties.queues_in(family) as usize])
+                    .queue_priorities(&[1.0; 2][..count])
             })
             .collect();
         let extensions: Vec<_> = features.extensions().iter().map(|name| name.as_ptr()).collect();
@@ -99,6 +105,15 @@ impl Device {
             owned_instance.as_ref().is_some_and(|i| i.has_extension(ext::debug_utils::NAME));
         let has_statistics = capabilities.features.executable_properties.pipeline_executable_info;
         let extensions = Extensions {
+            conditional_rendering: ext::conditional_rendering::Device::new(&instance, &raw)
+                .fp()
+                .clone(),
+            local_read: khr::dynamic_rendering_local_read::Device::new(&instance, &raw)
+                .fp()
+                .clone(),
+            mesh_shader: ext::mesh_shader::Device::new(&instance, &raw),
+            acceleration_structure: khr::acceleration_structure::Device::new(&instance, &raw),
+            dynamic_state2: ext::extended_dynamic_state2::Device::new(&instance, &raw),
             executable_properties: (has_statistics == vk::TRUE)
                 .then(|| khr::pipeline_executable_properties::Device::new(&instance, &raw)),
             dynamic_state3: ext::extended_dynamic_state3::Device::new(&instance, &raw),
@@ -111,6 +126,7 @@ impl Device {
         };
         Self(Arc::new(Shared {
             layouts: Layouts::new(&raw, &capabilities, ycbcr.optimal_tiling_features),
+            sharing_families: capabilities.features.queues.sharing_families(),
             raw,
             extensions,
             epochs: Epochs::new(),
@@ -158,6 +174,32 @@ impl Device {
     /// whichever call first sees that the work is over.
     pub fn retire(&self, object: impl Send + 'static) {
         self.0.retired.retire(&self.0.epochs, object);
+    }
+
+    /// The family that `queue` is in: the main one, where the device has no such queue.
+    pub fn queue_family(&self, queue: QueueKind) -> u32 {
+        let queues = self.queues();
+        queues.compute.filter(|_| queue == QueueKind::Compute).unwrap_or(queues.main).family
+    }
+
+    /// Whether commands on `queue` can take timestamps.
+    pub fn has_timestamps_on(&self, queue: QueueKind) -> bool {
+        let capabilities = self.capabilities();
+        capabilities.has(Capability::Timestamps)
+            && capabilities.properties().timestamp_bits(self.queue_family(queue)) > 0
+    }
+
+    /// The families that share a concurrent resource. It is empty if Kiln uses only one.
+    pub fn sharing_families(&self) -> &[u32] {
+        &self.0.sharing_families
+    }
+
+    pub(crate) fn is_adopted(&self) -> bool {
+        self.0.owned_instance.is_none()
+    }
+
+    pub(crate) fn queues(&self) -> &QueueLayout {
+        &self.0.capabilities.features.queues
     }
 
     /// The instance, unless the device was adopted.
@@ -215,10 +257,7 @@ impl Device {
 
     /// What optimally tiled images of `format` can do: nothing, if its capability is off.
     pub(crate) fn format_features(&self, format: Format) -> vk::FormatFeatureFlags {
-        let lacks = |capability| !self.capabilities().has(capability);
-        if format.is_compressed() && lacks(Capability::BcTextures)
-            || format.is_ycbcr() && lacks(Capability::Ycbcr)
-        {
+        if capability_of(format).is_some_and(|needed| !self.capabilities().has(needed)) {
             return vk::FormatFeatureFlags::empty();
         }
         self.format_properties(format.to_vk()).optimal_tiling_features
@@ -237,6 +276,20 @@ impl Device {
             // SAFETY: by the caller's promise. An object works as well without its name.
             let _ = unsafe { debug_utils.set_debug_utils_object_name(&info) };
         }
+    }
+}
+
+fn capability_of(format: Format) -> Option<Capability> {
+    use vk::Format as Raw;
+    let is_among = |first, last| (first..=last).contains(&format.to_vk());
+    if is_among(Raw::BC1_RGB_UNORM_BLOCK, Raw::BC7_SRGB_BLOCK) {
+        Some(Capability::BcTextures)
+    } else if is_among(Raw::ETC2_R8G8B8_UNORM_BLOCK, Raw::EAC_R11G11_SNORM_BLOCK) {
+        Some(Capability::Etc2Textures)
+    } else if is_among(Raw::ASTC_4X4_UNORM_BLOCK, Raw::ASTC_12X12_SRGB_BLOCK) {
+        Some(Capability::AstcTextures)
+    } else {
+        format.is_ycbcr().then_some(Capability::Ycbcr)
     }
 }
 

@@ -4,9 +4,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use super::handle::Gpu;
+use crate::capability::QueueKind;
 use crate::collections::Trim;
 use crate::error::Result;
-use crate::queue::Status;
+use crate::queue::{Lane, Status};
 use crate::record::Recorder;
 use crate::transfer::Ticket;
 
@@ -26,7 +27,7 @@ impl Gpu {
             frames.front().filter(|_| frames.len() == self.shared.options.frames_in_flight).cloned()
         };
         if let Some(Status::Submitted(value)) = oldest.map(|frame| frame.status()) {
-            self.context().transfers.queue.wait(value, Duration::MAX)?;
+            self.context().transfers.queue.wait_on(Lane::Main, value, Duration::MAX)?;
         }
         let recorder = self.begin(RECORDERS_PER_FRAME)?;
         self.shared.frames.lock().push_back(recorder.submission());
@@ -46,7 +47,13 @@ impl Gpu {
             shared.context.transfers.reclaim_now()?;
             self.trim(Trim::Surplus);
         }
-        Recorder::new(&shared.context, &shared.defaults, &shared.query_pools, &shared.user)
+        Recorder::new(
+            &shared.context,
+            &shared.defaults,
+            &shared.query_pools,
+            &shared.user,
+            QueueKind::Main,
+        )
     }
 
     /// Submits several recorders at once. The GPU runs them in this order.

@@ -1,5 +1,6 @@
 //! What a device is, and what it has enabled.
 
+use std::ffi::CStr;
 use std::fmt;
 
 use ash::vk;
@@ -8,6 +9,7 @@ use super::features::DeviceFeatures;
 use super::properties::Properties;
 use super::quirks::{Quirk, Workaround};
 use crate::capability::Capability;
+use crate::desc::ShaderStages;
 use crate::error::{Error, Result};
 use crate::limits::MAX_PUSH_CONSTANT_SIZE;
 
@@ -50,6 +52,11 @@ impl Capabilities {
         self.enabled.contains(&capability)
     }
 
+    /// Whether the device extension `name` is enabled.
+    pub fn has_extension(&self, name: &CStr) -> bool {
+        self.features.has_extension(name)
+    }
+
     /// Fails with one error that lists each of `needed` that is missing.
     pub fn require(&self, needed: &[Capability]) -> Result<()> {
         let missing: Vec<_> = needed.iter().copied().filter(|&c| !self.has(c)).collect();
@@ -66,7 +73,13 @@ impl Capabilities {
 
     /// The most bytes of push constants that a program may declare.
     pub fn push_constant_size(&self) -> u32 {
-        self.limits().max_push_constants_size.min(MAX_PUSH_CONSTANT_SIZE)
+        let wanted = self.features.options.push_constants.1.clamp(4, MAX_PUSH_CONSTANT_SIZE);
+        self.limits().max_push_constants_size.min(wanted.next_multiple_of(4))
+    }
+
+    /// The stages that push constants reach, unless that is all of them.
+    pub(crate) fn push_constant_stages(&self) -> Option<ShaderStages> {
+        Some(self.features.options.push_constants.0).filter(|stages| !stages.is_empty())
     }
 
     /// The known faults of this driver, each of which Kiln works around.
@@ -89,10 +102,10 @@ impl fmt::Display for Capabilities {
         let (major, minor) = (vk::api_version_major(version), vk::api_version_minor(version));
         writeln!(f, "{} ({}, Vulkan {major}.{minor})", self.name, self.driver)?;
         for &capability in Capability::ALL {
-            writeln!(f, "  {capability:<20} {}", if self.has(capability) { "yes" } else { "no" })?;
+            writeln!(f, "  {capability:<24} {}", if self.has(capability) { "yes" } else { "no" })?;
         }
-        self.quirks().try_for_each(|quirk| writeln!(f, "  {:<20} {quirk}", "worked around"))?;
-        writeln!(f, "  {:<20} {} bytes", "push constants", self.push_constant_size())?;
-        write!(f, "  {:<20} {}", "largest 2D texture", self.limits().max_image_dimension2_d)
+        self.quirks().try_for_each(|quirk| writeln!(f, "  {:<24} {quirk}", "worked around"))?;
+        writeln!(f, "  {:<24} {} bytes", "push constants", self.push_constant_size())?;
+        write!(f, "  {:<24} {}", "largest 2D texture", self.limits().max_image_dimension2_d)
     }
 }

@@ -5,6 +5,7 @@ use std::ffi::CStr;
 use ash::{ext, khr, vk};
 
 use super::debug::{MessageHandler, messenger_info};
+use super::options::DeviceOptions;
 use crate::error::{Error, Result, VkResultExt};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
@@ -14,6 +15,7 @@ const WANTED_EXTENSIONS: &[&CStr] = &[
     ext::debug_utils::NAME,
     khr::portability_enumeration::NAME,
     khr::surface::NAME,
+    ext::swapchain_colorspace::NAME,
     khr::android_surface::NAME,
     khr::wayland_surface::NAME,
     khr::win32_surface::NAME,
@@ -33,11 +35,11 @@ pub(crate) struct Instance {
 }
 
 impl Instance {
-    pub(crate) fn new(validation: bool, handler: Option<MessageHandler>) -> Result<Self> {
-        let entry = load()?;
-        let extensions = offered_extensions(&entry)?;
+    pub(crate) fn new(options: &DeviceOptions) -> Result<Self> {
+        let (entry, validation) = (load()?, options.validation);
+        let extensions = choose_extensions(&entry, &options.instance_extensions)?;
         let raw = create(&entry, &extensions, validation)?;
-        let handler = Box::new(handler);
+        let handler = Box::new(options.on_message.clone());
         let mut instance = Self { entry, raw, extensions, messenger: None, handler };
 
         let listens = validation || instance.handler.is_some();
@@ -93,12 +95,20 @@ fn load() -> Result<ash::Entry> {
     }
 }
 
-fn offered_extensions(entry: &ash::Entry) -> Result<Vec<&'static CStr>> {
+fn choose_extensions(entry: &ash::Entry, required: &[&'static CStr]) -> Result<Vec<&'static CStr>> {
     // SAFETY: enumeration has no preconditions.
     let offered = unsafe { entry.enumerate_instance_extension_properties(None) }
         .or_fail("vkEnumerateInstanceExtensionProperties")?;
     let is_offered = |name: &&CStr| offered.iter().any(|e| e.extension_name_as_c_str() == Ok(name));
-    Ok(WANTED_EXTENSIONS.iter().copied().filter(is_offered).collect())
+    if let Some(name) = required.iter().find(|name| !is_offered(name)) {
+        let rejected = vec![format!("no driver has {}", name.to_string_lossy())];
+        return Err(Error::NoDevice { rejected });
+    }
+    let mut all: Vec<_> =
+        WANTED_EXTENSIONS.iter().chain(required).copied().filter(is_offered).collect();
+    all.sort_unstable();
+    all.dedup();
+    Ok(all)
 }
 
 fn create(entry: &ash::Entry, extensions: &[&CStr], validation: bool) -> Result<ash::Instance> {

@@ -1,10 +1,15 @@
 //! How to choose and set up a device.
 
+use std::ffi::CStr;
 use std::fmt;
 use std::sync::Arc;
 
+use ash::vk;
+
+use super::any_structure::AnyStructure;
 use super::debug::{Message, MessageHandler};
 use crate::capability::Capability;
+use crate::desc::ShaderStages;
 
 /// Which device to open, and what to switch on or off.
 #[derive(Clone)]
@@ -16,6 +21,11 @@ pub struct DeviceOptions {
     pub(crate) required: Vec<Capability>,
     bindless_textures: u32,
     bindless_buffers: u32,
+    pub(super) push_constants: (ShaderStages, u32),
+    pub(super) is_robust: bool,
+    pub(crate) instance_extensions: Vec<&'static CStr>,
+    pub(super) extensions: Vec<&'static CStr>,
+    pub(super) structures: Vec<AnyStructure>,
     pub(crate) on_message: Option<MessageHandler>,
     #[cfg(feature = "window")]
     pub(super) window: Option<std::sync::Weak<dyn super::surface::Window>>,
@@ -30,6 +40,11 @@ impl Default for DeviceOptions {
             required: Vec::new(),
             bindless_textures: 65_536,
             bindless_buffers: 4_096,
+            push_constants: (ShaderStages::empty(), u32::MAX),
+            is_robust: false,
+            instance_extensions: Vec::new(),
+            extensions: Vec::new(),
+            structures: Vec::new(),
             on_message: None,
             #[cfg(feature = "window")]
             window: None,
@@ -76,6 +91,54 @@ impl DeviceOptions {
         self
     }
 
+    /// Narrows the one push-constant range that every layout has, which some drivers copy whole at
+    /// each draw. A program that needs more is refused. No stages stand for all of them.
+    pub fn push_constants(mut self, stages: ShaderStages, size: u32) -> Self {
+        self.push_constants = (stages, size);
+        self
+    }
+
+    /// Keeps a shader that indexes past the end of a buffer or image from touching other memory.
+    ///
+    /// It is for editors and untrusted content, and is off by default since it slows drivers down.
+    pub fn robust_access(mut self, enabled: bool) -> Self {
+        self.is_robust = enabled;
+        self
+    }
+
+    /// Enables a device extension, and passes over devices that lack it.
+    ///
+    /// # Safety
+    /// The extensions that it depends on are enabled too, and it conflicts with none of Kiln's.
+    pub unsafe fn extension(mut self, name: &'static CStr) -> Self {
+        self.extensions.push(name);
+        self
+    }
+
+    /// Enables an instance extension. Opening a device fails without it.
+    ///
+    /// # Safety
+    /// The extensions that it depends on are enabled too.
+    pub unsafe fn instance_extension(mut self, name: &'static CStr) -> Self {
+        self.instance_extensions.push(name);
+        self
+    }
+
+    /// Adds a structure to the device's creation, such as an extension's features.
+    ///
+    /// Its features are enabled as well as Kiln's own, and opening a device fails without them.
+    /// What its `p_next` points to is left out.
+    ///
+    /// # Safety
+    /// Its [extension](Self::extension) is enabled, and so is each feature that its own depend on.
+    pub unsafe fn features<T>(mut self, structure: T) -> Self
+    where
+        T: vk::ExtendsDeviceCreateInfo + vk::TaggedStructure + Copy + 'static,
+    {
+        self.structures.push(AnyStructure::new(structure));
+        self
+    }
+
     /// Sizes the bindless texture table, within the device's limit. The default is 65,536.
     pub fn bindless_textures(mut self, capacity: u32) -> Self {
         self.bindless_textures = capacity;
@@ -107,6 +170,7 @@ impl fmt::Debug for DeviceOptions {
             .field("validation", &self.validation)
             .field("disabled", &self.disabled)
             .field("required", &self.required)
+            .field("extensions", &self.extensions)
             .finish_non_exhaustive()
     }
 }

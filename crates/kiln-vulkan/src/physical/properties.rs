@@ -5,7 +5,7 @@ use std::ptr::null_mut;
 
 use ash::{ext, khr, vk};
 
-use crate::error::{Result, VkResultExt};
+use crate::error::{Error, Result, VkResultExt};
 
 /// Everything Kiln reads about a physical device, apart from its features.
 #[derive(Clone, Debug, Default)]
@@ -18,6 +18,11 @@ pub(crate) struct Properties {
     pub(crate) pipeline_library: vk::PhysicalDeviceGraphicsPipelineLibraryPropertiesEXT<'static>,
     pub(crate) push_descriptor: vk::PhysicalDevicePushDescriptorPropertiesKHR<'static>,
     pub(crate) portability: vk::PhysicalDevicePortabilitySubsetPropertiesKHR<'static>,
+    pub(crate) conservative_raster:
+        vk::PhysicalDeviceConservativeRasterizationPropertiesEXT<'static>,
+    pub(crate) mesh_shader: vk::PhysicalDeviceMeshShaderPropertiesEXT<'static>,
+    pub(crate) acceleration_structure:
+        vk::PhysicalDeviceAccelerationStructurePropertiesKHR<'static>,
     pub(crate) queue_families: Vec<vk::QueueFamilyProperties>,
     extensions: Vec<CString>,
 }
@@ -47,44 +52,48 @@ impl Properties {
             return Ok(all);
         }
 
-        let [dynamic_state3, pipeline_library, push_descriptor, portability] = [
-            ext::extended_dynamic_state3::NAME,
-            ext::graphics_pipeline_library::NAME,
-            khr::push_descriptor::NAME,
-            khr::portability_subset::NAME,
-        ]
-        .map(|name| all.offers(name));
-        let mut chain = vk::PhysicalDeviceProperties2::default()
-            .push_next(&mut all.vulkan11)
-            .push_next(&mut all.vulkan12)
-            .push_next(&mut all.vulkan13);
-        if dynamic_state3 {
-            chain = chain.push_next(&mut all.dynamic_state3);
+        macro_rules! ask {
+            ($($field:ident $(if $extension:path)?,)*) => {
+                let mut chain = vk::PhysicalDeviceProperties2::default();
+                $(if true $(&& all.extensions.iter().any(|it| it.as_c_str() == $extension))? {
+                    chain = chain.push_next(&mut all.$field);
+                })*
+                // SAFETY: the chain holds only structures that this device knows.
+                unsafe { instance.get_physical_device_properties2(physical, &mut chain) };
+                // The structures are about to move, which would leave the chain dangling.
+                $(all.$field.p_next = null_mut();)*
+            };
         }
-        if pipeline_library {
-            chain = chain.push_next(&mut all.pipeline_library);
+        ask! {
+            vulkan11,
+            vulkan12,
+            vulkan13,
+            dynamic_state3 if ext::extended_dynamic_state3::NAME,
+            pipeline_library if ext::graphics_pipeline_library::NAME,
+            push_descriptor if khr::push_descriptor::NAME,
+            portability if khr::portability_subset::NAME,
+            conservative_raster if ext::conservative_rasterization::NAME,
+            mesh_shader if ext::mesh_shader::NAME,
+            acceleration_structure if khr::acceleration_structure::NAME,
         }
-        if push_descriptor {
-            chain = chain.push_next(&mut all.push_descriptor);
-        }
-        if portability {
-            chain = chain.push_next(&mut all.portability);
-        }
-        // SAFETY: the chain holds only structures that this device knows.
-        unsafe { instance.get_physical_device_properties2(physical, &mut chain) };
-        all.unlink();
         Ok(all)
     }
 
-    /// The structures are about to move, which would leave the chain dangling.
-    fn unlink(&mut self) {
-        self.vulkan11.p_next = null_mut();
-        self.vulkan12.p_next = null_mut();
-        self.vulkan13.p_next = null_mut();
-        self.dynamic_state3.p_next = null_mut();
-        self.pipeline_library.p_next = null_mut();
-        self.push_descriptor.p_next = null_mut();
-        self.portability.p_next = null_mut();
+    /// Fails below Vulkan 1.3.
+    ///
+    /// # Safety
+    /// `physical` belongs to `instance`.
+    pub(super) unsafe fn query_vulkan13(
+        instance: &ash::Instance,
+        physical: vk::PhysicalDevice,
+    ) -> Result<Self> {
+        // SAFETY: by the caller's promise.
+        let properties = unsafe { Self::query(instance, physical) }?;
+        if !properties.is_vulkan13() {
+            let rejected = vec![format!("`{}` has no Vulkan 1.3", properties.name())];
+            return Err(Error::NoDevice { rejected });
+        }
+        Ok(properties)
     }
 
     pub(crate) fn name(&self) -> String {
@@ -105,14 +114,8 @@ impl Properties {
         (0..).zip(&self.queue_families).find(|(_, f)| f.queue_flags.contains(both)).map(|(i, _)| i)
     }
 
-    /// How many queues Kiln makes in `family`. A second in the main family is for presenting.
-    pub(crate) fn queues_in(&self, family: u32) -> u32 {
-        let wanted = if Some(family) == self.main_queue_family() { 2 } else { 1 };
-        self.queue_families[family as usize].queue_count.min(wanted)
-    }
-
-    /// How many bits of a timestamp count on the main queue: none without timestamps.
-    pub(crate) fn timestamp_bits(&self) -> u32 {
-        self.main_queue_family().map_or(0, |i| self.queue_families[i as usize].timestamp_valid_bits)
+    /// How many bits of a timestamp count in `family`: none without timestamps.
+    pub(crate) fn timestamp_bits(&self, family: u32) -> u32 {
+        self.queue_families.get(family as usize).map_or(0, |it| it.timestamp_valid_bits)
     }
 }

@@ -1,10 +1,10 @@
 //! Choosing among a machine's devices.
 
-use ash::{khr, vk};
+use ash::{ext, khr, vk};
 
 use super::capabilities::Capabilities;
 use super::environment::device_name;
-use super::features::DeviceFeatures;
+use super::features::{DeviceFeatures, Extent};
 use super::instance::Instance;
 use super::options::DeviceOptions;
 use super::properties::Properties;
@@ -20,6 +20,9 @@ pub(crate) fn select(
     options.name = device_name().or(options.name);
     if !instance.has_extension(khr::surface::NAME) {
         options = options.disable(Capability::Present);
+    }
+    if !instance.has_extension(ext::swapchain_colorspace::NAME) {
+        options = options.disable(Capability::HdrColorSpaces);
     }
     // SAFETY: the instance is alive.
     let devices = match unsafe { instance.raw.enumerate_physical_devices() } {
@@ -39,8 +42,16 @@ pub(crate) fn select(
         }
         // SAFETY: as above, and `objection` checked the version.
         let features = unsafe {
-            DeviceFeatures::supported(&instance.raw, physical, properties, options.clone())
+            DeviceFeatures::supported(&instance.raw, physical, properties, &options, Extent::All)
         };
+        let mut features = match features {
+            Ok(features) => features,
+            Err(reason) => {
+                rejected.push(reason);
+                continue;
+            }
+        };
+        features.plan_queues();
         #[cfg(feature = "window")]
         // SAFETY: as above.
         if !unsafe { reaches_window(instance, physical, &features) }? {
@@ -93,7 +104,7 @@ unsafe fn reaches_window(
         let Some(surface) = super::surface::RawSurface::new(instance, window)? else {
             return Ok(false);
         };
-        surface.presenting_family(physical, &features.properties)?
+        surface.presenting_family(physical, &features.queues)?
     };
     Ok(family.is_some() && features.has(Capability::Present))
 }

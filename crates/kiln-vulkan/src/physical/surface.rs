@@ -7,7 +7,7 @@ use ash::{khr, vk};
 use raw_window_handle::{HandleError, HasDisplayHandle, HasWindowHandle};
 
 use super::instance::Instance;
-use super::properties::Properties;
+use super::queues::{QueueLayout, QueueSlot};
 use super::xcb::from_xlib;
 use crate::error::{PresentError, Result, VkResultExt};
 
@@ -56,14 +56,13 @@ impl RawSurface {
     /// A queue family that can present to it: the main one, if that can.
     ///
     /// # Safety
-    /// `physical` belongs to this surface's instance, and has `properties`.
+    /// `physical` belongs to this surface's instance, and has `queues`.
     pub(crate) unsafe fn presenting_family(
         &self,
         physical: vk::PhysicalDevice,
-        properties: &Properties,
+        queues: &QueueLayout,
     ) -> Result<Option<u32>> {
-        let all = 0..properties.queue_families.len() as u32;
-        for family in properties.main_queue_family().into_iter().chain(all) {
+        for &QueueSlot { family, .. } in &queues.presenting {
             // SAFETY: by the caller's promise.
             let presents = unsafe {
                 self.functions.get_physical_device_surface_support(physical, family, self.handle)

@@ -82,7 +82,7 @@ impl Chain {
             let _guard = old.map(|old| old.state.lock());
             let old = old.map_or(vk::SwapchainKHR::null(), |old| old.handles.raw);
             // SAFETY: the plan is from this surface, and so is `old`, which is current and locked.
-            unsafe { Handles::new(surface, plan, context.transfers.queue.family, old) }?
+            unsafe { Handles::new(surface, plan, context.device.queues().main.family, old) }?
         };
         let desc = |format| {
             TextureDesc::d2(format, width, height).usage(TextureUsage::ATTACHMENT).name("window")

@@ -38,7 +38,7 @@ impl Surface {
         // SAFETY: the device is of this instance and keeps it, and each swapchain holds its surface.
         let (family, raw) = unsafe {
             let raw = RawSurface::new(instance, Arc::clone(window))?.ok_or_else(unreachable)?;
-            (raw.presenting_family(device.raw_physical(), capabilities.properties())?, raw)
+            (raw.presenting_family(device.raw_physical(), device.queues())?, raw)
         };
         Ok(Self { raw, family: family.ok_or_else(unreachable)?, device: device.clone() })
     }

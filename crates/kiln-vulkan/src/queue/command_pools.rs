@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::lane::{Lane, PerLane};
 use crate::collections::{FreeList, Trim};
 use crate::device::Device;
 use crate::error::{Result, VkResultExt};
@@ -16,6 +17,7 @@ const USES_BETWEEN_RELEASES: u32 = 256;
 pub(super) struct CommandPool {
     raw: vk::CommandPool,
     pub(super) buffer: vk::CommandBuffer,
+    pub(super) lane: Lane,
     uses: u32,
     device: Device,
 }
@@ -28,21 +30,20 @@ impl Drop for CommandPool {
 }
 
 pub(super) struct CommandPools {
-    idle: Mutex<FreeList<CommandPool>>,
-    family: u32,
+    idle: Mutex<PerLane<FreeList<CommandPool>>>,
     pub(super) device: Device,
 }
 
 impl CommandPools {
-    pub(super) fn new(device: &Device, family: u32) -> Arc<Self> {
-        let idle = Mutex::new(Rank::IdlePools, FreeList::default());
-        Arc::new(Self { idle, family, device: device.clone() })
+    pub(super) fn new(device: &Device) -> Arc<Self> {
+        let idle = Mutex::new(Rank::IdlePools, PerLane::default());
+        Arc::new(Self { idle, device: device.clone() })
     }
 
     /// A pool whose command buffer is recording.
-    pub(super) fn begin(&self) -> Result<CommandPool> {
-        let reused = self.idle.lock().take();
-        let mut pool = reused.map_or_else(|| self.create(), Ok)?;
+    pub(super) fn begin(&self, lane: Lane) -> Result<CommandPool> {
+        let reused = self.idle.lock()[lane].take();
+        let mut pool = reused.map_or_else(|| self.create(lane), Ok)?;
         pool.uses = (pool.uses + 1) % USES_BETWEEN_RELEASES;
         let reset = match pool.uses {
             0 => vk::CommandPoolResetFlags::RELEASE_RESOURCES,
@@ -61,24 +62,26 @@ impl CommandPools {
     /// Takes back pools whose commands are finished, or will never run.
     pub(super) fn recycle(&self, pools: impl Iterator<Item = CommandPool>) {
         let mut idle = self.idle.lock();
-        pools.for_each(|pool| idle.put(pool));
+        pools.for_each(|pool| idle[pool.lane].put(pool));
     }
 
     pub(super) fn trim(&self, trim: Trim) {
-        let surplus = self.idle.lock().trim(trim);
+        let surplus = Lane::ALL.map(|lane| self.idle.lock()[lane].trim(trim));
         drop(surplus);
     }
 
-    fn create(&self) -> Result<CommandPool> {
+    fn create(&self, lane: Lane) -> Result<CommandPool> {
         let device = self.device.raw();
         let info = vk::CommandPoolCreateInfo::default()
             .flags(vk::CommandPoolCreateFlags::TRANSIENT)
-            .queue_family_index(self.family);
+            .queue_family_index(
+                lane.slot(&self.device).unwrap_or(self.device.queues().main).family,
+            );
         // SAFETY: the device has a queue in this family.
         let raw =
             unsafe { device.create_command_pool(&info, None) }.or_fail("vkCreateCommandPool")?;
         let buffer = vk::CommandBuffer::null();
-        let mut pool = CommandPool { raw, buffer, uses: 0, device: self.device.clone() };
+        let mut pool = CommandPool { raw, buffer, lane, uses: 0, device: self.device.clone() };
         let info =
             vk::CommandBufferAllocateInfo::default().command_pool(raw).command_buffer_count(1);
         // SAFETY: no other thread has seen the pool.

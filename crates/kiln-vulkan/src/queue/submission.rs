@@ -3,11 +3,13 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::lane::Lane;
+
 /// What has become of a list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
     Recording,
-    /// It is finished when the timeline reaches this value.
+    /// It is finished when its lane's timeline reaches this value.
     Submitted(u64),
     Abandoned,
 }
@@ -18,14 +20,16 @@ pub(crate) struct Submission {
     status: AtomicU64,
     /// Upload lists are submitted on demand; only its user can submit a recorder.
     pub(crate) is_upload: bool,
+    /// Where it ends. A list that uses the compute queue ends on the main one.
+    pub(crate) lane: Lane,
 }
 
 impl Submission {
     const RECORDING: u64 = 0;
     const ABANDONED: u64 = u64::MAX;
 
-    pub(super) fn new(is_upload: bool) -> Arc<Self> {
-        Arc::new(Self { status: Self::RECORDING.into(), is_upload })
+    pub(super) fn new(is_upload: bool, lane: Lane) -> Arc<Self> {
+        Arc::new(Self { status: Self::RECORDING.into(), is_upload, lane })
     }
 
     pub(super) fn abandon_unless_submitted(&self) {

@@ -17,7 +17,8 @@ const WAKER_PATIENCE: Duration = Duration::from_millis(2);
 
 pub(crate) struct Timeline {
     pub(crate) raw: vk::Semaphore,
-    is_lost: AtomicBool,
+    /// Shared by all of a GPU's timelines.
+    is_lost: Arc<AtomicBool>,
     /// The last value that the driver has been asked to signal.
     handed_over: AtomicU64,
     sleepers: Mutex<Sleepers>,
@@ -33,14 +34,14 @@ struct Sleepers {
 }
 
 impl Timeline {
-    pub(crate) fn new(device: &Device) -> Result<Arc<Self>> {
+    pub(super) fn new(device: &Device, is_lost: &Arc<AtomicBool>) -> Result<Arc<Self>> {
         let mut kind =
             vk::SemaphoreTypeCreateInfo::default().semaphore_type(vk::SemaphoreType::TIMELINE);
         let info = vk::SemaphoreCreateInfo::default().push_next(&mut kind);
         // SAFETY: every Vulkan 1.3 device has timeline semaphores.
         let raw =
             unsafe { device.raw().create_semaphore(&info, None) }.or_fail("vkCreateSemaphore")?;
-        let (is_lost, handed_over) = Default::default();
+        let (is_lost, handed_over) = (Arc::clone(is_lost), 0.into());
         let sleepers = Mutex::new(Rank::Wakers, Sleepers::default());
         Ok(Arc::new(Self { raw, is_lost, handed_over, sleepers, device: device.clone() }))
     }

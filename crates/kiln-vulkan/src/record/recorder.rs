@@ -1,5 +1,6 @@
 //! One command list, from its first command to its submission.
 
+use std::any::Any;
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
@@ -13,6 +14,7 @@ use super::query_pool::QueryPools;
 use super::target::RenderTarget;
 use crate::access::Access;
 use crate::bind::BindDefaults;
+use crate::capability::QueueKind;
 use crate::context::Context;
 use crate::error::{CommandError, Error, Result};
 use crate::queue::{Semaphores, Submission, Unsubmitted};
@@ -26,9 +28,11 @@ use crate::transfer::{QueueUser, Ticket};
 /// dropped, nothing that is dropped meanwhile can be freed, so do not keep one across frames.
 #[must_use = "nothing happens until a recorder is submitted"]
 pub struct Recorder {
-    commands: Box<Commands>,
-    presentations: Vec<Presentation>,
-    unsubmitted: Unsubmitted,
+    pub(super) commands: Box<Commands>,
+    pub(super) presentations: Vec<Presentation>,
+    pub(super) unsubmitted: Unsubmitted,
+    /// What appended recorders need kept until the list is in the queue.
+    pub(super) until_submitted: Vec<Box<dyn Any + Send>>,
     user: Arc<QueueUser>,
 }
 
@@ -50,10 +54,17 @@ impl Recorder {
         defaults: &Arc<BindDefaults>,
         query_pools: &Arc<QueryPools>,
         user: &Arc<QueueUser>,
+        queue: QueueKind,
     ) -> Result<Self> {
-        let (list, unsubmitted) = context.transfers.queue.begin_recording()?;
+        let (list, unsubmitted) = context.transfers.queue.begin_recording_on(queue)?;
         let commands = Box::new(Commands::new(context, defaults, query_pools, list));
-        Ok(Self { commands, presentations: Vec::new(), unsubmitted, user: Arc::clone(user) })
+        let (presentations, until_submitted) = Default::default();
+        Ok(Self { commands, presentations, unsubmitted, until_submitted, user: Arc::clone(user) })
+    }
+
+    /// Another recorder of the same GPU, to be appended to this one.
+    pub(super) fn sibling(&self, queue: QueueKind) -> Result<Self> {
+        Self::new(&self.context, &self.defaults, &self.query_pools, &self.user, queue)
     }
 
     /// Requests a target, and returns the pass that draws to it.
@@ -107,6 +118,29 @@ impl Recorder {
         Self::submit_all(&user, [self]).map(|()| ticket)
     }
 
+    /// Makes all of this recorder's commands, but not the uploads before them, wait for `semaphore`.
+    ///
+    /// A timeline semaphore is waited for until it reaches `value`, which a binary one ignores.
+    ///
+    /// # Safety
+    /// The semaphore is this device's, lives until the submission has finished, and will be
+    /// signalled. If it is binary, or the recorder presents, that signal is submitted first.
+    pub unsafe fn wait_semaphore(&mut self, semaphore: vk::Semaphore, value: u64) {
+        self.encoder.list.wait_at_start(semaphore, value);
+    }
+
+    /// Signals `semaphore` once all of this recorder's commands have finished.
+    ///
+    /// A timeline semaphore is set to `value`, which a binary one ignores. A recorder that is
+    /// dropped signals nothing.
+    ///
+    /// # Safety
+    /// The semaphore is this device's, and lives until the submission has finished. When that
+    /// signals it, a binary one is unsignalled and a timeline is below `value`.
+    pub unsafe fn signal_semaphore(&mut self, semaphore: vk::Semaphore, value: u64) {
+        self.encoder.list.signal_at_end(semaphore, value);
+    }
+
     pub(crate) fn submit_all(
         user: &Arc<QueueUser>,
         recorders: impl IntoIterator<Item = Self>,
@@ -122,7 +156,11 @@ impl Recorder {
             recorder.commands.end()?;
             lists.push(recorder.commands.encoder.list);
             // Buffers must know of these readers and writers until the lists are in the queue.
-            until_submitted.push((recorder.commands.encoder.tracker, recorder.unsubmitted));
+            until_submitted.push((
+                recorder.commands.encoder.tracker,
+                recorder.unsubmitted,
+                recorder.until_submitted,
+            ));
             presentations.append(&mut recorder.presentations);
         }
         // SAFETY: each list was just ended.
@@ -142,7 +180,7 @@ impl Recorder {
         let view = unsafe { presentation.image.0.pinned(self.gpu) }?;
         self.encoder.tracker.acquire(&ResourceUse::view(view, Access::COLOR_ATTACHMENT))?;
         self.acquires.push((view.image.raw, presentation.acquired));
-        self.encoder.list.signals.push(presentation.drawn);
+        self.encoder.list.signal_drawn(presentation.drawn);
         let texture = presentation.stand_in.as_ref().unwrap_or(&presentation.image).clone();
         self.presentations.push(presentation);
         Ok(texture)

@@ -9,7 +9,7 @@ use ash::vk;
 use super::commands::Commands;
 use super::query_pool::{QUERIES_PER_POOL, QueryPool};
 use crate::capability::Capability;
-use crate::error::{Result, VkResultExt};
+use crate::error::{Error, Result, VkResultExt};
 use crate::transfer::Ticket;
 
 /// The moment at which the GPU finished every command before it.
@@ -17,6 +17,8 @@ use crate::transfer::Ticket;
 pub struct Timestamp {
     pool: Arc<QueryPool>,
     index: u32,
+    /// How many bits count on its queue.
+    valid_bits: u32,
     ticket: Ticket,
 }
 
@@ -25,7 +27,7 @@ impl Timestamp {
     pub fn since(&self, earlier: &Self) -> Result<Option<Duration>> {
         let (Some(end), Some(start)) = (self.ticks()?, earlier.ticks()?) else { return Ok(None) };
         let capabilities = self.pool.device().capabilities();
-        let valid_bits = u64::MAX >> (u64::BITS - capabilities.properties().timestamp_bits());
+        let valid_bits = u64::MAX >> (u64::BITS - self.valid_bits.min(earlier.valid_bits));
         let ticks = end.wrapping_sub(start) & valid_bits;
         let nanoseconds = ticks as f64 * f64::from(capabilities.limits().timestamp_period);
         Ok(Some(Duration::from_nanos(nanoseconds as u64)))
@@ -62,6 +64,15 @@ impl Commands {
     pub fn timestamp(&mut self) -> Result<Timestamp> {
         let (device, ticket) = (&self.defaults.device, self.ticket());
         device.capabilities().require(&[Capability::Timestamps])?;
+        let family = device.queue_family(self.encoder.list.queue());
+        let valid_bits = device.capabilities().properties().timestamp_bits(family);
+        if valid_bits == 0 {
+            let device = format!("the compute queue of {}", device.capabilities().name());
+            return Err(Error::MissingCapabilities {
+                device,
+                missing: vec![Capability::Timestamps],
+            });
+        }
         // Under multiview, a timestamp takes a query for each view.
         let count = self.target.as_ref().map_or(0, |t| t.desc().view_mask.count_ones()).max(1);
         let (pool, index) = match self.queries.take() {
@@ -78,6 +89,6 @@ impl Commands {
             device.raw().cmd_write_timestamp2(self.encoder.list.raw, stage, pool.raw(), index)
         };
         self.queries = Some((Arc::clone(&pool), index + count));
-        Ok(Timestamp { pool, index, ticket })
+        Ok(Timestamp { pool, index, valid_bits, ticket })
     }
 }

@@ -52,7 +52,7 @@ impl Ticket {
             return Ok(false);
         }
         let value = self.timeline_value()?;
-        Ok(self.transfers.queue.release_finished()? >= value)
+        Ok(self.transfers.queue.release_finished_on(self.submission.lane)? >= value)
     }
 
     /// Blocks until the GPU has finished.
@@ -62,7 +62,7 @@ impl Ticket {
 
     /// Blocks for at most `timeout`, and returns whether the GPU has finished.
     pub fn wait_timeout(&self, timeout: Duration) -> Result<bool> {
-        self.transfers.queue.wait(self.timeline_value()?, timeout)
+        self.transfers.queue.wait_on(self.submission.lane, self.timeline_value()?, timeout)
     }
 
     fn timeline_value(&self) -> Result<u64> {
@@ -91,10 +91,10 @@ impl Future for Ticket {
 
     fn poll(self: Pin<&mut Self>, task: &mut task::Context<'_>) -> Poll<Result<()>> {
         let (value, queue) = (self.timeline_value()?, &self.transfers.queue);
-        if queue.release_finished()? >= value {
+        if queue.release_finished_on(self.submission.lane)? >= value {
             return Poll::Ready(Ok(()));
         }
-        queue.timeline.wake_at(value, task.waker());
+        queue.timeline_of(self.submission.lane).wake_at(value, task.waker());
         Poll::Pending
     }
 }

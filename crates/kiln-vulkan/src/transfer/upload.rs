@@ -9,7 +9,7 @@ use crate::collections::Trim;
 use crate::device::Finish;
 use crate::error::Result;
 use crate::memory::{Memory, RawSpan};
-use crate::queue::{CommandList, Queue, Semaphores, Submission};
+use crate::queue::{CommandList, Lane, Queue, Semaphores, Submission};
 use crate::shader::lock::{Mutex, Rank};
 
 /// Counted for each call, so that a long run of tiny ones is reclaimed too.
@@ -68,9 +68,10 @@ impl Transfers {
         let mut open = self.open.lock();
         let encoder = match &mut *open {
             Some(encoder) => encoder,
-            none => {
-                none.insert(Encoder::for_uploads(&self.queue.device, self.queue.begin_upload()?))
-            }
+            none => none.insert(Encoder::for_uploads(
+                &self.queue.device,
+                self.queue.begin_upload(Lane::Main)?,
+            )),
         };
         record(encoder)?;
         Ok(Arc::clone(&encoder.list.submission))
@@ -111,7 +112,9 @@ impl Transfers {
     pub(crate) fn reclaim_now(&self) -> Result<()> {
         self.flush()?;
         self.queue.release_finished()?;
-        while self.staged.load(Relaxed) > self.sizes.limit && self.queue.wait_for_oldest()? {}
+        while self.staged.load(Relaxed) > self.sizes.limit
+            && self.queue.wait_for_oldest(Lane::Main)?
+        {}
         Ok(())
     }
 
@@ -141,7 +144,7 @@ impl Transfers {
         }
         if !(lists.is_empty() && waits.is_empty()) {
             // SAFETY: by the caller's promise, and the uploads were just ended.
-            unsafe { self.queue.submit(lists, waits) }?;
+            unsafe { self.queue.submit(lists, waits, 0) }?;
         }
         self.queue.check_alive()
     }

@@ -38,7 +38,9 @@ fn any_capability_and_all_of_them_can_be_switched_off(t: &Test) -> TestResult {
         let gpu =
             open(disabled.iter().copied().fold(DeviceOptions::default(), DeviceOptions::disable))?;
         for &capability in Capability::ALL {
-            let expected = offered.has(capability) && !disabled.contains(&capability);
+            let is_off = |it| disabled.contains(&it);
+            let is_off = is_off(capability) || capability.prerequisite().is_some_and(is_off);
+            let expected = offered.has(capability) && !is_off;
             assert_eq!(gpu.capabilities().has(capability), expected, "{capability} {disabled:?}");
         }
         let paint = painter(&gpu, "@group(0) @binding(0) var<uniform> color: vec4f;", "color")?;
