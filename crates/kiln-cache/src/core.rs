@@ -9,8 +9,8 @@ use crate::error::Error;
 use crate::manifest::Recording;
 use crate::mistake::Mistakes;
 use crate::options::PipelineCacheOptions;
+use crate::shader::ShaderCache;
 use crate::shader::lock::{Mutex, Rank};
-use crate::shader::{ShaderCache, ShaderCacheOptions};
 
 pub(crate) struct Core<B: Backend> {
     pub(crate) id: CacheId,
@@ -25,14 +25,10 @@ pub(crate) struct Core<B: Backend> {
 impl<B: Backend> Core<B> {
     pub(crate) fn new(compiler: Compiler<B>, options: PipelineCacheOptions) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
-        let shaders = options.shaders.clone().unwrap_or_else(|| {
-            let shaders = ShaderCacheOptions::default().max_bytes(options.max_store_bytes());
-            ShaderCache::new(options.dir.iter().fold(shaders, ShaderCacheOptions::dir))
-        });
         let compiler = Arc::new(compiler);
         Self {
             id: CacheId(NEXT_ID.fetch_add(1, Ordering::Relaxed)),
-            shaders,
+            shaders: options.shader_cache(),
             builds: Builds::new(&compiler),
             compiler,
             recording: Mutex::new(Rank::Recording, Recording::default()),

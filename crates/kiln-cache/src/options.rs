@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::thread;
 
-use crate::shader::ShaderCache;
 use crate::shader::store::Store;
+use crate::shader::{ShaderCache, ShaderCacheOptions};
 
 /// What a draw does while its pipeline is compiling. Each outcome is counted in
 /// [`PipelineStats`](crate::PipelineStats).
@@ -143,6 +143,14 @@ impl PipelineCacheOptions {
     #[must_use]
     pub fn shaders(self, shaders: ShaderCache) -> Self {
         Self { shaders: Some(shaders), ..self }
+    }
+
+    /// The shader cache that these options give: the one that was set, or a new one in the folder.
+    pub fn shader_cache(&self) -> ShaderCache {
+        self.shaders.clone().unwrap_or_else(|| {
+            let shaders = ShaderCacheOptions::default().max_bytes(self.max_store_bytes());
+            ShaderCache::new(self.dir.iter().fold(shaders, ShaderCacheOptions::dir))
+        })
     }
 
     pub(crate) fn max_manifest_bytes(&self) -> u64 {

@@ -2,8 +2,9 @@
 
 use crate::format::{Format, ScalarKind};
 use crate::shader::constant::ConstantKind;
-use crate::state::raster::Topology;
-use crate::target::{MAX_COLOR_ATTACHMENTS, TargetKinds};
+use crate::state::depth::DepthBounds;
+use crate::state::raster::{LineWidth, Topology};
+use crate::target::{MAX_COLOR_ATTACHMENTS, Samples, TargetKinds};
 use crate::vertex::VertexFormat;
 
 /// A mistake in a description. Each message names the field and the fix.
@@ -11,7 +12,9 @@ use crate::vertex::VertexFormat;
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each message documents its variant")]
 pub enum DescError {
-    #[error("program: a graphics pipeline needs a vertex stage and no compute stage")]
+    #[error(
+        "program: a graphics pipeline needs a vertex stage, or a mesh stage, and no compute stage"
+    )]
     NotGraphics,
     #[error("program: a compute pipeline needs a compute stage and no other")]
     NotCompute,
@@ -91,4 +94,40 @@ pub enum DescError {
         "colors[{index}].blend: it reads the alpha of `{name}`, which has none; write four components"
     )]
     BlendWithoutAlpha { name: String, index: usize },
+
+    #[error(
+        "colors[{index}].blend: it reads a second source, which the fragment stage does not write for this attachment; write one at location 0, with `@blend_src(1)` or `index = 1`, and use it for attachment 0 alone"
+    )]
+    MissingSecondSource { index: usize },
+    #[error(
+        "colors[0].blend: it reads more of the second source `{name}` than its {components} components; write four"
+    )]
+    ShortSecondSource { name: String, components: u32 },
+    #[error("logic_op: it turns blending off, yet colors[{index}] blends; keep one of the two")]
+    LogicOpWithBlend { index: usize },
+    #[error(
+        "logic_op: it does nothing in {format:?}, the format of target.colors[{index}]; draw to an integer, UNORM or SNORM format"
+    )]
+    LogicOpFormat { index: usize, format: Format },
+    #[error("depth_bounds: {bounds:?} is not a range within 0..=1; give the lesser depth first")]
+    InvalidDepthBounds { bounds: DepthBounds },
+    #[error("line_width: {width:?} pixels draw nothing; give a positive width")]
+    InvalidLineWidth { width: LineWidth },
+
+    #[error(
+        "target.local_read: the shader reads the input attachment `{name}`; turn `local_read` on"
+    )]
+    LocalReadRequired { name: String },
+    #[error(
+        "target: the shader reads `{name}` from attachment {index}, but the target has {attachments}, counting colours, then depth, then stencil; add one, or correct its `input_attachment_index`"
+    )]
+    MissingInputAttachment { name: String, index: usize, attachments: usize },
+    #[error(
+        "target: the input attachment `{name}` is {read:?}, which attachment {index}, in {format:?}, is not; change one to match"
+    )]
+    InputAttachmentType { name: String, index: usize, read: ScalarKind, format: Format },
+    #[error(
+        "target.samples: the input attachment `{name}` does not suit {samples:?}; use `subpassInputMS` for a multisampled target, and only for one"
+    )]
+    InputAttachmentSamples { name: String, samples: Samples },
 }

@@ -26,24 +26,49 @@ pub enum SampleKind {
     Uint,
 }
 
+/// A family of block-compressed formats. A device has all of a family or none of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Compression {
+    /// BC1 to BC7, as on desktop GPUs.
+    Bc,
+    /// ETC2 and EAC.
+    Etc2,
+    /// ASTC, in its low dynamic range profile.
+    Astc,
+}
+
 #[derive(Clone, Copy)]
 enum Class {
     Color,
-    Compressed,
+    Bc,
+    Etc2,
+    /// With the width and height of a block.
+    Astc(u32, u32),
     Depth,
     DepthStencil,
     Planar,
+}
+
+/// A [`SampleKind`], with sRGB told apart from other floats.
+#[derive(Clone, Copy)]
+enum Numbers {
+    Float,
+    Srgb,
+    Depth,
+    Sint,
+    Uint,
 }
 
 struct Facts {
     class: Class,
     block_size: u32,
     channels: u32,
-    kind: SampleKind,
+    numbers: Numbers,
 }
 
 macro_rules! formats {
-    ($($name:ident: $class:ident, $size:literal, $channels:literal, $kind:ident, $doc:literal;)*) => {
+    ($($name:ident: $class:expr, $size:literal, $channels:literal, $numbers:ident, $doc:literal;)*) => {
         /// How a texture stores its texels.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -58,12 +83,13 @@ macro_rules! formats {
 
             #[inline]
             const fn facts(self) -> Facts {
+                use Class::*;
                 match self {
                     $(Self::$name => Facts {
-                        class: Class::$class,
+                        class: $class,
                         block_size: $size,
                         channels: $channels,
-                        kind: SampleKind::$kind,
+                        numbers: Numbers::$numbers,
                     },)*
                 }
             }
@@ -82,9 +108,9 @@ formats! {
     Rg8Uint: Color, 2, 2, Uint, "Two 8-bit unsigned integer channels.";
     Rg8Sint: Color, 2, 2, Sint, "Two 8-bit signed integer channels.";
     Rgb8Unorm: Color, 3, 3, Float, "Three 8-bit 0..1 channels.";
-    Rgb8Srgb: Color, 3, 3, Float, "Three 8-bit sRGB-encoded channels.";
+    Rgb8Srgb: Color, 3, 3, Srgb, "Three 8-bit sRGB-encoded channels.";
     Rgba8Unorm: Color, 4, 4, Float, "Four 8-bit 0..1 channels.";
-    Rgba8Srgb: Color, 4, 4, Float, "Four 8-bit sRGB-encoded channels.";
+    Rgba8Srgb: Color, 4, 4, Srgb, "Four 8-bit sRGB-encoded channels.";
     Rgba8Snorm: Color, 4, 4, Float, "Four 8-bit -1..1 channels.";
     Rgba8Uint: Color, 4, 4, Uint, "Four 8-bit unsigned integer channels.";
     Rgba8Sint: Color, 4, 4, Sint, "Four 8-bit signed integer channels.";
@@ -110,28 +136,66 @@ formats! {
     Rgba32Uint: Color, 16, 4, Uint, "Four 32-bit unsigned integer channels.";
     Rgba32Sint: Color, 16, 4, Sint, "Four 32-bit signed integer channels.";
     Bgra8Unorm: Color, 4, 4, Float, "Four 8-bit 0..1 channels, blue first.";
-    Bgra8Srgb: Color, 4, 4, Float, "Four 8-bit sRGB-encoded channels, blue first.";
+    Bgra8Srgb: Color, 4, 4, Srgb, "Four 8-bit sRGB-encoded channels, blue first.";
     Rgb10A2Unorm: Color, 4, 4, Float, "Three 10-bit 0..1 channels, red in the lowest bits, and 2 bits of alpha.";
     Rg11B10Float: Color, 4, 3, Float, "Three unsigned floats packed in 32 bits.";
-    Bc1Unorm: Compressed, 8, 4, Float, "BC1: colour with 1-bit alpha.";
-    Bc1Srgb: Compressed, 8, 4, Float, "BC1, sRGB-encoded.";
-    Bc2Unorm: Compressed, 16, 4, Float, "BC2: colour with 4-bit alpha.";
-    Bc2Srgb: Compressed, 16, 4, Float, "BC2, sRGB-encoded.";
-    Bc3Unorm: Compressed, 16, 4, Float, "BC3: colour with interpolated alpha.";
-    Bc3Srgb: Compressed, 16, 4, Float, "BC3, sRGB-encoded.";
-    Bc4Unorm: Compressed, 8, 1, Float, "BC4: one 0..1 channel.";
-    Bc4Snorm: Compressed, 8, 1, Float, "BC4: one -1..1 channel.";
-    Bc5Unorm: Compressed, 16, 2, Float, "BC5: two 0..1 channels.";
-    Bc5Snorm: Compressed, 16, 2, Float, "BC5: two -1..1 channels.";
-    Bc6hUfloat: Compressed, 16, 3, Float, "BC6H: unsigned HDR colour.";
-    Bc6hFloat: Compressed, 16, 3, Float, "BC6H: signed HDR colour.";
-    Bc7Unorm: Compressed, 16, 4, Float, "BC7: high-quality colour and alpha.";
-    Bc7Srgb: Compressed, 16, 4, Float, "BC7, sRGB-encoded.";
+    Bc1Unorm: Bc, 8, 4, Float, "BC1: colour with 1-bit alpha.";
+    Bc1Srgb: Bc, 8, 4, Srgb, "BC1, sRGB-encoded.";
+    Bc2Unorm: Bc, 16, 4, Float, "BC2: colour with 4-bit alpha.";
+    Bc2Srgb: Bc, 16, 4, Srgb, "BC2, sRGB-encoded.";
+    Bc3Unorm: Bc, 16, 4, Float, "BC3: colour with interpolated alpha.";
+    Bc3Srgb: Bc, 16, 4, Srgb, "BC3, sRGB-encoded.";
+    Bc4Unorm: Bc, 8, 1, Float, "BC4: one 0..1 channel.";
+    Bc4Snorm: Bc, 8, 1, Float, "BC4: one -1..1 channel.";
+    Bc5Unorm: Bc, 16, 2, Float, "BC5: two 0..1 channels.";
+    Bc5Snorm: Bc, 16, 2, Float, "BC5: two -1..1 channels.";
+    Bc6hUfloat: Bc, 16, 3, Float, "BC6H: unsigned HDR colour.";
+    Bc6hFloat: Bc, 16, 3, Float, "BC6H: signed HDR colour.";
+    Bc7Unorm: Bc, 16, 4, Float, "BC7: high-quality colour and alpha.";
+    Bc7Srgb: Bc, 16, 4, Srgb, "BC7, sRGB-encoded.";
     D16: Depth, 2, 1, Depth, "16-bit 0..1 depth.";
     D32: Depth, 4, 1, Depth, "32-bit float depth.";
     D24S8: DepthStencil, 4, 1, Depth, "24-bit 0..1 depth and 8-bit stencil.";
     D32S8: DepthStencil, 4, 1, Depth, "32-bit float depth and 8-bit stencil.";
     Ycbcr420: Planar, 6, 3, Float, "Three 8-bit planes: Y at full size, then Cb and Cr at half the width and height.";
+    Etc2Rgb8Unorm: Etc2, 8, 3, Float, "ETC2: colour.";
+    Etc2Rgb8Srgb: Etc2, 8, 3, Srgb, "ETC2: colour, sRGB-encoded.";
+    Etc2Rgb8A1Unorm: Etc2, 8, 4, Float, "ETC2: colour with 1-bit alpha.";
+    Etc2Rgb8A1Srgb: Etc2, 8, 4, Srgb, "ETC2: colour with 1-bit alpha, sRGB-encoded.";
+    Etc2Rgba8Unorm: Etc2, 16, 4, Float, "ETC2: colour and alpha.";
+    Etc2Rgba8Srgb: Etc2, 16, 4, Srgb, "ETC2: colour and alpha, sRGB-encoded.";
+    EacR11Unorm: Etc2, 8, 1, Float, "EAC: one 0..1 channel.";
+    EacR11Snorm: Etc2, 8, 1, Float, "EAC: one -1..1 channel.";
+    EacRg11Unorm: Etc2, 16, 2, Float, "EAC: two 0..1 channels.";
+    EacRg11Snorm: Etc2, 16, 2, Float, "EAC: two -1..1 channels.";
+    Astc4x4Unorm: Astc(4, 4), 16, 4, Float, "ASTC in blocks of 4x4 texels.";
+    Astc4x4Srgb: Astc(4, 4), 16, 4, Srgb, "ASTC in blocks of 4x4 texels, sRGB-encoded.";
+    Astc5x4Unorm: Astc(5, 4), 16, 4, Float, "ASTC in blocks of 5x4 texels.";
+    Astc5x4Srgb: Astc(5, 4), 16, 4, Srgb, "ASTC in blocks of 5x4 texels, sRGB-encoded.";
+    Astc5x5Unorm: Astc(5, 5), 16, 4, Float, "ASTC in blocks of 5x5 texels.";
+    Astc5x5Srgb: Astc(5, 5), 16, 4, Srgb, "ASTC in blocks of 5x5 texels, sRGB-encoded.";
+    Astc6x5Unorm: Astc(6, 5), 16, 4, Float, "ASTC in blocks of 6x5 texels.";
+    Astc6x5Srgb: Astc(6, 5), 16, 4, Srgb, "ASTC in blocks of 6x5 texels, sRGB-encoded.";
+    Astc6x6Unorm: Astc(6, 6), 16, 4, Float, "ASTC in blocks of 6x6 texels.";
+    Astc6x6Srgb: Astc(6, 6), 16, 4, Srgb, "ASTC in blocks of 6x6 texels, sRGB-encoded.";
+    Astc8x5Unorm: Astc(8, 5), 16, 4, Float, "ASTC in blocks of 8x5 texels.";
+    Astc8x5Srgb: Astc(8, 5), 16, 4, Srgb, "ASTC in blocks of 8x5 texels, sRGB-encoded.";
+    Astc8x6Unorm: Astc(8, 6), 16, 4, Float, "ASTC in blocks of 8x6 texels.";
+    Astc8x6Srgb: Astc(8, 6), 16, 4, Srgb, "ASTC in blocks of 8x6 texels, sRGB-encoded.";
+    Astc8x8Unorm: Astc(8, 8), 16, 4, Float, "ASTC in blocks of 8x8 texels.";
+    Astc8x8Srgb: Astc(8, 8), 16, 4, Srgb, "ASTC in blocks of 8x8 texels, sRGB-encoded.";
+    Astc10x5Unorm: Astc(10, 5), 16, 4, Float, "ASTC in blocks of 10x5 texels.";
+    Astc10x5Srgb: Astc(10, 5), 16, 4, Srgb, "ASTC in blocks of 10x5 texels, sRGB-encoded.";
+    Astc10x6Unorm: Astc(10, 6), 16, 4, Float, "ASTC in blocks of 10x6 texels.";
+    Astc10x6Srgb: Astc(10, 6), 16, 4, Srgb, "ASTC in blocks of 10x6 texels, sRGB-encoded.";
+    Astc10x8Unorm: Astc(10, 8), 16, 4, Float, "ASTC in blocks of 10x8 texels.";
+    Astc10x8Srgb: Astc(10, 8), 16, 4, Srgb, "ASTC in blocks of 10x8 texels, sRGB-encoded.";
+    Astc10x10Unorm: Astc(10, 10), 16, 4, Float, "ASTC in blocks of 10x10 texels.";
+    Astc10x10Srgb: Astc(10, 10), 16, 4, Srgb, "ASTC in blocks of 10x10 texels, sRGB-encoded.";
+    Astc12x10Unorm: Astc(12, 10), 16, 4, Float, "ASTC in blocks of 12x10 texels.";
+    Astc12x10Srgb: Astc(12, 10), 16, 4, Srgb, "ASTC in blocks of 12x10 texels, sRGB-encoded.";
+    Astc12x12Unorm: Astc(12, 12), 16, 4, Float, "ASTC in blocks of 12x12 texels.";
+    Astc12x12Srgb: Astc(12, 12), 16, 4, Srgb, "ASTC in blocks of 12x12 texels, sRGB-encoded.";
 }
 
 impl Format {
@@ -143,7 +207,8 @@ impl Format {
     /// Width and height of one block in texels: 1x1 unless compressed or subsampled.
     pub const fn block_extent(self) -> [u32; 2] {
         match self.facts().class {
-            Class::Compressed => [4, 4],
+            Class::Bc | Class::Etc2 => [4, 4],
+            Class::Astc(width, height) => [width, height],
             Class::Planar => [2, 2],
             Class::Color | Class::Depth | Class::DepthStencil => [1, 1],
         }
@@ -156,7 +221,12 @@ impl Format {
 
     /// What sampling this format yields.
     pub const fn sample_kind(self) -> SampleKind {
-        self.facts().kind
+        match self.facts().numbers {
+            Numbers::Float | Numbers::Srgb => SampleKind::Float,
+            Numbers::Depth => SampleKind::Depth,
+            Numbers::Sint => SampleKind::Sint,
+            Numbers::Uint => SampleKind::Uint,
+        }
     }
 
     /// The type of number a shader reads from, or writes to, this format.
@@ -175,7 +245,17 @@ impl Format {
 
     /// Whether it is block-compressed.
     pub const fn is_compressed(self) -> bool {
-        matches!(self.facts().class, Class::Compressed)
+        self.compression().is_some()
+    }
+
+    /// Its family, if it is block-compressed.
+    pub const fn compression(self) -> Option<Compression> {
+        match self.facts().class {
+            Class::Bc => Some(Compression::Bc),
+            Class::Etc2 => Some(Compression::Etc2),
+            Class::Astc(..) => Some(Compression::Astc),
+            Class::Color | Class::Depth | Class::DepthStencil | Class::Planar => None,
+        }
     }
 
     /// Whether it is sampled through a [`YcbcrConversion`](crate::YcbcrConversion).
@@ -211,15 +291,6 @@ impl Format {
 
     /// Whether reads decode, and writes encode, the sRGB curve.
     pub const fn is_srgb(self) -> bool {
-        matches!(
-            self,
-            Self::Rgb8Srgb
-                | Self::Rgba8Srgb
-                | Self::Bgra8Srgb
-                | Self::Bc1Srgb
-                | Self::Bc2Srgb
-                | Self::Bc3Srgb
-                | Self::Bc7Srgb
-        )
+        matches!(self.facts().numbers, Numbers::Srgb)
     }
 }

@@ -1,6 +1,9 @@
 //! How textures are sampled.
 
+use std::fmt;
+
 use crate::state::depth::Compare;
+use crate::state::float_bits::float_bits;
 
 /// How texels are combined within one mip level.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -44,6 +47,65 @@ pub enum Wrap {
     BorderWhite,
 }
 
+/// What a linear filter makes of the texels that it covers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Reduction {
+    /// Their weighted average.
+    #[default]
+    Average,
+    /// The least of each channel, as for a depth pyramid.
+    Min,
+    /// The greatest of each channel.
+    Max,
+}
+
+/// How a sampler adjusts the level of detail: it adds the bias, then clamps.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Lod {
+    // The bits of floats, so that samplers can be compared and hashed.
+    bias: u32,
+    min: u32,
+    max: u32,
+}
+
+impl Lod {
+    const UNCHANGED: Self = Self { bias: 0, min: 0, max: float_bits(f32::MAX) };
+
+    /// The mip levels added.
+    pub const fn bias(self) -> f32 {
+        f32::from_bits(self.bias)
+    }
+
+    /// The most detailed level used.
+    pub const fn min(self) -> f32 {
+        f32::from_bits(self.min)
+    }
+
+    /// The least detailed level used, which is `f32::MAX` unless it was set.
+    pub const fn max(self) -> f32 {
+        f32::from_bits(self.max)
+    }
+}
+
+impl Default for Lod {
+    fn default() -> Self {
+        Self::UNCHANGED
+    }
+}
+
+impl fmt::Debug for Lod {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Lod")
+            .field("bias", &self.bias())
+            .field("min", &self.min())
+            .field("max", &self.max())
+            .finish()
+    }
+}
+
 /// A sampler. Start from [`LINEAR`](Self::LINEAR) or [`NEAREST`](Self::NEAREST).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -61,6 +123,12 @@ pub struct SamplerDesc {
     pub anisotropy: u8,
     /// The comparison against a reference depth, for shadow maps.
     pub compare: Option<Compare>,
+    /// The bias and clamp of the level of detail.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub lod: Lod,
+    /// How filtered texels are combined.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub reduction: Reduction,
 }
 
 impl SamplerDesc {
@@ -72,6 +140,8 @@ impl SamplerDesc {
         wrap: [Wrap::Repeat; 3],
         anisotropy: 1,
         compare: None,
+        lod: Lod::UNCHANGED,
+        reduction: Reduction::Average,
     };
     /// Unfiltered and repeating.
     pub const NEAREST: Self =
@@ -111,6 +181,24 @@ impl SamplerDesc {
     #[must_use]
     pub const fn compare(self, compare: Compare) -> Self {
         Self { compare: Some(compare), ..self }
+    }
+
+    /// Adds `levels` to the level of detail. A negative bias sharpens.
+    #[must_use]
+    pub const fn lod_bias(self, levels: f32) -> Self {
+        Self { lod: Lod { bias: float_bits(levels), ..self.lod }, ..self }
+    }
+
+    /// Keeps the level of detail within `min..=max`, as while finer mips are streaming in.
+    #[must_use]
+    pub const fn lod_clamp(self, min: f32, max: f32) -> Self {
+        Self { lod: Lod { min: float_bits(min), max: float_bits(max), ..self.lod }, ..self }
+    }
+
+    /// Sets how filtered texels are combined.
+    #[must_use]
+    pub const fn reduction(self, reduction: Reduction) -> Self {
+        Self { reduction, ..self }
     }
 }
 

@@ -52,10 +52,15 @@ pub struct TargetDesc {
     pub samples: Samples,
     /// A bit for each layer that multiview draws at once, or zero without multiview.
     pub view_mask: u32,
+    /// Whether fragment shaders may read the attachments, as input attachments. The colours are
+    /// numbered from zero, then comes depth, then stencil.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub local_read: bool,
 }
 
 impl TargetDesc {
-    /// A single-sampled target with no attachments yet.
+    /// A single-sampled target with no attachments yet. As it is, it suits a pass that only writes
+    /// storage.
     pub fn new() -> Self {
         Self::default()
     }
@@ -85,6 +90,12 @@ impl TargetDesc {
         Self { view_mask, ..self }
     }
 
+    /// Lets fragment shaders read the attachments.
+    #[must_use]
+    pub fn local_read(self, local_read: bool) -> Self {
+        Self { local_read, ..self }
+    }
+
     /// The stencil attachment's format.
     pub fn stencil(&self) -> Option<Format> {
         self.depth.filter(|format| format.has_stencil())
@@ -101,7 +112,7 @@ impl TargetDesc {
     }
 
     /// Whether a pipeline built for this target can draw into `other`: only if each colour
-    /// format, the depth and stencil format, the samples and the view mask are the same.
+    /// format, the depth and stencil format, the samples, the view mask and local read are the same.
     pub fn is_compatible(&self, other: &Self) -> bool {
         self == other
     }
@@ -113,6 +124,7 @@ impl TargetDesc {
         found.field("target.depth", &self.depth, &other.depth);
         found.field("target.samples", &self.samples, &other.samples);
         found.field("target.view_mask", &self.view_mask, &other.view_mask);
+        found.field("target.local_read", &self.local_read, &other.local_read);
         found.into()
     }
 }
@@ -128,6 +140,9 @@ impl fmt::Display for TargetDesc {
         }
         if self.view_mask != 0 {
             write!(f, " views {:#b}", self.view_mask)?;
+        }
+        if self.local_read {
+            f.write_str(" with local read")?;
         }
         Ok(())
     }

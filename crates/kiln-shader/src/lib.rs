@@ -23,6 +23,9 @@ mod reflect;
 // Changes to SPIR-V from any compiler.
 mod rewrite;
 
+// DXIL, which Direct3D 12 takes in place of SPIR-V.
+pub mod dxil;
+
 // What can go wrong in all that follows.
 mod error;
 

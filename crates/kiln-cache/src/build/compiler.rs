@@ -36,6 +36,11 @@ impl<B: Backend> Compiler<B> {
             baked: AtomicUsize::new(0),
         })
     }
+
+    /// What even a baked pipeline leaves to the command list, since each draw may have its own.
+    pub(crate) fn dynamic_when_baked(&self) -> DynamicStates {
+        DynamicStates::STENCIL_REFERENCE | self.dynamic & DynamicStates::DEPTH_BOUNDS
+    }
 }
 
 impl<B: Backend> AsRef<Epochs> for Compiler<B> {

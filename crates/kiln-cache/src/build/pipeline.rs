@@ -6,7 +6,6 @@ use std::sync::{Arc, OnceLock, Weak};
 
 use super::compiler::Compiler;
 use crate::backend::{Backend, BackendError, BuildInfo, Recipe};
-use crate::desc::DynamicStates;
 use crate::executable::Executable;
 use crate::jobs::{Attempt, Job, Priority};
 use crate::key::PipelineKey;
@@ -178,7 +177,7 @@ impl<B: Backend> Build<B> {
                 self.make(Recipe::Whole { key, dynamic: self.compiler.dynamic })
             }
             BuildKey::Baked(key) => {
-                self.make(Recipe::Whole { key, dynamic: DynamicStates::empty() })
+                self.make(Recipe::Whole { key, dynamic: self.compiler.dynamic_when_baked() })
             }
             BuildKey::ShaderLibrary(key) | BuildKey::InterfaceLibrary(key) => {
                 self.make(Recipe::Library(key))

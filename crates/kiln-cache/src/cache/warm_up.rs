@@ -69,17 +69,13 @@ impl<B: Backend> PipelineCache<B> {
             // A key from a file is a description again, and goes through every check.
             Version::new(self.core(), interface.clone()?, &key.into())
         };
-        for key in manifest.keys() {
+        for key in manifest.keys_for(self.dynamic_states()) {
             match version_of(key).and_then(|version| self.replay(key, &version)) {
                 Ok(build) => {
                     warm_up
                         .requests
                         .push((key.clone(), PipelineRequest::new(self, &build, Priority::Low)));
-                    self.core().recording.lock().add(
-                        Reason::Warmed,
-                        key,
-                        key.program().shader.hash(),
-                    );
+                    self.core().recording.lock().add_warmed(key);
                     self.0.warmed.lock().insert(Arc::as_ptr(&build).addr(), build);
                 }
                 Err(error) => {
@@ -88,6 +84,7 @@ impl<B: Backend> PipelineCache<B> {
                 }
             }
         }
+        self.core().recording.lock().add_details(manifest);
         for key in manifest.hot_keys() {
             // An entry that does not fit has been reported above, under its portable key.
             if let Ok(Some(baked)) =
@@ -137,8 +134,10 @@ impl<B: Backend> PipelineCache<B> {
         let PipelineKey::Graphics(graphics) = key else { return Ok(None) };
         let build = self.replay(key, version)?;
         self.core().recording.lock().add(Reason::Hot, key, key.program().shader.hash());
-        let baked =
-            version.bake(self.core(), version.baked_key(self.target_for(graphics)?.desc(), false)?);
+        let baked = version.bake(
+            self.core(),
+            version.baked_key(self.core(), self.target_for(graphics)?.desc(), false)?,
+        );
         if baked.is_none() {
             build.optimize_later();
         }
@@ -151,7 +150,7 @@ impl<B: Backend> PipelineCache<B> {
 }
 
 impl<B: Backend> WarmUp<B> {
-    /// How many entries the manifest has.
+    /// How many entries the manifest has [for this backend](Manifest::keys_for).
     pub fn total(&self) -> usize {
         self.requests.len() + self.refused.len()
     }

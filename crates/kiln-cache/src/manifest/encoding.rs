@@ -6,6 +6,7 @@ use ahash::AHashMap;
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
+use super::version_1::KeyV1;
 use crate::desc::{ComputeKey, GraphicsKey, ShaderStage, Slot, YcbcrConversion};
 use crate::error::Error;
 use crate::key::{PipelineKey, ProgramCode};
@@ -17,12 +18,25 @@ type Result<T, E = Error> = std::result::Result<T, E>;
 /// Each pipeline once, in order.
 pub(super) type Keys = IndexSet<PipelineKey, ahash::RandomState>;
 
+/// The lists of a manifest, in the order that they are written: a full file loses the last first.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) enum List {
+    /// With the state that some Vulkan device bakes.
+    Baseline,
+    /// With what Direct3D 12 bakes as well.
+    Detailed,
+    /// What was bound often, with all its state.
+    Hot,
+}
+
+/// By [`List`].
+pub(super) type Lists = [Keys; 3];
+
 pub(super) const MAX_PIPELINES: usize = 100_000;
 pub(super) const MAX_BYTES: u64 = 256 << 20;
 
 /// A version only adds kinds of record, so one reader serves them all.
 pub(super) const FORMAT: FileFormat = FileFormat::new("manifest", 2, MAX_BYTES).also_reading(1);
-pub(super) const VERSION_1: FileFormat = FileFormat::new("manifest", 1, MAX_BYTES);
 
 /// A record is decoded from at most this much input, which bounds what a count in it can allocate.
 const MAX_RECORD_BYTES: usize = 16 << 10;
@@ -45,29 +59,30 @@ pub(super) enum Record<'a> {
         modules: Vec<u32>,
         ycbcr: Vec<(u32, u32, YcbcrConversion)>,
     },
-    Graphics(GraphicsKey<u32>),
+    /// Only read: it is version 1's form of a `Baseline` key.
+    GraphicsV1(KeyV1),
     Compute(ComputeKey<u32>),
     /// Since version 2.
-    Hot(GraphicsKey<u32>),
+    Graphics(List, GraphicsKey<u32>),
 }
 
 pub(super) fn unusable(reason: impl Display) -> Error {
     Error::Manifest { reason: reason.to_string() }
 }
 
-pub(super) fn encode(keys: &Keys, hot: &Keys) -> Result<Vec<u8>> {
-    check_count(keys.len())?;
+pub(super) fn encode(lists: &Lists) -> Result<Vec<u8>> {
+    check_count(lists[List::Baseline as usize].len())?;
     let mut writer = Writer::default();
-    entries(keys, hot).try_for_each(|(key, is_hot)| writer.key(key, is_hot))?;
+    entries(lists).try_for_each(|(list, key)| writer.key(list, key))?;
     Ok(writer.bytes)
 }
 
 /// As many of the first pipelines as fit in a file, and in `max_bytes`.
-pub(super) fn encode_within(keys: &Keys, hot: &Keys, max_bytes: u64) -> Vec<u8> {
+pub(super) fn encode_within(lists: &Lists, max_bytes: u64) -> Vec<u8> {
     let mut writer = Writer::default();
-    for (key, is_hot) in entries(keys, hot) {
+    for (list, key) in entries(lists) {
         let before = writer.bytes.len();
-        if let Err(error) = writer.key(key, is_hot) {
+        if let Err(error) = writer.key(list, key) {
             tracing::warn!("leaving {key} out of the manifest: {error}");
         }
         if writer.bytes.len() as u64 > max_bytes.min(MAX_BYTES) {
@@ -78,11 +93,9 @@ pub(super) fn encode_within(keys: &Keys, hot: &Keys, max_bytes: u64) -> Vec<u8> 
     writer.bytes
 }
 
-/// Each key, with whether it is hot. Those come last, so that a full file loses them first.
-fn entries<'a>(keys: &'a Keys, hot: &'a Keys) -> impl Iterator<Item = (&'a PipelineKey, bool)> {
-    let marked =
-        |keys: &'a Keys, is_hot| keys.iter().take(MAX_PIPELINES).map(move |key| (key, is_hot));
-    marked(keys, false).chain(marked(hot, true))
+fn entries(lists: &Lists) -> impl Iterator<Item = (List, &PipelineKey)> {
+    let named = [List::Baseline, List::Detailed, List::Hot].into_iter().zip(lists);
+    named.flat_map(|(list, keys)| keys.iter().take(MAX_PIPELINES).map(move |key| (list, key)))
 }
 
 fn check_count(pipelines: usize) -> Result<()> {
@@ -100,11 +113,10 @@ struct Writer {
 }
 
 impl Writer {
-    fn key(&mut self, key: &PipelineKey, is_hot: bool) -> Result<()> {
+    fn key(&mut self, list: List, key: &PipelineKey) -> Result<()> {
         let program = self.program(key.program())?;
         self.record(&match key {
-            PipelineKey::Graphics(key) if is_hot => Record::Hot(key.with_program(program)),
-            PipelineKey::Graphics(key) => Record::Graphics(key.with_program(program)),
+            PipelineKey::Graphics(key) => Record::Graphics(list, key.with_program(program)),
             PipelineKey::Compute(key) => Record::Compute(key.with_program(program)),
         })
     }
@@ -150,12 +162,12 @@ impl Writer {
     }
 }
 
-/// The keys, and the hot keys. Each is checked only when it is warmed, as a description.
-pub(super) fn decode(bytes: &[u8]) -> Result<[Keys; 2]> {
+/// Each key is checked only when it is warmed, as a description.
+pub(super) fn decode(bytes: &[u8]) -> Result<Lists> {
     decode_within(bytes, MAX_DECODED_BYTES)
 }
 
-pub(super) fn decode_within(mut bytes: &[u8], max_memory: usize) -> Result<[Keys; 2]> {
+pub(super) fn decode_within(mut bytes: &[u8], max_memory: usize) -> Result<Lists> {
     let mut reader = Reader::default();
     while !bytes.is_empty() {
         let window = &bytes[..bytes.len().min(MAX_RECORD_BYTES)];
@@ -163,20 +175,19 @@ pub(super) fn decode_within(mut bytes: &[u8], max_memory: usize) -> Result<[Keys
         bytes = &bytes[window.len() - unread.len()..];
         reader.record(record, &mut bytes)?;
 
-        let Reader { keys, hot, modules, programs, memory } = &reader;
+        let Reader { lists, modules, programs, memory } = &reader;
         let module_sets = modules.len() / ShaderStage::ALL.len();
-        check_count(keys.len().max(hot.len()).max(programs.len()).max(module_sets))?;
+        check_count(lists.iter().map(Keys::len).fold(programs.len().max(module_sets), usize::max))?;
         if *memory > max_memory {
             return Err(unusable(format_args!("it unpacks to more than {max_memory} bytes")));
         }
     }
-    Ok([reader.keys, reader.hot])
+    Ok(reader.lists)
 }
 
 #[derive(Default)]
 struct Reader {
-    keys: Keys,
-    hot: Keys,
+    lists: Lists,
     modules: Vec<Module>,
     programs: Vec<ProgramCode>,
     /// Roughly what the programs and keys take.
@@ -185,7 +196,6 @@ struct Reader {
 
 impl Reader {
     fn record(&mut self, record: Record<'_>, rest: &mut &[u8]) -> Result<()> {
-        let is_hot = matches!(record, Record::Hot(_));
         match record {
             Record::Module { stage, entry_point, bytes } => {
                 let spirv = rest.split_off(..bytes as usize);
@@ -204,19 +214,25 @@ impl Reader {
                     ycbcr.into_iter().map(|(group, binding, it)| (Slot::new(group, binding), it));
                 self.programs.push(ProgramCode { shader, ycbcr: ycbcr.collect() });
             }
-            Record::Graphics(key) | Record::Hot(key) => {
+            Record::GraphicsV1(key) => {
+                self.record(
+                    Record::Graphics(List::Baseline, key.upgrade().map_err(unusable)?),
+                    rest,
+                )?;
+            }
+            Record::Graphics(list, key) => {
                 let layouts = &*key.vertex_buffers;
                 let attributes = layouts.iter().map(|layout| size_of_val(&*layout.attributes));
                 self.memory += size_of_val(layouts) + attributes.sum::<usize>();
                 self.memory += size_of::<PipelineKey>() + size_of_val(&*key.constants);
                 let program = earlier(&self.programs, key.program)?;
-                let keys = if is_hot { &mut self.hot } else { &mut self.keys };
-                keys.insert(PipelineKey::Graphics(key.with_program(program)));
+                self.lists[list as usize].insert(PipelineKey::Graphics(key.with_program(program)));
             }
             Record::Compute(key) => {
                 self.memory += size_of::<PipelineKey>() + size_of_val(&*key.constants);
                 let program = earlier(&self.programs, key.program)?;
-                self.keys.insert(PipelineKey::Compute(key.with_program(program)));
+                self.lists[List::Baseline as usize]
+                    .insert(PipelineKey::Compute(key.with_program(program)));
             }
         }
         Ok(())

@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use super::encoding::{self, FORMAT, Keys, VERSION_1};
+use ahash::AHashMap;
+
+use super::encoding::{self, FORMAT, Keys, List, Lists};
+use crate::desc::DynamicStates;
 use crate::error::Error;
 use crate::key::PipelineKey;
-use crate::shader::store::{FileFormat, StoreError};
 
 /// Pipelines to build ahead of time, on any device.
 ///
@@ -14,8 +16,7 @@ use crate::shader::store::{FileFormat, StoreError};
 /// lists each blend mode.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Manifest {
-    pub(super) keys: Keys,
-    pub(super) hot: Keys,
+    pub(super) lists: Lists,
 }
 
 impl Manifest {
@@ -38,65 +39,85 @@ impl Manifest {
 
     /// Replaces a file with this manifest, atomically.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        Ok(self.format().write(path, &encoding::encode(&self.keys, &self.hot)?)?)
+        Ok(FORMAT.write(path, &encoding::encode(&self.lists)?)?)
     }
 
     /// The contents of a manifest file.
     pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
-        self.format().encode(&encoding::encode(&self.keys, &self.hot)?).map_err(encoding::unusable)
+        FORMAT.encode(&encoding::encode(&self.lists)?).map_err(encoding::unusable)
     }
 
     /// Adds the pipelines of `other` that this one lacks, at the end.
     pub fn merge(&mut self, other: &Self) {
-        self.keys.extend(other.keys.iter().cloned());
-        self.hot.extend(other.hot.iter().cloned());
+        for (ours, theirs) in self.lists.iter_mut().zip(&other.lists) {
+            ours.extend(theirs.iter().cloned());
+        }
     }
 
     /// Its pipelines, in the order they were first used, which is the order they are warmed in.
     pub fn keys(&self) -> impl ExactSizeIterator<Item = &PipelineKey> {
-        self.keys.iter()
+        self.list(List::Baseline).iter()
+    }
+
+    /// The pipelines that a backend which can set `dynamic` warms, in order.
+    ///
+    /// Those are its [`keys`](Self::keys), unless the backend bakes some of
+    /// [`DynamicStates::BASELINE`], as Direct3D 12 does. Each key is then replaced by one for every
+    /// culling, depth and stencil state that it was drawn with. A file of version 1 has none of
+    /// those, so its keys stay as they are.
+    pub fn keys_for(&self, dynamic: DynamicStates) -> Vec<&PipelineKey> {
+        let mut detailed = AHashMap::<_, Vec<_>>::new();
+        if !dynamic.contains(DynamicStates::BASELINE) {
+            for key in self.list(List::Detailed) {
+                detailed.entry(baseline_of(key)).or_default().push(key);
+            }
+        }
+        self.keys().flat_map(|key| detailed.remove(key).unwrap_or_else(|| vec![key])).collect()
     }
 
     /// What was bound often, with all its state. Warming bakes these too, in the background.
     pub fn hot_keys(&self) -> impl ExactSizeIterator<Item = &PipelineKey> {
-        self.hot.iter()
+        self.list(List::Hot).iter()
     }
 
     /// How many pipelines it lists.
     pub fn len(&self) -> usize {
-        self.keys.len()
+        self.keys().len()
     }
 
     /// Whether it lists none.
     pub fn is_empty(&self) -> bool {
-        self.keys.is_empty()
+        self.list(List::Baseline).is_empty()
     }
 
     /// Puts these pipelines ahead of those in a file, and drops the oldest until it fits.
     pub(crate) fn add_to_file(mut self, path: &Path, max_bytes: u64) -> Result<(), Error> {
-        let format = self.format();
-        let mut merge = |saved: Option<Vec<u8>>| {
+        let merge = |saved: Option<Vec<u8>>| {
             match saved.as_deref().map(Self::decode) {
                 Some(Ok(saved)) => self.merge(&saved),
                 Some(Err(error)) => tracing::warn!("replacing {}: {error}", path.display()),
                 None => {}
             }
-            encoding::encode_within(&self.keys, &self.hot, max_bytes)
+            encoding::encode_within(&self.lists, max_bytes)
         };
-        // The earlier version refuses a file that has the later one.
-        match format.update(path, &mut merge) {
-            Err(StoreError::Format { .. }) if format != FORMAT => Ok(FORMAT.update(path, merge)?),
-            outcome => Ok(outcome?),
-        }
+        Ok(FORMAT.update(path, merge)?)
     }
 
     pub(super) fn decode(payload: &[u8]) -> Result<Self, Error> {
-        let [keys, hot] = encoding::decode(payload)?;
-        Ok(Self { keys, hot })
+        Ok(Self { lists: encoding::decode(payload)? })
     }
 
-    /// The earliest version that can hold it, so that the most readers can.
-    fn format(&self) -> FileFormat {
-        if self.hot.is_empty() { VERSION_1 } else { FORMAT }
+    fn list(&self, list: List) -> &Keys {
+        &self.lists[list as usize]
     }
+}
+
+/// The key that a detailed one is listed under.
+pub(super) fn baseline_of(detailed: &PipelineKey) -> PipelineKey {
+    let mut baseline = detailed.clone();
+    if let PipelineKey::Graphics(key) = &mut baseline {
+        let stages = key.program.shader.stages();
+        key.state = key.state.baked(DynamicStates::BASELINE.used_by(stages, &key.state));
+    }
+    baseline
 }

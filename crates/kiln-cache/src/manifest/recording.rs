@@ -3,7 +3,8 @@
 use ahash::AHashSet;
 use indexmap::IndexMap;
 
-use super::list::Manifest;
+use super::encoding::{Keys, List};
+use super::list::{Manifest, baseline_of};
 use crate::key::{PipelineKey, ProgramCode};
 use crate::shader::{ContentHash, ShaderProgram};
 
@@ -12,6 +13,8 @@ use crate::shader::{ContentHash, ShaderProgram};
 pub(crate) enum Reason {
     Used,
     Warmed,
+    /// As `Used` or `Warmed`, with the state that Direct3D 12 bakes and Vulkan does not.
+    Detailed,
     /// It is bound often. Its key has all its state.
     Hot,
 }
@@ -20,7 +23,7 @@ pub(crate) enum Reason {
 #[derive(Default)]
 pub(crate) struct Recording {
     /// By [`Reason`]. Each key has the hash of the program that its own was specialised from.
-    keys: [IndexMap<PipelineKey, ContentHash, ahash::RandomState>; 3],
+    keys: [IndexMap<PipelineKey, ContentHash, ahash::RandomState>; 4],
     /// The keys' programs. They are copies, which keep nothing alive in the shader cache.
     programs: AHashSet<ProgramCode>,
     spirv_bytes: u64,
@@ -39,6 +42,20 @@ impl Recording {
         }
     }
 
+    /// Keeps `key`, which is being warmed.
+    pub(crate) fn add_warmed(&mut self, key: &PipelineKey) {
+        self.add(Reason::Warmed, &baseline_of(key), key.program().shader.hash());
+    }
+
+    /// Keeps what another backend would warm in place of the keys that were warmed from `manifest`.
+    pub(crate) fn add_details(&mut self, manifest: &Manifest) {
+        for key in &manifest.lists[List::Detailed as usize] {
+            if self.keys[Reason::Warmed as usize].contains_key(&baseline_of(key)) {
+                self.add(Reason::Detailed, key, key.program().shader.hash());
+            }
+        }
+    }
+
     /// Leaves out all that was made from a program that has been edited away.
     pub(crate) fn forget(&mut self, source: ContentHash) {
         self.keys.iter_mut().for_each(|keys| keys.retain(|_, from| *from != source));
@@ -52,10 +69,10 @@ impl Recording {
     }
 
     pub(crate) fn manifest(&self) -> Manifest {
-        let [used, warmed, hot] = self.keys.each_ref().map(|keys| keys.keys().cloned());
-        let mut all = Manifest { keys: used.chain(warmed).collect(), hot: hot.collect() };
-        all.keys.truncate(Manifest::MAX_PIPELINES);
-        all
+        let [used, warmed, detailed, hot] = self.keys.each_ref().map(|keys| keys.keys().cloned());
+        let mut baseline: Keys = used.chain(warmed).collect();
+        baseline.truncate(Manifest::MAX_PIPELINES);
+        Manifest { lists: [baseline, detailed.collect(), hot.collect()] }
     }
 
     fn copy_of(&mut self, code: &ProgramCode) -> Option<ProgramCode> {

@@ -2,9 +2,10 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::Manifest;
-use super::encoding::{self, Record};
+use super::encoding::{self, Keys, List, Record};
 use crate::desc::*;
 use crate::key::{PipelineKey, ProgramCode};
+use crate::shader::store::FileFormat;
 use crate::shader::{ContentHash, Module, ShaderProgram};
 
 /// An empty `main` for execution model 0 (vertex) or 5 (compute), written out so that no change to
@@ -33,21 +34,25 @@ fn sample() -> Manifest {
         GraphicsPipelineDesc::new(&empty_program("影", 0)).vertex_buffer(layout).constant("N", 0.5);
     let target =
         TargetDesc::new().color(Format::Rg11B10Float).depth(Format::D32S8).samples(Samples::X4);
-    let mut manifest = Manifest::default();
+    let mut keys = Keys::default();
     for blend in [Blend::OFF, Blend::ALPHA, Blend::SCREEN] {
         let (key, _) =
             desc.clone().blend(blend).key(&signature, &target, DynamicStates::BASELINE).unwrap();
-        manifest.keys.insert(PipelineKey::Graphics(key));
+        keys.insert(PipelineKey::Graphics(key));
     }
     let compute = ComputePipelineDesc::new(&empty_program("sum", 5));
-    manifest.keys.insert(PipelineKey::Compute(
+    keys.insert(PipelineKey::Compute(
         compute.key(&ProgramSignature::new(ShaderStages::COMPUTE)).unwrap(),
     ));
-    manifest
+    listing(keys)
+}
+
+fn listing(keys: Keys) -> Manifest {
+    Manifest { lists: [keys, Keys::default(), Keys::default()] }
 }
 
 fn payload(manifest: &Manifest) -> Vec<u8> {
-    encoding::encode(&manifest.keys, &manifest.hot).unwrap()
+    encoding::encode(&manifest.lists).unwrap()
 }
 
 fn lines(manifest: &Manifest) -> Vec<String> {
@@ -55,7 +60,7 @@ fn lines(manifest: &Manifest) -> Vec<String> {
 }
 
 fn part(range: std::ops::Range<usize>) -> Manifest {
-    Manifest { keys: sample().keys[range].iter().cloned().collect(), ..Manifest::default() }
+    listing(sample().lists[0][range].iter().cloned().collect())
 }
 
 #[test]
@@ -64,27 +69,73 @@ fn a_manifest_reads_back_with_its_names_and_order() {
     assert_eq!((&read, lines(&read)), (&sample(), lines(&sample())));
 }
 
-#[test]
-fn the_encoding_changes_only_with_its_version() {
-    assert_eq!(
-        format!("{:.16}", ContentHash::of(&sample().to_bytes().unwrap())),
-        "fbdc02ef6dd9aca3"
-    );
+/// `sample()` as the release wrote it: each key without what has been added at the end of its
+/// target and its state.
+fn version_1() -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let current = payload(&sample());
+    let mut rest = &current[..];
+    while !rest.is_empty() {
+        let (record, mut after) = postcard::take_from_bytes::<Record>(rest).unwrap();
+        match record {
+            Record::Module { bytes, .. } => after = &after[bytes as usize..],
+            Record::Graphics(_, key) => {
+                let (t, s) = (&key.target, &key.state);
+                let fields = (
+                    (2_u8, key.program, &key.constants, &key.vertex_buffers),
+                    (&t.colors[..], t.depth, t.samples, t.view_mask),
+                    (s.topology, s.primitive_restart, s.cull, s.front_face, s.wireframe),
+                    (s.depth_clamp, s.depth_bias, s.depth, s.stencil, s.alpha_to_coverage),
+                    (s.sample_shading, s.sample_mask, s.colors, s.blend_constant),
+                );
+                bytes.extend(postcard::to_allocvec(&fields).unwrap());
+                rest = after;
+            }
+            _ => {}
+        }
+        bytes.extend(&rest[..rest.len() - after.len()]);
+        rest = after;
+    }
+    FileFormat::new("manifest", 1, Manifest::MAX_BYTES).encode(&bytes).unwrap()
 }
 
 #[test]
-fn a_file_of_version_1_is_merged_into_and_takes_version_2_only_for_hot_keys() {
+fn the_encoding_changes_only_with_its_version() {
+    let hash = |bytes: &[u8]| format!("{:.16}", ContentHash::of(bytes));
+    assert_eq!(hash(&version_1()), "fbdc02ef6dd9aca3");
+    assert_eq!(hash(&sample().to_bytes().unwrap()), "PINNED");
+}
+
+#[test]
+fn a_file_of_version_1_loads_whole_and_is_merged_into() {
     let dir = tempfile::tempdir().unwrap();
     let path = dir.path().join(Manifest::FILE_NAME);
-    let hot = Manifest { hot: part(1..2).keys, ..part(1..2) };
-    let versions = [part(3..4), part(2..3), hot.clone(), part(0..1)].map(|manifest| {
-        manifest.add_to_file(&path, u64::MAX).unwrap();
-        std::fs::read(&path).unwrap()[20]
-    });
-    assert_eq!(versions, [1, 1, 2, 2]);
+    std::fs::write(&path, version_1()).unwrap();
+    assert_eq!(Manifest::load(&path).unwrap(), sample());
+
+    let mut hot = part(0..1);
+    hot.lists[List::Hot as usize] = hot.lists[0].clone();
+    hot.clone().add_to_file(&path, u64::MAX).unwrap();
     let merged = Manifest::load(&path).unwrap();
-    assert_eq!((lines(&merged), &merged.hot), (lines(&sample()), &hot.hot));
-    assert_eq!(Manifest::from_bytes(&merged.to_bytes().unwrap()).unwrap(), merged);
+    assert_eq!(lines(&merged), lines(&sample()));
+    assert!(merged.hot_keys().eq(hot.keys()));
+}
+
+#[test]
+fn a_backend_that_bakes_culling_gets_each_mode_that_was_recorded() {
+    let mut manifest = part(0..2);
+    let with = |cull| {
+        let PipelineKey::Graphics(mut key) = sample().lists[0][0].clone() else { unreachable!() };
+        key.state.cull = cull;
+        PipelineKey::Graphics(key)
+    };
+    manifest.lists[List::Detailed as usize].extend([Cull::Back, Cull::Front].map(with));
+    let manifest = Manifest::from_bytes(&manifest.to_bytes().unwrap()).unwrap();
+    assert_eq!(manifest.keys_for(DynamicStates::BASELINE), Vec::from_iter(manifest.keys()));
+    assert_eq!(
+        manifest.keys_for(DynamicStates::COMMON),
+        [&with(Cull::Back), &with(Cull::Front), &sample().lists[0][1]]
+    );
 }
 
 #[test]
@@ -132,10 +183,10 @@ fn lengths_and_counts_are_checked_before_they_are_believed() {
 
 #[test]
 fn a_small_file_cannot_unpack_to_any_size() {
-    let PipelineKey::Graphics(key) = &sample().keys[0] else { unreachable!() };
+    let PipelineKey::Graphics(key) = &sample().lists[0][0] else { unreachable!() };
     let mut wide = key.with_program(0);
     wide.vertex_buffers = vec![VertexLayout::default(); 5_000];
-    let record = postcard::to_allocvec(&Record::Graphics(wide)).unwrap();
+    let record = postcard::to_allocvec(&Record::Graphics(List::Baseline, wide)).unwrap();
     let bytes = [payload(&sample()), record.repeat(10)].concat();
     assert!(bytes.len() < 200_000 && encoding::decode(&bytes).is_ok());
     let refusal = encoding::decode_within(&bytes, 1_000_000).unwrap_err().to_string();

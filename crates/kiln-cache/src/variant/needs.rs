@@ -3,8 +3,11 @@
 use std::sync::Arc;
 
 use crate::backend::Backend;
-use crate::desc::{RenderState, StepRate, VertexLayout};
+use crate::desc::{
+    BindingCount, BindingKind, RenderState, ShaderStages, Slot, StepRate, VertexLayout,
+};
 use crate::program::ProgramInterface;
+use crate::shader::ShaderProgram;
 
 /// What the pipeline that was really bound, which may be a fallback, reads and writes.
 #[derive(Debug)]
@@ -20,6 +23,14 @@ pub struct DrawNeeds<B: Backend> {
     pub writes_stencil: bool,
     /// The vertex buffers that it reads, in order of slot.
     pub vertex_buffers: Box<[VertexBufferNeed]>,
+    /// A bit for each colour attachment that it may change.
+    pub writes_colors: u8,
+    /// Each input attachment that it reads, and which of the target's attachments that is.
+    pub input_attachments: Box<[(Slot, u32)]>,
+    /// Whether it has a mesh stage, and so draws workgroups and not vertices.
+    pub is_mesh: bool,
+    /// Whether it has a task stage.
+    pub has_task: bool,
     /// Its program.
     pub program: Arc<ProgramInterface<B>>,
 }
@@ -62,7 +73,25 @@ impl<B: Backend> DrawNeeds<B> {
             writes_depth: state.depth.write,
             writes_stencil: state.stencil.writes(),
             vertex_buffers: (0..).zip(vertex_buffers).filter_map(need).collect(),
+            writes_colors: state
+                .colors
+                .iter()
+                .rfold(0, |bits, color| bits << 1 | u8::from(!color.write_mask.is_empty())),
+            input_attachments: input_attachments(program.shader()),
+            is_mesh: program.signature.stages.contains(ShaderStages::MESH),
+            has_task: program.signature.stages.contains(ShaderStages::TASK),
             program: Arc::clone(program),
         }
     }
+}
+
+fn input_attachments(shader: &ShaderProgram) -> Box<[(Slot, u32)]> {
+    let mut all = Vec::new();
+    for binding in shader.bindings() {
+        let BindingKind::InputAttachment { index, .. } = binding.kind else { continue };
+        let length = if let BindingCount::Array(length) = binding.count { length } else { 1 };
+        let slot = Slot::new(binding.group, binding.binding);
+        all.extend((0..length).map(|element| (slot.element(element), index + element)));
+    }
+    all.into()
 }

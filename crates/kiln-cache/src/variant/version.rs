@@ -158,7 +158,7 @@ impl<B: Backend> Version<B> {
             let is_hot = binds >= core.options.hot_after;
             // A manifest, or an equal description, may have earned it a baked pipeline already.
             if (is_hot || binds == 1 && core.builds.has_baked())
-                && let Ok(key) = self.baked_key(target.desc(), wireframe)
+                && let Ok(key) = self.baked_key(core, target.desc(), wireframe)
                 && (is_hot || core.builds.is_baked(&key))
             {
                 self.record(core, Reason::Hot, &key);
@@ -168,14 +168,14 @@ impl<B: Backend> Version<B> {
         variant.heat.best_so_far(&variant.build)
     }
 
-    /// Its key on `target` with nothing left dynamic, except the stencil reference.
+    /// Its key on `target` with nothing left dynamic, except what a pass may set for each draw.
     pub(crate) fn baked_key(
         &self,
+        core: &Core<B>,
         target: &TargetDesc,
         wireframe: bool,
     ) -> Result<PipelineKey, Error> {
-        let (mut key, _) = self.split(target, wireframe, DynamicStates::empty())?;
-        key.state.stencil.reference = 0;
+        let (key, _) = self.split(target, wireframe, core.compiler.dynamic_when_baked())?;
         Ok(PipelineKey::Graphics(key))
     }
 
@@ -253,10 +253,12 @@ impl<B: Backend> Version<B> {
     ) -> Result<Variant<B>, B::Error> {
         let variant = self.plan(core, target, wireframe)?;
         self.check_tests_have_attachments(core, target)?;
-        // A manifest serves every device, so it keeps all that any of them would bake.
-        let (portable, _) =
-            self.split(target, wireframe, core.compiler.dynamic & DynamicStates::BASELINE)?;
-        self.record(core, Reason::Used, &PipelineKey::Graphics(portable));
+        // A manifest serves every device and backend, so it keeps all that any of them would bake.
+        let (baseline, _) = self.split(target, wireframe, DynamicStates::BASELINE)?;
+        self.record(core, Reason::Used, &PipelineKey::Graphics(baseline));
+        let (detailed, _) =
+            self.split(target, wireframe, core.compiler.dynamic & DynamicStates::COMMON)?;
+        self.record(core, Reason::Detailed, &PipelineKey::Graphics(detailed));
         Ok(variant)
     }
 
@@ -266,17 +268,24 @@ impl<B: Backend> Version<B> {
         target: &TargetDesc,
     ) -> Result<(), Error> {
         let state = &self.graphics()?.state;
-        for (test, off, is_ignored) in [
-            ("depth", "Depth::OFF", state.depth != Depth::OFF && target.depth.is_none()),
+        for (test, aspect, off, is_ignored) in [
+            ("depth", "depth", "`Depth::OFF`", state.depth != Depth::OFF && target.depth.is_none()),
+            (
+                "depth bounds",
+                "depth",
+                "no `depth_bounds`",
+                state.depth_bounds.is_some() && target.depth.is_none(),
+            ),
             (
                 "stencil",
-                "Stencil::OFF",
+                "stencil",
+                "`Stencil::OFF`",
                 state.stencil != Stencil::OFF && target.stencil().is_none(),
             ),
         ] {
             if is_ignored && !self.is_fallback {
                 let problem = format!(
-                    "its {test} test does nothing, as the target {target} has no {test}; attach one, or use `{off}`"
+                    "its {test} test does nothing, as the target {target} has no {aspect}; attach one, or use {off}"
                 );
                 core.mistakes.report(Mistake::new(&self.name, problem))?;
             }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::dynamic::DynamicStates;
 use crate::state::blend::{BlendEquation, BlendFactor};
+use crate::state::depth::DepthBounds;
 use crate::state::raster::Topology;
 use crate::state::render_state::RenderState;
 use crate::state::stencil::StencilFace;
@@ -22,7 +23,7 @@ const BYTES: [DynamicStates; 8] = [
 ];
 
 /// Each larger state, and its place in [`Packed::words`].
-const WORDS: [(DynamicStates, Range<usize>); 7] = [
+const WORDS: [(DynamicStates, Range<usize>); 10] = [
     (DynamicStates::STENCIL, 0..1),
     (DynamicStates::WRITE_MASK, 1..2),
     (DynamicStates::BLEND_ENABLE, 2..3),
@@ -30,12 +31,15 @@ const WORDS: [(DynamicStates, Range<usize>); 7] = [
     (DynamicStates::DEPTH_BIAS, 4..6),
     (DynamicStates::BLEND_CONSTANT, 6..8),
     (DynamicStates::BLEND_EQUATION, 8..12),
+    (DynamicStates::DEPTH_BOUNDS, 12..13),
+    (DynamicStates::LINE_WIDTH, 13..14),
+    (DynamicStates::STENCIL_REFERENCE, 14..15),
 ];
 
 #[derive(Clone, Copy, Debug)]
 struct Packed {
     bytes: [u8; 8],
-    words: [u64; 12],
+    words: [u64; 15],
 }
 
 /// The state that a draw sets on the command list, having bound the pipeline for its key.
@@ -45,25 +49,36 @@ struct Packed {
 pub struct DynamicBlock {
     packed: Packed,
     state: RenderState,
+    dynamic: DynamicStates,
     attachments: u8,
 }
 
 impl DynamicBlock {
     pub(crate) fn new(state: RenderState, attachments: usize, dynamic: DynamicStates) -> Self {
         let mut packed = pack(&state, attachments);
-        for (byte, which) in packed.bytes.iter_mut().zip(BYTES) {
-            *byte *= u8::from(dynamic.contains(which));
+        // No value packs to all ones, so what a block does not set differs from all that another does.
+        for (byte, _) in
+            packed.bytes.iter_mut().zip(BYTES).filter(|(_, which)| !dynamic.contains(*which))
+        {
+            *byte = u8::MAX;
         }
         for (_, words) in WORDS.into_iter().filter(|(which, _)| !dynamic.contains(*which)) {
-            packed.words[words].fill(0);
+            packed.words[words].fill(u64::MAX);
         }
-        Self { packed, state, attachments: attachments as u8 }
+        Self { packed, state, dynamic, attachments: attachments as u8 }
     }
 
     /// The whole normalised state, of which a draw sets the dynamic parts.
     #[inline]
     pub fn state(&self) -> &RenderState {
         &self.state
+    }
+
+    /// The parts that it sets: the device's dynamic states, less those that its pipeline
+    /// [does not have](DynamicStates::used_by).
+    #[inline]
+    pub fn dynamic_states(&self) -> DynamicStates {
+        self.dynamic
     }
 
     /// How many of the state's colour attachments the target has.
@@ -87,7 +102,7 @@ impl DynamicBlock {
                 words.fold(0, |flipped, word| flipped | (ours.words[word] ^ theirs.words[word]));
             changed.set(which, flipped != 0);
         }
-        changed
+        changed & self.dynamic
     }
 }
 
@@ -121,11 +136,12 @@ fn pack(state: &RenderState, attachments: usize) -> Packed {
         masks[index] = 1 << 7 | color.write_mask.bits();
         enables[index] = 1 << 7 | u8::from(color.blend.is_enabled());
         equations[index] =
-            1 << 31 | equation(color.blend.color) << 12 | equation(color.blend.alpha);
+            1 << 31 | equation(color.blend.color) << 14 | equation(color.blend.alpha);
     }
     let (stencil, bias, constant) = (state.stencil, state.depth_bias, state.blend_constant.0);
     let stencil_values =
         u32::from_le_bytes([stencil.read_mask, stencil.write_mask, stencil.reference, 0]);
+    let bounds = state.depth_bounds.unwrap_or(DepthBounds::ALL);
     let pair = |low: u32, high: u32| u64::from(high) << 32 | u64::from(low);
     let words = [
         pair(face(stencil.front) << 16 | face(stencil.back), stencil_values),
@@ -140,6 +156,9 @@ fn pack(state: &RenderState, attachments: usize) -> Packed {
         pair(equations[2], equations[3]),
         pair(equations[4], equations[5]),
         pair(equations[6], equations[7]),
+        pair(bounds.min().to_bits(), bounds.max().to_bits()),
+        state.line_width.pixels().to_bits().into(),
+        stencil.reference.into(),
     ];
     Packed { bytes, words }
 }
@@ -153,10 +172,10 @@ fn topology(topology: Topology) -> u8 {
         | u8::from(is_fan)
 }
 
-const _: () = assert!(BlendFactor::ALL.len() <= 16, "`equation` gives a factor four bits");
+const _: () = assert!(BlendFactor::ALL.len() <= 32, "`equation` gives a factor five bits");
 
 fn equation(BlendEquation { src, dst, op }: BlendEquation) -> u32 {
-    (src as u32) << 8 | (dst as u32) << 4 | op as u32
+    (src as u32) << 9 | (dst as u32) << 4 | op as u32
 }
 
 fn face(StencilFace { compare, fail, depth_fail, pass }: StencilFace) -> u32 {

@@ -1,7 +1,9 @@
 //! What a device can set while drawing, and so leaves out of its keys.
 
+use crate::shader::stage::ShaderStages;
 use crate::state::blend::{Blend, ColorMask};
-use crate::state::raster::Topology;
+use crate::state::depth::DepthBounds;
+use crate::state::raster::{Conservative, LineWidth, Topology, TopologyClass};
 use crate::state::render_state::RenderState;
 
 bitflags::bitflags! {
@@ -40,11 +42,17 @@ bitflags::bitflags! {
         const BLEND_EQUATION = 1 << 14;
         /// Each attachment's write mask.
         const WRITE_MASK = 1 << 15;
+        /// The values of the depth bounds. Whether there is a test stays in the key.
+        const DEPTH_BOUNDS = 1 << 16;
+        /// The width of wide lines. Whether it is one pixel stays in the key.
+        const LINE_WIDTH = 1 << 17;
+        /// The stencil reference, even where the rest of the test is baked.
+        const STENCIL_REFERENCE = 1 << 18;
     }
 }
 
 impl DynamicStates {
-    /// What every device that Kiln runs on can set. A key made with these serves them all.
+    /// What every Vulkan device that Kiln runs on can set. A key made with these serves them all.
     pub const BASELINE: Self = Self::TOPOLOGY
         .union(Self::PRIMITIVE_RESTART)
         .union(Self::CULL)
@@ -52,15 +60,46 @@ impl DynamicStates {
         .union(Self::DEPTH)
         .union(Self::DEPTH_BIAS)
         .union(Self::STENCIL)
-        .union(Self::BLEND_CONSTANT);
+        .union(Self::BLEND_CONSTANT)
+        .union(Self::DEPTH_BOUNDS)
+        .union(Self::LINE_WIDTH)
+        .union(Self::STENCIL_REFERENCE);
 
-    /// What is left of these for a program whose geometry stage fixes the kind of primitive.
-    pub(crate) fn for_geometry_stage(self) -> Self {
-        self - Self::TOPOLOGY_CLASS
+    /// What neither Direct3D 12 nor Vulkan bakes. A key made with these serves both.
+    pub const COMMON: Self = Self::TOPOLOGY
+        .union(Self::STENCIL_REFERENCE)
+        .union(Self::BLEND_CONSTANT)
+        .union(Self::DEPTH_BOUNDS)
+        .union(Self::LINE_WIDTH);
+
+    /// Those of these that a pipeline with `stages` and `state` has. Leaving out what it does not
+    /// use spares most draws the rarer states.
+    #[must_use]
+    pub fn used_by(mut self, stages: ShaderStages, state: &RenderState) -> Self {
+        if stages.contains(ShaderStages::MESH) {
+            self -= Self::TOPOLOGY | Self::TOPOLOGY_CLASS | Self::PRIMITIVE_RESTART;
+        }
+        if stages.contains(ShaderStages::GEOMETRY) || state.conservative != Conservative::Off {
+            self -= Self::TOPOLOGY_CLASS;
+        }
+        if state.depth_bounds.is_none() {
+            self -= Self::DEPTH_BOUNDS;
+        }
+        if state.line_width == LineWidth::ONE {
+            self -= Self::LINE_WIDTH;
+        }
+        self
     }
 }
 
 impl RenderState {
+    /// Whether a program with `stages` might rasterise lines, so that their width matters.
+    pub fn may_draw_lines(&self, stages: ShaderStages) -> bool {
+        self.topology.class() == TopologyClass::Lines
+            || self.wireframe
+            || stages.reshape_primitives()
+    }
+
     /// This state with a fixed stand-in for everything in `dynamic`.
     #[must_use]
     pub fn baked(mut self, dynamic: DynamicStates) -> Self {
@@ -82,6 +121,15 @@ impl RenderState {
             DEPTH_CLAMP: depth_clamp,
             ALPHA_TO_COVERAGE: alpha_to_coverage,
             SAMPLE_MASK: sample_mask,
+        }
+        if dynamic.contains(DynamicStates::STENCIL_REFERENCE) {
+            self.stencil.reference = 0;
+        }
+        if dynamic.contains(DynamicStates::DEPTH_BOUNDS) {
+            self.depth_bounds = self.depth_bounds.and(Some(DepthBounds::ALL));
+        }
+        if dynamic.contains(DynamicStates::LINE_WIDTH) && self.line_width != LineWidth::ONE {
+            self.line_width = 2.0.into();
         }
         // Baked restart is only valid with a strip, so it pins the topology.
         if dynamic.contains(DynamicStates::TOPOLOGY) && !self.primitive_restart {

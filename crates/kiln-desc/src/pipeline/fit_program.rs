@@ -15,10 +15,14 @@ pub(super) fn state(
     mut state: RenderState,
     signature: &ProgramSignature,
 ) -> Result<RenderState, DescError> {
-    if !signature.stages.contains(ShaderStages::VERTEX)
+    if !signature.stages.intersects(ShaderStages::VERTEX | ShaderStages::MESH)
         || signature.stages.contains(ShaderStages::COMPUTE)
     {
         return Err(DescError::NotGraphics);
+    }
+    if signature.stages.contains(ShaderStages::MESH) {
+        // A mesh shader declares its own primitives.
+        state.topology = Topology::default();
     }
     check_topology(state.topology, signature)?;
     check_numbers(&state)?;
@@ -31,7 +35,8 @@ pub(super) fn state(
 
     state.primitive_restart &= state.topology.is_strip();
     state.sample_shading &= signature.stages.contains(ShaderStages::FRAGMENT);
-    if state.topology.class() != TopologyClass::Triangles && !signature.reshapes_primitives() {
+    if state.topology.class() != TopologyClass::Triangles && !signature.stages.reshape_primitives()
+    {
         // Points and lines always face the viewer.
         let RenderState { cull, front_face, wireframe, .. } = RenderState::default();
         state = RenderState { cull, front_face, wireframe, ..state };
@@ -98,7 +103,15 @@ fn check_numbers(state: &RenderState) -> Result<(), DescError> {
     };
     let bias = state.depth_bias;
     finite("depth_bias", &[bias.constant(), bias.slope(), bias.clamp()])?;
-    finite("blend_constant", &state.blend_constant.rgba())
+    finite("blend_constant", &state.blend_constant.rgba())?;
+    finite("line_width", &[state.line_width.pixels()])?;
+    match state.depth_bounds {
+        Some(bounds) if !bounds.is_valid() => Err(DescError::InvalidDepthBounds { bounds }),
+        _ if state.line_width.pixels() <= 0.0 => {
+            Err(DescError::InvalidLineWidth { width: state.line_width })
+        }
+        _ => Ok(()),
+    }
 }
 
 /// The attributes that the shader reads, sorted. A buffer with none keeps its slot, empty.

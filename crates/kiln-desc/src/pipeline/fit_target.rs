@@ -3,9 +3,11 @@
 use super::fit_program::limited_to;
 use crate::error::DescError;
 use crate::format::{Format, ScalarKind};
-use crate::shader::signature::{DeclaredVariable, ProgramSignature};
+use crate::shader::signature::{DeclaredInputAttachment, DeclaredVariable, ProgramSignature};
 use crate::state::blend::{BlendConstant, ColorMask, ColorState};
 use crate::state::depth::{Depth, DepthBias};
+use crate::state::logic_op::LogicOp;
+use crate::state::raster::LineWidth;
 use crate::state::render_state::RenderState;
 use crate::state::stencil::Stencil;
 use crate::target::{MAX_COLOR_ATTACHMENTS, Samples, TargetDesc};
@@ -49,13 +51,22 @@ pub(super) fn state(
             });
         };
         state.colors[index] = color(state.colors[index], output, format)?;
+        check_second_source(state.colors[index], index, format, signature)?;
     }
+    for input in &signature.input_attachments {
+        check_input_attachment(input, target)?;
+    }
+    state.logic_op = logic_op(&state, target)?;
 
+    // Not before now, since a pass may force wireframe on.
+    if !state.may_draw_lines(signature.stages) {
+        state.line_width = LineWidth::ONE;
+    }
     if !state.colors.iter().any(|color| color.blend.uses_constant()) {
         state.blend_constant = BlendConstant::default();
     }
     if target.depth.is_none() {
-        (state.depth, state.depth_bias) = (Depth::OFF, DepthBias::NONE);
+        (state.depth, state.depth_bias, state.depth_bounds) = (Depth::OFF, DepthBias::NONE, None);
     }
     if target.stencil().is_none() {
         state.stencil = Stencil::OFF;
@@ -92,4 +103,65 @@ fn color(
         color.write_mask = ColorMask::ALL;
     }
     Ok(color)
+}
+
+fn check_second_source(
+    color: ColorState,
+    index: usize,
+    format: Format,
+    signature: &ProgramSignature,
+) -> Result<(), DescError> {
+    let read =
+        color.blend.second_source_channels(color.write_mask & ColorMask::first(format.channels()));
+    match signature.second_output.as_ref().filter(|_| index == 0) {
+        _ if read.is_empty() => Ok(()),
+        None => Err(DescError::MissingSecondSource { index }),
+        Some(output) if ColorMask::first(output.components).contains(read) => Ok(()),
+        Some(DeclaredVariable { name, components, .. }) => {
+            Err(DescError::ShortSecondSource { name: name.clone(), components: *components })
+        }
+    }
+}
+
+fn check_input_attachment(
+    input: &DeclaredInputAttachment,
+    target: &TargetDesc,
+) -> Result<(), DescError> {
+    let (name, index) = (input.name.clone(), input.index as usize);
+    let colors = target.colors.iter().map(|&format| (format, format.scalar_kind()));
+    let mut attachments = colors
+        .chain(target.depth.map(|format| (format, ScalarKind::Float)))
+        .chain(target.stencil().map(|format| (format, ScalarKind::Uint)));
+    let count = attachments.clone().count();
+    match attachments.nth(index) {
+        _ if !target.local_read => Err(DescError::LocalReadRequired { name }),
+        None => Err(DescError::MissingInputAttachment { name, index, attachments: count }),
+        Some((format, kind)) if kind != input.kind => {
+            Err(DescError::InputAttachmentType { name, index, read: input.kind, format })
+        }
+        _ if input.multisampled != (target.samples != Samples::X1) => {
+            Err(DescError::InputAttachmentSamples { name, samples: target.samples })
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The operation, if anything is written. A device would ignore it in floats and sRGB, and would
+/// ignore blending beside it.
+fn logic_op(state: &RenderState, target: &TargetDesc) -> Result<Option<LogicOp>, DescError> {
+    let Some(op) = state.logic_op else { return Ok(None) };
+    let mut kept = None;
+    for (index, (color, &format)) in state.colors.iter().zip(&target.colors).enumerate() {
+        if color.write_mask.is_empty() {
+            continue;
+        }
+        if color.blend.is_enabled() {
+            return Err(DescError::LogicOpWithBlend { index });
+        }
+        if format.is_hdr() || format.is_srgb() {
+            return Err(DescError::LogicOpFormat { index, format });
+        }
+        kept = Some(op);
+    }
+    Ok(kept)
 }

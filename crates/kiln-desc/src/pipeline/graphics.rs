@@ -7,9 +7,11 @@ use crate::key::dynamic::DynamicStates;
 use crate::key::keys::GraphicsKey;
 use crate::shader::constant::{Constant, ConstantRef};
 use crate::shader::signature::ProgramSignature;
+use crate::shader::stage::ShaderStages;
 use crate::state::blend::{Blend, ColorMask, ColorState};
-use crate::state::depth::{Depth, DepthBias};
-use crate::state::raster::{Cull, FrontFace, Topology};
+use crate::state::depth::{Depth, DepthBias, DepthBounds};
+use crate::state::logic_op::LogicOp;
+use crate::state::raster::{Conservative, Cull, FrontFace, Topology};
 use crate::state::render_state::RenderState;
 use crate::state::stencil::Stencil;
 use crate::target::TargetDesc;
@@ -119,6 +121,13 @@ impl<P: Clone> GraphicsPipelineDesc<P> {
         self
     }
 
+    /// Draws only where the depth already stored is within `min..=max`.
+    #[must_use]
+    pub fn depth_bounds(mut self, min: f32, max: f32) -> Self {
+        self.state.depth_bounds = Some(DepthBounds::new(min, max));
+        self
+    }
+
     /// Sets the stencil test.
     #[must_use]
     pub fn stencil(mut self, stencil: Stencil) -> Self {
@@ -151,6 +160,27 @@ impl<P: Clone> GraphicsPipelineDesc<P> {
     #[must_use]
     pub fn wireframe(mut self, wireframe: bool) -> Self {
         self.state.wireframe = wireframe;
+        self
+    }
+
+    /// Sets the width in pixels of lines, and of the edges in wireframe.
+    #[must_use]
+    pub fn line_width(mut self, pixels: f32) -> Self {
+        self.state.line_width = pixels.into();
+        self
+    }
+
+    /// Sets conservative rasterisation.
+    #[must_use]
+    pub fn conservative(mut self, conservative: Conservative) -> Self {
+        self.state.conservative = conservative;
+        self
+    }
+
+    /// Combines fragments with every colour attachment bit by bit, in place of blending.
+    #[must_use]
+    pub fn logic_op(mut self, op: LogicOp) -> Self {
+        self.state.logic_op = Some(op);
         self
     }
 
@@ -233,8 +263,9 @@ impl<P: Clone> GraphicsPipelineDesc<P> {
     ) -> Result<(GraphicsKey<P>, DynamicBlock), DescError> {
         let Self { program, constants, vertex_buffers, state, .. } = self.normalized(signature)?;
         let state = fit_target::state(state, signature, target)?;
-        let dynamic =
-            if signature.geometry_input.is_some() { dynamic.for_geometry_stage() } else { dynamic };
+        let mut stages = signature.stages;
+        stages.set(ShaderStages::GEOMETRY, signature.geometry_input.is_some());
+        let dynamic = dynamic.used_by(stages, &state);
         let key = GraphicsKey {
             program,
             constants: constants::normalize(&constants, signature)?,

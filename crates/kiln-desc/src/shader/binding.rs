@@ -65,6 +65,30 @@ pub enum BindingKind {
         /// Whether it compares depth against a reference.
         comparison: bool,
     },
+    /// A buffer of formatted texels that is only read: GLSL's `textureBuffer` or `samplerBuffer`.
+    TexelBuffer {
+        /// The type of number that its format must hold.
+        kind: ScalarKind,
+    },
+    /// A buffer of formatted texels that is read and written: GLSL's `imageBuffer`.
+    StorageTexelBuffer {
+        /// The format the shader declares, if it declares one.
+        format: Option<Format>,
+        /// Whether the shader may write to it.
+        writable: bool,
+    },
+    /// An attachment of the current pass, read at the fragment's own pixel.
+    InputAttachment {
+        /// GLSL's `input_attachment_index`, which counts colours, then depth, then stencil. The
+        /// elements of an array follow it.
+        index: u32,
+        /// The type of number that its format must hold.
+        kind: ScalarKind,
+        /// Whether it has several samples per texel.
+        multisampled: bool,
+    },
+    /// A top-level acceleration structure, for ray queries.
+    AccelerationStructure,
 }
 
 /// How many resources a binding holds.
@@ -112,7 +136,7 @@ pub struct Binding {
     pub min_size: u64,
     /// What the shaders call it. A combined texture has its sampler's name too.
     pub names: Vec<String>,
-    /// Set for a storage image with no declared format.
+    /// Set for a storage image or storage texel buffer with no declared format.
     #[cfg_attr(feature = "serde", serde(default))]
     pub formatless: Option<FormatlessImage>,
     /// What the shaders use an array as besides `kind`, such as a cube map or a shadow map. Each

@@ -20,6 +20,20 @@ pub struct DeclaredVariable {
     pub components: u32,
 }
 
+/// An attachment that the fragment stage reads.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DeclaredInputAttachment {
+    /// What the shader calls it.
+    pub name: String,
+    /// Which of the target's attachments it is: see [`local_read`](crate::TargetDesc#structfield.local_read).
+    pub index: u32,
+    /// The type of its components.
+    pub kind: ScalarKind,
+    /// Whether the shader reads it by sample.
+    pub multisampled: bool,
+}
+
 /// A specialization constant that a program declares.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -57,6 +71,10 @@ pub struct ProgramSignature {
     pub geometry_input: Option<Topology>,
     /// The kinds of target it may draw to.
     pub targets: TargetKinds,
+    /// The fragment stage's second output at location 0, for dual-source blending.
+    pub second_output: Option<DeclaredVariable>,
+    /// The attachments that the fragment stage reads.
+    pub input_attachments: Vec<DeclaredInputAttachment>,
 }
 
 impl ProgramSignature {
@@ -70,6 +88,8 @@ impl ProgramSignature {
             writes_point_size: false,
             geometry_input: None,
             targets: TargetKinds::all(),
+            second_output: None,
+            input_attachments: Vec::new(),
         }
     }
 
@@ -97,6 +117,30 @@ impl ProgramSignature {
         self
     }
 
+    /// Sets the second source of dual-source blending.
+    #[must_use]
+    pub fn second_output(self, name: &str, components: u32) -> Self {
+        let (name, kind) = (name.to_owned(), ScalarKind::Float);
+        Self {
+            second_output: Some(DeclaredVariable { name, location: 0, kind, components }),
+            ..self
+        }
+    }
+
+    /// Adds an attachment that the fragment stage reads.
+    #[must_use]
+    pub fn input_attachment(
+        mut self,
+        name: &str,
+        index: u32,
+        kind: ScalarKind,
+        multisampled: bool,
+    ) -> Self {
+        let name = name.to_owned();
+        self.input_attachments.push(DeclaredInputAttachment { name, index, kind, multisampled });
+        self
+    }
+
     /// Adds a specialization constant.
     #[must_use]
     pub fn constant(mut self, name: &str, id: u32, default: impl Into<Constant>) -> Self {
@@ -120,10 +164,5 @@ impl ProgramSignature {
 
     pub(crate) fn output_at(&self, attachment: usize) -> Option<&DeclaredVariable> {
         self.fragment_outputs.iter().find(|output| output.location as usize == attachment)
-    }
-
-    /// Whether a stage after the vertex shader decides which primitives are rasterised.
-    pub(crate) fn reshapes_primitives(&self) -> bool {
-        self.stages.intersects(ShaderStages::TESSELLATION | ShaderStages::GEOMETRY)
     }
 }

@@ -1,9 +1,10 @@
 //! Shader stages, singly and in sets.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 /// One programmable stage. Stages sort in the order they run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum ShaderStage {
@@ -19,6 +20,10 @@ pub enum ShaderStage {
     Fragment,
     /// Runs outside any render pass.
     Compute,
+    /// Chooses how many mesh workgroups to run; also called the amplification shader.
+    Task,
+    /// Makes vertices and primitives, in place of the vertex stage and those that follow it.
+    Mesh,
 }
 
 impl ShaderStage {
@@ -28,9 +33,28 @@ impl ShaderStage {
         Self::TessControl,
         Self::TessEvaluation,
         Self::Geometry,
+        Self::Task,
+        Self::Mesh,
         Self::Fragment,
         Self::Compute,
     ];
+
+    /// Its place in [`ALL`](Self::ALL). Its number is no guide, since files store that.
+    fn position(self) -> Option<usize> {
+        Self::ALL.iter().position(|&stage| stage == self)
+    }
+}
+
+impl Ord for ShaderStage {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.position().cmp(&other.position())
+    }
+}
+
+impl PartialOrd for ShaderStage {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl fmt::Display for ShaderStage {
@@ -42,6 +66,8 @@ impl fmt::Display for ShaderStage {
             Self::Geometry => "geometry",
             Self::Fragment => "fragment",
             Self::Compute => "compute",
+            Self::Task => "task",
+            Self::Mesh => "mesh",
         })
     }
 }
@@ -63,14 +89,27 @@ bitflags::bitflags! {
         const FRAGMENT = 1 << ShaderStage::Fragment as u8;
         /// The compute stage.
         const COMPUTE = 1 << ShaderStage::Compute as u8;
+        /// The task stage.
+        const TASK = 1 << ShaderStage::Task as u8;
+        /// The mesh stage.
+        const MESH = 1 << ShaderStage::Mesh as u8;
     }
 }
 
 impl ShaderStages {
     /// Both tessellation stages.
     pub const TESSELLATION: Self = Self::TESS_CONTROL.union(Self::TESS_EVALUATION);
-    /// Every stage but compute.
-    pub const GRAPHICS: Self = Self::all().difference(Self::COMPUTE);
+    /// The task and mesh stages.
+    pub const MESH_SHADING: Self = Self::TASK.union(Self::MESH);
+    /// The stages from vertex to fragment. Like Vulkan's `ALL_GRAPHICS`, it has no task or mesh.
+    pub const GRAPHICS: Self = Self::DRAW.difference(Self::MESH_SHADING);
+    /// Every stage that a draw can run, which is all but compute.
+    pub const DRAW: Self = Self::all().difference(Self::COMPUTE);
+
+    /// Whether one of them, and not the topology, decides which primitives are rasterised.
+    pub(crate) fn reshape_primitives(self) -> bool {
+        self.intersects(Self::TESSELLATION | Self::GEOMETRY | Self::MESH)
+    }
 
     /// The stages in the set, in order.
     pub fn stages(self) -> impl Iterator<Item = ShaderStage> {

@@ -24,6 +24,11 @@ pub enum BlendFactor {
     OneMinusConstant,
     /// The lesser of `SrcAlpha` and `OneMinusDstAlpha` for colour, and one for alpha.
     SrcAlphaSaturated,
+    /// The fragment's second output, for dual-source blending.
+    Src1,
+    OneMinusSrc1,
+    Src1Alpha,
+    OneMinusSrc1Alpha,
 }
 
 impl BlendFactor {
@@ -42,6 +47,10 @@ impl BlendFactor {
         Self::Constant,
         Self::OneMinusConstant,
         Self::SrcAlphaSaturated,
+        Self::Src1,
+        Self::OneMinusSrc1,
+        Self::Src1Alpha,
+        Self::OneMinusSrc1Alpha,
     ];
 }
 
@@ -120,6 +129,11 @@ impl Blend {
     pub const SCREEN: Self =
         Self::uniform(BlendEquation::add(BlendFactor::One, BlendFactor::OneMinusSrc));
 
+    /// The fragment over the attachment, by the coverage that its second output gives each channel,
+    /// as for subpixel text and tinted glass.
+    pub const DUAL_SOURCE: Self =
+        Self::uniform(BlendEquation::add(BlendFactor::Src1, BlendFactor::OneMinusSrc1));
+
     /// The same equation for colour and alpha.
     pub const fn uniform(equation: BlendEquation) -> Self {
         Self { color: equation, alpha: equation }
@@ -128,6 +142,25 @@ impl Blend {
     /// Whether it is anything but [`OFF`](Self::OFF).
     pub fn is_enabled(self) -> bool {
         self != Self::OFF
+    }
+
+    /// Whether it reads the fragment's second output.
+    pub fn is_dual_source(self) -> bool {
+        self.second_source_channels(ColorMask::ALL) != ColorMask::NONE
+    }
+
+    /// The channels of the second output that go into the channels `written`.
+    pub(crate) fn second_source_channels(self, written: ColorMask) -> ColorMask {
+        use BlendFactor::{OneMinusSrc1, OneMinusSrc1Alpha, Src1, Src1Alpha};
+        let read = |factor, affected: ColorMask| match factor {
+            Src1 | OneMinusSrc1 => affected & written,
+            Src1Alpha | OneMinusSrc1Alpha => ColorMask::A,
+            _ => ColorMask::NONE,
+        };
+        read(self.color.src, ColorMask::RGB)
+            | read(self.color.dst, ColorMask::RGB)
+            | read(self.alpha.src, ColorMask::A)
+            | read(self.alpha.dst, ColorMask::A)
     }
 
     pub(crate) fn uses_constant(self) -> bool {

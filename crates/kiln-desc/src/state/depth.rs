@@ -1,4 +1,4 @@
-//! The depth test and depth bias.
+//! The depth test, depth bias and depth bounds.
 
 use std::fmt;
 
@@ -117,5 +117,45 @@ impl fmt::Debug for DepthBias {
             .field("slope", &self.slope())
             .field("clamp", &self.clamp())
             .finish()
+    }
+}
+
+/// The stored depths where a draw takes effect, both ends included. The fragment's own depth plays
+/// no part.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct DepthBounds {
+    min: u32,
+    max: u32,
+}
+
+impl DepthBounds {
+    /// Every depth.
+    pub const ALL: Self = Self::new(0.0, 1.0);
+
+    /// The depths from `min` to `max`.
+    pub const fn new(min: f32, max: f32) -> Self {
+        Self { min: float_bits(min), max: float_bits(max) }
+    }
+
+    /// The least depth that passes.
+    pub const fn min(self) -> f32 {
+        f32::from_bits(self.min)
+    }
+
+    /// The greatest depth that passes.
+    pub const fn max(self) -> f32 {
+        f32::from_bits(self.max)
+    }
+
+    /// Whether both ends are within 0..=1, and in order.
+    pub const fn is_valid(self) -> bool {
+        0.0 <= self.min() && self.min() <= self.max() && self.max() <= 1.0
+    }
+}
+
+impl fmt::Debug for DepthBounds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (self.min()..=self.max()).fmt(f)
     }
 }

@@ -2,7 +2,8 @@
 
 pub(crate) mod blend;
 pub(crate) mod depth;
-mod float_bits;
+pub(crate) mod float_bits;
+pub(crate) mod logic_op;
 pub(crate) mod raster;
 pub(crate) mod render_state;
 pub(crate) mod stencil;

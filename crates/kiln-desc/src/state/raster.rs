@@ -1,5 +1,9 @@
 //! How vertices become primitives, and primitives fragments.
 
+use std::fmt;
+
+use super::float_bits::float_bits;
+
 /// How vertices are joined.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -114,4 +118,50 @@ pub enum FrontFace {
     CounterClockwise,
     /// Clockwise, as for a mirrored mesh.
     Clockwise,
+}
+
+/// Which pixels a primitive that partly covers them makes fragments for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum Conservative {
+    /// Those where it covers a sample.
+    #[default]
+    Off,
+    /// All that it touches, as for voxelisation.
+    Overestimate,
+    /// Only those that it covers completely, as for occluders.
+    Underestimate,
+}
+
+/// The width of lines in pixels, made from an `f32`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct LineWidth(u32);
+
+impl LineWidth {
+    /// The width that every device can draw.
+    pub const ONE: Self = Self(float_bits(1.0));
+
+    /// The width in pixels.
+    pub const fn pixels(self) -> f32 {
+        f32::from_bits(self.0)
+    }
+}
+
+impl From<f32> for LineWidth {
+    fn from(pixels: f32) -> Self {
+        Self(float_bits(pixels))
+    }
+}
+
+impl Default for LineWidth {
+    fn default() -> Self {
+        Self::ONE
+    }
+}
+
+impl fmt::Debug for LineWidth {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.pixels().fmt(f)
+    }
 }

@@ -1,8 +1,9 @@
 //! All the fixed-function state together.
 
 use super::blend::{BlendConstant, ColorState};
-use super::depth::{Depth, DepthBias};
-use super::raster::{Cull, FrontFace, Topology};
+use super::depth::{Depth, DepthBias, DepthBounds};
+use super::logic_op::LogicOp;
+use super::raster::{Conservative, Cull, FrontFace, LineWidth, Topology};
 use super::stencil::Stencil;
 use crate::difference::{Difference, Differences};
 use crate::target::MAX_COLOR_ATTACHMENTS;
@@ -40,6 +41,18 @@ pub struct RenderState {
     pub colors: [ColorState; MAX_COLOR_ATTACHMENTS],
     /// The constant that blend factors may refer to.
     pub blend_constant: BlendConstant,
+    /// The bitwise operation that takes the place of blending, in every colour attachment.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub logic_op: Option<LogicOp>,
+    /// The depth bounds test.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub depth_bounds: Option<DepthBounds>,
+    /// The width of lines, and of the edges in wireframe.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub line_width: LineWidth,
+    /// Conservative rasterisation.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub conservative: Conservative,
 }
 
 impl Default for RenderState {
@@ -60,6 +73,10 @@ impl Default for RenderState {
             sample_mask: u32::MAX,
             colors: [ColorState::REPLACE; MAX_COLOR_ATTACHMENTS],
             blend_constant: BlendConstant::default(),
+            logic_op: None,
+            depth_bounds: None,
+            line_width: LineWidth::ONE,
+            conservative: Conservative::Off,
         }
     }
 }
@@ -76,7 +93,8 @@ impl RenderState {
         }
         compare! {
             topology, primitive_restart, cull, front_face, wireframe, depth_clamp, depth_bias,
-            depth, stencil, alpha_to_coverage, sample_shading, sample_mask, blend_constant
+            depth, stencil, alpha_to_coverage, sample_shading, sample_mask, blend_constant,
+            logic_op, depth_bounds, line_width, conservative
         }
         for (index, (ours, theirs)) in self.colors.iter().zip(&other.colors).enumerate() {
             found.field(format_args!("colors[{index}].blend"), &ours.blend, &theirs.blend);

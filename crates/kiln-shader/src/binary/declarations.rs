@@ -167,6 +167,7 @@ impl<'a> Declarations<'a> {
             Op::AtomicStore | Op::ReturnValue | Op::CooperativeMatrixStoreKHR => range(0..1),
             Op::Store | Op::CopyMemory | Op::CopyMemorySized => range(0..2),
             Op::RayQueryInitializeKHR => range(0..2),
+            Op::EmitMeshTasksEXT => range(3..4),
             Op::Load
             | Op::AccessChain
             | Op::InBoundsAccessChain

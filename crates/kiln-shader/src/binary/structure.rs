@@ -91,6 +91,7 @@ fn check_blocks(function: &[Instruction]) -> Parsed<()> {
             | Op::ReturnValue
             | Op::Kill
             | Op::TerminateInvocation
+            | Op::EmitMeshTasksEXT
             | Op::Unreachable => is_open = false,
             _ => {}
         }

@@ -80,4 +80,23 @@ pub enum LinkError {
         /// Its number.
         id: u32,
     },
+    /// A task or mesh shader is mixed with the stages that it replaces.
+    #[error("it has both mesh and vertex entry points; pick one with `entry`")]
+    MeshWithVertex,
+    /// The mesh stage reads more than the task stage passes on.
+    #[error(
+        "the task stage passes on {written} bytes and the mesh stage expects {read}; declare one payload in both"
+    )]
+    UnmatchedPayload {
+        /// The size of the task stage's payload.
+        written: u64,
+        /// The size of the mesh stage's.
+        read: u64,
+    },
+    /// A variable is for each primitive in one stage, and for each vertex in the other.
+    #[error("`{}` at location {} is per primitive in only one of the stages that share it; mark it so in both", input.name, input.location)]
+    UnmatchedRate {
+        /// What the fragment stage reads.
+        input: Box<StageVariable>,
+    },
 }

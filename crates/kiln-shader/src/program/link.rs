@@ -39,6 +39,7 @@ impl ShaderProgram {
         modules.sort_by_key(Module::stage);
         check_stages(&modules)?;
         check_primitives(&modules)?;
+        check_payload(&modules)?;
         let mut requirements: BTreeSet<_> =
             modules.iter().flat_map(|module| module.reflection().requirements.clone()).collect();
         for [previous, next] in modules.array_windows() {
@@ -70,6 +71,12 @@ fn check_stages(sorted: &[Module]) -> Result<(), LinkError> {
     let needed = match present {
         ShaderStages::COMPUTE => present,
         _ if present.contains(ShaderStages::COMPUTE) => return Err(LinkError::ComputeWithGraphics),
+        _ if present.intersects(ShaderStages::MESH_SHADING) => {
+            if present.intersects(ShaderStages::GRAPHICS - ShaderStages::FRAGMENT) {
+                return Err(LinkError::MeshWithVertex);
+            }
+            ShaderStages::MESH
+        }
         _ if present.intersects(ShaderStages::TESSELLATION) => {
             ShaderStages::VERTEX | ShaderStages::TESSELLATION
         }
@@ -97,12 +104,30 @@ fn check_primitives(sorted: &[Module]) -> Result<(), LinkError> {
     }
 }
 
+/// A mesh shader may read no more than the task shader passes on.
+fn check_payload(modules: &[Module]) -> Result<(), LinkError> {
+    let payload = |stage| {
+        let module = modules.iter().find(|module| module.stage() == stage)?;
+        Some(module.reflection().task_payload)
+    };
+    match (payload(ShaderStage::Task), payload(ShaderStage::Mesh)) {
+        (None, Some(1..)) => Err(LinkError::MissingStage { stage: ShaderStage::Task }),
+        (Some(written), Some(read)) if written < read => {
+            Err(LinkError::UnmatchedPayload { written, read })
+        }
+        _ => Ok(()),
+    }
+}
+
 /// An input may be a shorter vector than its output, but only with `maintenance4`.
 fn check_interface(previous: &Module, next: &Module) -> Result<Option<Requirement>, LinkError> {
     let shape = |it: &StageVariable| (it.location, it.first_component, it.kind, it.bits);
     let mut requirement = None;
     for input in &next.reflection().inputs {
         let output = previous.reflection().outputs.iter().find(|it| shape(it) == shape(input));
+        if output.is_some_and(|output| output.per_primitive != input.per_primitive) {
+            return Err(LinkError::UnmatchedRate { input: Box::new(input.clone()) });
+        }
         match output.and_then(|output| output.components.checked_sub(input.components)) {
             Some(0) => {}
             Some(_) => requirement = Some(Requirement::Maintenance4),

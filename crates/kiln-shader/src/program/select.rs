@@ -1,6 +1,6 @@
 //! Choosing a program's entry points among those of its files.
 
-use kiln_desc::ShaderStage;
+use kiln_desc::{ShaderStage, ShaderStages};
 
 use crate::{error::LinkError, module::Module, source::Part};
 
@@ -17,14 +17,13 @@ pub(crate) fn select(
         return Err(LinkError::NoSuchEntryPoint { name: name.clone(), available });
     }
 
-    let is_compute = |module: &Module| module.stage() == ShaderStage::Compute;
     let mut selected = Vec::new();
     for (index, (part, modules)) in parts.iter().zip(offered).enumerate() {
         let is_picked = |module: &&Module| part.entry_points.contains(module.entry_point());
         let picked: Vec<_> = modules.iter().filter(is_picked).collect();
         let is_displaced = |module: &Module| {
             picked.iter().any(|pick| {
-                pick.stage() == module.stage() || is_compute(pick) != is_compute(module)
+                pick.stage() == module.stage() || !can_share_a_program(pick.stage(), module.stage())
             })
         };
         let kept = modules.iter().filter(|module| is_picked(module) || !is_displaced(module));
@@ -32,4 +31,11 @@ pub(crate) fn select(
         selected.extend(kept.map(|module| (index, module.clone())));
     }
     Ok(selected)
+}
+
+fn can_share_a_program(one: ShaderStage, other: ShaderStage) -> bool {
+    let both = ShaderStages::from(one) | other.into();
+    [ShaderStages::GRAPHICS, ShaderStages::MESH_SHADING | ShaderStages::FRAGMENT]
+        .iter()
+        .any(|kind| kind.contains(both))
 }

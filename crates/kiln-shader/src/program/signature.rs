@@ -1,6 +1,6 @@
 //! Reflection, reduced to what descriptions are checked against.
 
-use kiln_desc::{ProgramSignature, ShaderStage};
+use kiln_desc::{BindingCount, BindingKind, ProgramSignature, ShaderStage};
 
 use super::linked::ShaderProgram;
 use crate::module::Module;
@@ -13,10 +13,26 @@ impl ShaderProgram {
             signature = signature.input(&input.name, input.location, input.kind, input.components);
         }
         // Outputs that share a location are one colour, which ends where the last of them does.
-        for parts in self.fragment_outputs().chunk_by(|a, b| a.location == b.location) {
+        for parts in self
+            .fragment_outputs()
+            .chunk_by(|a, b| (a.location, a.blend_source) == (b.location, b.blend_source))
+        {
             let (first, last) = (&parts[0], &parts[parts.len() - 1]);
             let components = last.first_component.saturating_add(last.components);
-            signature = signature.output(&first.name, first.location, first.kind, components);
+            signature = match (first.location, first.blend_source) {
+                (location, 0) => signature.output(&first.name, location, first.kind, components),
+                (0, _) => signature.second_output(&first.name, components),
+                _ => signature,
+            };
+        }
+        for binding in self.bindings() {
+            let BindingKind::InputAttachment { index, kind, multisampled } = binding.kind else {
+                continue;
+            };
+            let length = if let BindingCount::Array(length) = binding.count { length } else { 1 };
+            for index in index..index + length {
+                signature = signature.input_attachment(binding.name(), index, kind, multisampled);
+            }
         }
         let reflection = |stage| self.module(stage).map(Module::reflection);
         signature.constants = self.constants().to_vec();

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, btree_map::Entry};
 
-use kiln_desc::{Binding, BindingCount, BindingKind};
+use kiln_desc::{Binding, BindingCount, BindingKind, MAX_COLOR_ATTACHMENTS};
 use spirv::{Decoration, Op, StorageClass};
 
 use super::{
@@ -15,6 +15,9 @@ use crate::binary::{Parsed, malformed};
 /// The most dimensions that an array of descriptors may have.
 const MAX_DIMENSIONS: usize = 8;
 
+/// The colour attachments, then depth and stencil.
+const MAX_INPUT_ATTACHMENTS: u32 = MAX_COLOR_ATTACHMENTS as u32 + 2;
+
 /// A resource that Kiln has no way to bind.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -25,7 +28,7 @@ pub struct UnsupportedBinding {
     pub binding: u32,
     /// Its name; empty if the module was stripped of names.
     pub name: String,
-    /// What it is, such as "an input attachment".
+    /// What it is, such as "a multisampled storage image".
     pub what: &'static str,
 }
 
@@ -71,6 +74,7 @@ impl Context<'_> {
                 Err(what) => Err(what),
             };
             let added = new.and_then(|mut new| {
+                check_attachment_range(&new)?;
                 new.min_size = self.sizes.bytes(ty);
                 new.names.extend((!name.is_empty()).then(|| name.clone()));
                 match bindings.entry((group, binding)) {
@@ -147,8 +151,21 @@ impl Context<'_> {
             Op::TypeSampledImage => {
                 return Ok(self.image(id, module.definition(definition.get(1)?)?)?.map(combined));
             }
-            Op::TypeAccelerationStructureKHR => return Ok(Err("an acceleration structure")),
+            Op::TypeAccelerationStructureKHR => BindingKind::AccelerationStructure,
             _ => return Ok(Err("an unknown type of resource")),
         }))
+    }
+}
+
+fn check_attachment_range(binding: &Binding) -> Supported<()> {
+    let BindingKind::InputAttachment { index, .. } = binding.kind else { return Ok(()) };
+    let length = match binding.count {
+        BindingCount::One => 1,
+        BindingCount::Array(length) => length,
+        BindingCount::Unsized => return Err("an unsized array of input attachments"),
+    };
+    match index.saturating_add(length) {
+        ..=MAX_INPUT_ATTACHMENTS => Ok(()),
+        _ => Err("an input attachment whose index no target has"),
     }
 }

@@ -62,7 +62,7 @@ impl Context<'_> {
     }
 
     pub(super) fn workgroup(&self) -> Parsed<Option<[WorkgroupAxis; 3]>> {
-        if self.stage != ShaderStage::Compute {
+        if !matches!(self.stage, ShaderStage::Compute | ShaderStage::Task | ShaderStage::Mesh) {
             return Ok(None);
         }
         let (constants, literals) =
@@ -74,7 +74,7 @@ impl Context<'_> {
                 Ok(WorkgroupAxis { size: self.values.count(id)?, constant })
             }
             (_, Some(sizes)) => Ok(WorkgroupAxis { size: sizes.get(2 + index)?, constant: None }),
-            _ => malformed("a compute shader has no workgroup size"),
+            _ => malformed(format!("a {} shader has no workgroup size", self.stage)),
         };
         Ok(Some([axis(0)?, axis(1)?, axis(2)?]))
     }

@@ -38,8 +38,11 @@ impl Context<'_> {
         let used = self.usage.variables_of(&functions);
         let resources = self.resources(&used)?;
         let workgroup = self.workgroup()?;
-        let globals = used.iter().filter_map(|id| self.module.globals.get(id));
-        let shared = globals.filter(|global| global.class == Some(StorageClass::Workgroup));
+        let bytes_in = |class| {
+            let globals = used.iter().filter_map(|id| self.module.globals.get(id));
+            let globals = globals.filter(|global| global.class == Some(class));
+            globals.fold(0_u64, |sum, it| sum.saturating_add(self.sizes.bytes(it.ty)))
+        };
         let compiled_overrides = CompiledOverride::all_in(self.module);
         let mut constants = self.constants();
         constants.extend(compiled_overrides.iter().map(|it| it.constant.clone()));
@@ -56,7 +59,10 @@ impl Context<'_> {
             constants,
             workgroup_size: workgroup.map(|axes| axes.map(|axis| axis.size)),
             workgroup_size_constants: workgroup.map_or([None; 3], |all| all.map(|a| a.constant)),
-            workgroup_memory: shared.fold(0, |sum, it| sum.saturating_add(self.sizes.bytes(it.ty))),
+            workgroup_memory: bytes_in(StorageClass::Workgroup),
+            task_payload: bytes_in(StorageClass::TaskPayloadWorkgroupEXT),
+            output_primitives: self.mode_operand(ExecutionMode::OutputPrimitivesEXT),
+            output_topology: self.output_topology(),
             output_vertices: self.mode_operand(ExecutionMode::OutputVertices),
             invocations: self.mode_operand(ExecutionMode::Invocations),
             topology: self.topology(),
@@ -80,6 +86,8 @@ fn stage(model: u32) -> Option<ShaderStage> {
         ExecutionModel::Geometry => ShaderStage::Geometry,
         ExecutionModel::Fragment => ShaderStage::Fragment,
         ExecutionModel::GLCompute => ShaderStage::Compute,
+        ExecutionModel::TaskEXT => ShaderStage::Task,
+        ExecutionModel::MeshEXT => ShaderStage::Mesh,
         _ => return None,
     })
 }

@@ -1,11 +1,11 @@
 //! The device features behind a module's capabilities, extensions, execution modes and code.
 
-use kiln_desc::{BindingKind, ShaderStage};
-use spirv::{Capability, ExecutionMode, Op};
+use kiln_desc::ShaderStage;
+use spirv::{Capability, ExecutionMode, Op, Scope};
 
 use super::{
-    context::Context, float_controls::is_float_control, reflection::Reflection,
-    requirement::Requirement,
+    atomics::FLOAT_ATOMICS, context::Context, float_controls::is_float_control, merge::is_writable,
+    reflection::Reflection, requirement::Requirement,
 };
 
 /// Every Vulkan 1.3 device has these. `ShaderNonUniform` always comes with one that says more.
@@ -46,12 +46,36 @@ const CORE_EXTENSIONS: &[&str] = &[
     "SPV_KHR_vulkan_memory_model",
 ];
 
+/// A feature in [`Requirement`] covers each of these, and says more than its name would.
+const COVERED_EXTENSIONS: &[&str] = &[
+    "SPV_EXT_fragment_shader_interlock",
+    "SPV_EXT_mesh_shader",
+    "SPV_EXT_shader_atomic_float16_add",
+    "SPV_EXT_shader_atomic_float_add",
+    "SPV_EXT_shader_atomic_float_min_max",
+    "SPV_EXT_shader_image_int64",
+    "SPV_KHR_cooperative_matrix",
+    "SPV_KHR_expect_assume",
+    "SPV_KHR_float_controls2",
+    "SPV_KHR_fragment_shader_barycentric",
+    "SPV_KHR_fragment_shading_rate",
+    "SPV_KHR_quad_control",
+    "SPV_KHR_ray_cull_mask",
+    "SPV_KHR_ray_query",
+    "SPV_KHR_ray_tracing_position_fetch",
+    "SPV_KHR_shader_clock",
+    "SPV_KHR_subgroup_rotate",
+    "SPV_KHR_workgroup_memory_explicit_layout",
+];
+
 impl Context<'_> {
     pub(super) fn requirements(&self, reflection: &Reflection) -> Vec<Requirement> {
-        let mut all = self.float_controls();
+        let mut all = [self.float_controls(), self.atomics(), self.clocks()].concat();
         for &number in &self.module.capabilities {
             match Capability::from_u32(number) {
                 Some(core) if CORE_CAPABILITIES.contains(&core) || is_float_control(core) => {}
+                Some(by_use)
+                    if by_use == Capability::ShaderClockKHR || FLOAT_ATOMICS.contains(&by_use) => {}
                 // Vulkan 1.2 split this one in two.
                 Some(Capability::ShaderViewportIndexLayerEXT) => {
                     all.extend([Requirement::OutputLayer, Requirement::OutputViewportIndex]);
@@ -63,20 +87,12 @@ impl Context<'_> {
         if self.module.code().any(|it| it.op == Op::Nop && !it.operands.is_empty()) {
             all.push(Requirement::Unknown("a SPIR-V instruction that Kiln does not know".into()));
         }
-        let extensions = self.module.extensions.iter();
-        let extensions = extensions.filter(|name| !CORE_EXTENSIONS.contains(&name.as_str()));
-        all.extend(extensions.cloned().map(Requirement::Unknown));
+        all.extend(self.module.extensions.iter().filter_map(|name| of_extension(name)));
 
-        let stores = reflection.bindings.iter().any(|binding| {
-            matches!(
-                binding.kind,
-                BindingKind::StorageBuffer { writable: true }
-                    | BindingKind::StorageImage { writable: true, .. }
-            )
-        });
-        let is_before_rasterizer = self.stage < ShaderStage::Fragment;
+        let stores = reflection.bindings.iter().any(|binding| is_writable(binding.kind));
         let implied = [
-            (Requirement::VertexStores, stores && is_before_rasterizer),
+            (Requirement::VertexStores, stores && self.stage <= ShaderStage::Geometry),
+            (Requirement::TaskShader, self.stage == ShaderStage::Task),
             (Requirement::FragmentStores, stores && self.stage == ShaderStage::Fragment),
             (Requirement::DualSourceBlend, reflection.outputs.iter().any(|o| o.blend_source > 0)),
             (Requirement::Maintenance4, self.mode(ExecutionMode::LocalSizeId).is_some()),
@@ -93,5 +109,24 @@ impl Context<'_> {
         all.sort();
         all.dedup();
         all
+    }
+
+    fn clocks(&self) -> Vec<Requirement> {
+        let reads = self.module.code().filter(|it| it.op == Op::ReadClockKHR);
+        let clock = |scope| match self.values.count(scope) {
+            Ok(scope) if scope == Scope::Subgroup as u32 => Requirement::SubgroupClock,
+            _ => Requirement::DeviceClock,
+        };
+        reads.filter_map(|it| it.get(2).ok()).map(clock).collect()
+    }
+}
+
+fn of_extension(name: &str) -> Option<Requirement> {
+    match name {
+        // These two have no capability.
+        "SPV_KHR_maximal_reconvergence" => Some(Requirement::MaximalReconvergence),
+        "SPV_KHR_subgroup_uniform_control_flow" => Some(Requirement::SubgroupUniformControlFlow),
+        _ if CORE_EXTENSIONS.contains(&name) || COVERED_EXTENSIONS.contains(&name) => None,
+        _ => Some(Requirement::Unknown(name.to_owned())),
     }
 }

@@ -22,6 +22,8 @@ impl Context<'_> {
             return malformed("an image type has too few operands");
         };
         let (arrayed, multisampled) = (arrayed == 1, multisampled == 1);
+        let kind = self.numbers(self.module.definition(texel)?)?.0;
+        let writable = !self.module.has(id, Decoration::NonWritable);
         let dimension = match (Dim::from_u32(dim), arrayed) {
             (Some(Dim::Dim1D), false) => TextureDimension::D1,
             (Some(Dim::Dim2D), false) => TextureDimension::D2,
@@ -30,12 +32,25 @@ impl Context<'_> {
             (Some(Dim::DimCube), false) => TextureDimension::Cube,
             (Some(Dim::DimCube), true) => TextureDimension::CubeArray,
             (Some(Dim::Dim1D), true) => return Ok(Err("an array of 1D textures")),
-            (Some(Dim::DimBuffer), _) => return Ok(Err("a texel buffer")),
-            (Some(Dim::DimSubpassData), _) => return Ok(Err("an input attachment")),
+            (Some(Dim::DimBuffer), _) if usage == STORAGE_IMAGE => {
+                let format = storage_format(format);
+                return Ok(
+                    format.map(|format| BindingKind::StorageTexelBuffer { format, writable })
+                );
+            }
+            (Some(Dim::DimBuffer), _) => return Ok(Ok(BindingKind::TexelBuffer { kind })),
+            (Some(Dim::DimSubpassData), _) => {
+                let index = self.module.decoration(id, Decoration::InputAttachmentIndex);
+                let index = index.ok_or("an input attachment with no index");
+                return Ok(index.map(|index| BindingKind::InputAttachment {
+                    index,
+                    kind,
+                    multisampled,
+                }));
+            }
             _ => return Ok(Err("an unknown shape of texture")),
         };
         if usage == STORAGE_IMAGE {
-            let writable = !self.module.has(id, Decoration::NonWritable);
             return Ok(match multisampled {
                 true => Err("a multisampled storage image"),
                 false => storage_format(format).map(|format| BindingKind::StorageImage {
@@ -45,7 +60,7 @@ impl Context<'_> {
                 }),
             });
         }
-        let sample = match self.numbers(self.module.definition(texel)?)?.0 {
+        let sample = match kind {
             ScalarKind::Float if depth == 1 => SampleKind::Depth,
             ScalarKind::Float => SampleKind::Float,
             ScalarKind::Sint => SampleKind::Sint,
@@ -56,7 +71,9 @@ impl Context<'_> {
 
     /// Adds what the code does with the variable `id`, whose elements are of type `ty`.
     pub(super) fn add_image_use(&self, id: u32, ty: u32, mut binding: Binding) -> Parsed<Binding> {
-        if let BindingKind::StorageImage { format: None, .. } = binding.kind {
+        if let BindingKind::StorageImage { format: None, .. }
+        | BindingKind::StorageTexelBuffer { format: None, .. } = binding.kind
+        {
             let mut image = self.module.definition(ty)?;
             if image.op == Op::TypeSampledImage {
                 image = self.module.definition(image.get(1)?)?;

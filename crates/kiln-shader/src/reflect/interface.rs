@@ -30,6 +30,25 @@ pub struct StageVariable {
     pub first_component: u32,
     /// 1 for the second source of dual-source blending, and otherwise 0.
     pub blend_source: u32,
+    /// Whether a mesh shader writes it once for each primitive, and not for each vertex.
+    pub per_primitive: bool,
+}
+
+impl StageVariable {
+    /// A variable of 32-bit numbers that starts its location.
+    #[allow(dead_code, reason = "DXIL is not reflected yet")]
+    pub(crate) fn new(location: u32, name: String, kind: ScalarKind, components: u32) -> Self {
+        Self {
+            location,
+            name,
+            kind,
+            bits: 32,
+            components,
+            first_component: 0,
+            blend_source: 0,
+            per_primitive: false,
+        }
+    }
 }
 
 /// A type that is waiting for its locations.
@@ -39,6 +58,7 @@ struct Pending<'a> {
     name: &'a str,
     /// Carries the location and component, if it has its own.
     decorated: Option<Target>,
+    per_primitive: bool,
 }
 
 impl Context<'_> {
@@ -91,6 +111,7 @@ impl Context<'_> {
             | (ShaderStage::TessEvaluation | ShaderStage::Geometry, StorageClass::Input) => {
                 !self.module.has(id, Decoration::Patch)
             }
+            (ShaderStage::Mesh, StorageClass::Output) => true,
             _ => self.module.has(id, Decoration::PerVertexKHR),
         };
         let definition = self.module.definition(ty)?;
@@ -107,8 +128,13 @@ impl Context<'_> {
         let module = self.module;
         let blend_source = module.decoration(id, Decoration::Index).unwrap_or(0);
         let (mut next_location, mut first_component) = (None, 0);
-        let mut stack = vec![Pending { ty, name: module.name(id), decorated: Some(id.into()) }];
-        while let Some(pending) = stack.pop() {
+        let mut stack = vec![Pending {
+            ty,
+            name: module.name(id),
+            decorated: Some(id.into()),
+            per_primitive: false,
+        }];
+        while let Some(mut pending) = stack.pop() {
             *steps += 1;
             if *steps + stack.len() > MAX_STEPS || out.len() >= MAX_LOCATIONS {
                 return malformed(format!("a stage has more than {MAX_LOCATIONS} locations"));
@@ -118,6 +144,7 @@ impl Context<'_> {
                     continue;
                 }
                 next_location = module.decoration(target, Decoration::Location).or(next_location);
+                pending.per_primitive |= module.has(target, Decoration::PerPrimitiveEXT);
                 first_component = module.decoration(target, Decoration::Component).unwrap_or(0);
             }
             let definition = module.definition(pending.ty)?;
@@ -136,6 +163,7 @@ impl Context<'_> {
                                 ty,
                                 name: module.name(member),
                                 decorated: Some(member.into()),
+                                ..pending
                             }
                         },
                     ));
@@ -155,6 +183,7 @@ impl Context<'_> {
                         components,
                         first_component,
                         blend_source,
+                        per_primitive: pending.per_primitive,
                     });
                 }
             }

@@ -4,7 +4,9 @@ use std::mem::discriminant;
 
 use kiln_desc::{
     Binding, BindingCount,
-    BindingKind::{self, CombinedTexture, Sampler, StorageBuffer, StorageImage, Texture},
+    BindingKind::{
+        self, CombinedTexture, Sampler, StorageBuffer, StorageImage, StorageTexelBuffer, Texture,
+    },
     SampleKind,
 };
 
@@ -38,6 +40,7 @@ pub(crate) fn merge(a: &Binding, b: &Binding) -> Option<Binding> {
         Texture { .. } if has_sampler => combined(kind),
         StorageBuffer { .. } => StorageBuffer { writable },
         StorageImage { dimension, format, .. } => StorageImage { dimension, format, writable },
+        StorageTexelBuffer { format, .. } => StorageTexelBuffer { format, writable },
         other => other,
     };
     merged.kind = shared(a.kind);
@@ -65,7 +68,7 @@ fn add_kinds(
     kind: BindingKind,
     others: impl Iterator<Item = (Option<u32>, BindingKind)>,
 ) -> Option<()> {
-    if merged.count == BindingCount::One {
+    if merged.count == BindingCount::One || matches!(kind, BindingKind::InputAttachment { .. }) {
         if merged.kind != kind {
             merged.kind = Some(compared(kind)).filter(|&kind| kind == compared(merged.kind))?;
         }
@@ -80,8 +83,13 @@ fn add_kinds(
     (merged.other_kinds.len() <= MAX_OTHER_KINDS).then_some(())
 }
 
-fn is_writable(kind: BindingKind) -> bool {
-    matches!(kind, StorageBuffer { writable: true } | StorageImage { writable: true, .. })
+pub(super) fn is_writable(kind: BindingKind) -> bool {
+    matches!(
+        kind,
+        StorageBuffer { writable: true }
+            | StorageImage { writable: true, .. }
+            | StorageTexelBuffer { writable: true, .. }
+    )
 }
 
 /// A texture together with its sampler.

@@ -1,5 +1,6 @@
 //! What a SPIR-V module asks of the pipeline and the device around it.
 
+mod atomics;
 mod bindings;
 mod constants;
 mod context;

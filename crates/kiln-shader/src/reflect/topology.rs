@@ -1,4 +1,4 @@
-//! The primitives that a geometry shader takes and that tessellation makes.
+//! The primitives that stages take and make.
 
 use kiln_desc::{ShaderStage, Topology};
 use spirv::ExecutionMode;
@@ -21,6 +21,14 @@ const TESSELLATOR_OUTPUTS: &[(ExecutionMode, Topology)] = &[
     (ExecutionMode::Quads, Topology::Triangles),
 ];
 
+const OUTPUTS: &[(ExecutionMode, Topology)] = &[
+    (ExecutionMode::OutputPoints, Topology::Points),
+    (ExecutionMode::OutputLineStrip, Topology::Lines),
+    (ExecutionMode::OutputLinesEXT, Topology::Lines),
+    (ExecutionMode::OutputTriangleStrip, Topology::Triangles),
+    (ExecutionMode::OutputTrianglesEXT, Topology::Triangles),
+];
+
 impl Context<'_> {
     pub(super) fn topology(&self) -> Option<Topology> {
         let known = match self.stage {
@@ -28,6 +36,14 @@ impl Context<'_> {
             ShaderStage::TessControl | ShaderStage::TessEvaluation => TESSELLATOR_OUTPUTS,
             _ => return None,
         };
+        self.first_of(known)
+    }
+
+    pub(super) fn output_topology(&self) -> Option<Topology> {
+        self.first_of(OUTPUTS)
+    }
+
+    fn first_of(&self, known: &[(ExecutionMode, Topology)]) -> Option<Topology> {
         known.iter().find_map(|&(mode, topology)| self.mode(mode).map(|_| topology))
     }
 }

@@ -16,20 +16,24 @@ pub enum Language {
     Slang,
     /// HLSL. With a stage, its entry point is `main`. Without, they are marked as in Slang.
     Hlsl(Option<ShaderStage>),
+    /// Ready-made DXIL for one entry point, which only Direct3D 12 runs.
+    Dxil,
 }
 
-const STAGE_EXTENSIONS: [(ShaderStage, &str); 6] = [
+const STAGE_EXTENSIONS: [(ShaderStage, &str); 8] = [
     (ShaderStage::Vertex, "vert"),
     (ShaderStage::TessControl, "tesc"),
     (ShaderStage::TessEvaluation, "tese"),
     (ShaderStage::Geometry, "geom"),
     (ShaderStage::Fragment, "frag"),
     (ShaderStage::Compute, "comp"),
+    (ShaderStage::Task, "task"),
+    (ShaderStage::Mesh, "mesh"),
 ];
 
 impl Language {
-    /// The language that a file's extension names, in either case: `.wgsl`, `.spv`, `.slang`,
-    /// `.hlsl`, or a stage such as `.frag`, alone or before `.glsl` or `.hlsl`.
+    /// The language that a file's extension names, in either case: `.wgsl`, `.spv`, `.dxil`,
+    /// `.slang`, `.hlsl`, or a stage such as `.frag`, alone or before `.glsl` or `.hlsl`.
     pub fn of_file(name: &str) -> Option<Self> {
         let name = name.to_ascii_lowercase();
         let stage = |name: &str| {
@@ -39,6 +43,7 @@ impl Language {
         match name.rsplit_once('.')? {
             (_, "wgsl") => Some(Self::Wgsl),
             (_, "spv") => Some(Self::Spirv),
+            (_, "dxil") => Some(Self::Dxil),
             (_, "slang") => Some(Self::Slang),
             (stem, "hlsl") => Some(Self::Hlsl(stage(stem))),
             (stem, "glsl") => stage(stem).map(Self::Glsl),
@@ -56,6 +61,7 @@ impl Language {
         match self {
             Self::Wgsl => "wgsl",
             Self::Spirv => "spv",
+            Self::Dxil => "dxil",
             Self::Slang => "slang",
             Self::Hlsl(_) => "hlsl",
             Self::Glsl(stage) => STAGE_EXTENSIONS

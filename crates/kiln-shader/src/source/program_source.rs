@@ -98,6 +98,16 @@ impl ProgramSource {
         Shaders::empty().inline(name.into(), Language::Spirv, bytes.into())
     }
 
+    /// The bytes of a signed DXIL container, for Direct3D 12.
+    pub fn dxil(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Shaders::empty().inline(name.into(), Language::Dxil, bytes.into())
+    }
+
+    /// HLSL text whose entry points are marked with `[shader("...")]`.
+    pub fn hlsl(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Shaders::empty().inline(name.into(), Language::Hlsl(None), text.into().into_bytes())
+    }
+
     /// Adds the stages and defines of another source. Defines apply to every file of a program.
     pub fn and(mut self, other: Self) -> Self {
         self.name = format!("{} + {}", self.name, other.name);
@@ -125,7 +135,8 @@ impl ProgramSource {
     }
 
     /// Picks an entry point where there are several for its stage. The other stages are still
-    /// taken, except that picking a compute shader leaves out graphics, and the reverse.
+    /// taken, except that picking a compute shader leaves out graphics, a mesh or task shader
+    /// leaves out the vertex stages, and the reverse.
     pub fn entry(mut self, name: impl Into<String>) -> Self {
         let name = name.into();
         for part in &mut self.parts {

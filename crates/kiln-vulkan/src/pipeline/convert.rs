@@ -45,6 +45,10 @@ enums! {
         Constant => CONSTANT_COLOR,
         OneMinusConstant => ONE_MINUS_CONSTANT_COLOR,
         SrcAlphaSaturated => SRC_ALPHA_SATURATE,
+        Src1 => SRC1_COLOR,
+        OneMinusSrc1 => ONE_MINUS_SRC1_COLOR,
+        Src1Alpha => SRC1_ALPHA,
+        OneMinusSrc1Alpha => ONE_MINUS_SRC1_ALPHA,
         ..BlendFactor::ALL
     }
     BlendOp => BlendOp {

@@ -77,6 +77,44 @@ impl ToVk for Format {
             Self::D24S8 => vk::Format::D24_UNORM_S8_UINT,
             Self::D32S8 => vk::Format::D32_SFLOAT_S8_UINT,
             Self::Ycbcr420 => vk::Format::G8_B8_R8_3PLANE_420_UNORM,
+            Self::Etc2Rgb8Unorm => vk::Format::ETC2_R8G8B8_UNORM_BLOCK,
+            Self::Etc2Rgb8Srgb => vk::Format::ETC2_R8G8B8_SRGB_BLOCK,
+            Self::Etc2Rgb8A1Unorm => vk::Format::ETC2_R8G8B8A1_UNORM_BLOCK,
+            Self::Etc2Rgb8A1Srgb => vk::Format::ETC2_R8G8B8A1_SRGB_BLOCK,
+            Self::Etc2Rgba8Unorm => vk::Format::ETC2_R8G8B8A8_UNORM_BLOCK,
+            Self::Etc2Rgba8Srgb => vk::Format::ETC2_R8G8B8A8_SRGB_BLOCK,
+            Self::EacR11Unorm => vk::Format::EAC_R11_UNORM_BLOCK,
+            Self::EacR11Snorm => vk::Format::EAC_R11_SNORM_BLOCK,
+            Self::EacRg11Unorm => vk::Format::EAC_R11G11_UNORM_BLOCK,
+            Self::EacRg11Snorm => vk::Format::EAC_R11G11_SNORM_BLOCK,
+            Self::Astc4x4Unorm => vk::Format::ASTC_4X4_UNORM_BLOCK,
+            Self::Astc4x4Srgb => vk::Format::ASTC_4X4_SRGB_BLOCK,
+            Self::Astc5x4Unorm => vk::Format::ASTC_5X4_UNORM_BLOCK,
+            Self::Astc5x4Srgb => vk::Format::ASTC_5X4_SRGB_BLOCK,
+            Self::Astc5x5Unorm => vk::Format::ASTC_5X5_UNORM_BLOCK,
+            Self::Astc5x5Srgb => vk::Format::ASTC_5X5_SRGB_BLOCK,
+            Self::Astc6x5Unorm => vk::Format::ASTC_6X5_UNORM_BLOCK,
+            Self::Astc6x5Srgb => vk::Format::ASTC_6X5_SRGB_BLOCK,
+            Self::Astc6x6Unorm => vk::Format::ASTC_6X6_UNORM_BLOCK,
+            Self::Astc6x6Srgb => vk::Format::ASTC_6X6_SRGB_BLOCK,
+            Self::Astc8x5Unorm => vk::Format::ASTC_8X5_UNORM_BLOCK,
+            Self::Astc8x5Srgb => vk::Format::ASTC_8X5_SRGB_BLOCK,
+            Self::Astc8x6Unorm => vk::Format::ASTC_8X6_UNORM_BLOCK,
+            Self::Astc8x6Srgb => vk::Format::ASTC_8X6_SRGB_BLOCK,
+            Self::Astc8x8Unorm => vk::Format::ASTC_8X8_UNORM_BLOCK,
+            Self::Astc8x8Srgb => vk::Format::ASTC_8X8_SRGB_BLOCK,
+            Self::Astc10x5Unorm => vk::Format::ASTC_10X5_UNORM_BLOCK,
+            Self::Astc10x5Srgb => vk::Format::ASTC_10X5_SRGB_BLOCK,
+            Self::Astc10x6Unorm => vk::Format::ASTC_10X6_UNORM_BLOCK,
+            Self::Astc10x6Srgb => vk::Format::ASTC_10X6_SRGB_BLOCK,
+            Self::Astc10x8Unorm => vk::Format::ASTC_10X8_UNORM_BLOCK,
+            Self::Astc10x8Srgb => vk::Format::ASTC_10X8_SRGB_BLOCK,
+            Self::Astc10x10Unorm => vk::Format::ASTC_10X10_UNORM_BLOCK,
+            Self::Astc10x10Srgb => vk::Format::ASTC_10X10_SRGB_BLOCK,
+            Self::Astc12x10Unorm => vk::Format::ASTC_12X10_UNORM_BLOCK,
+            Self::Astc12x10Srgb => vk::Format::ASTC_12X10_SRGB_BLOCK,
+            Self::Astc12x12Unorm => vk::Format::ASTC_12X12_UNORM_BLOCK,
+            Self::Astc12x12Srgb => vk::Format::ASTC_12X12_SRGB_BLOCK,
             _ => vk::Format::UNDEFINED,
         }
     }
@@ -118,6 +156,8 @@ impl ToVk for ShaderStage {
             Self::Geometry => vk::ShaderStageFlags::GEOMETRY,
             Self::Fragment => vk::ShaderStageFlags::FRAGMENT,
             Self::Compute => vk::ShaderStageFlags::COMPUTE,
+            Self::Task => vk::ShaderStageFlags::TASK_EXT,
+            Self::Mesh => vk::ShaderStageFlags::MESH_EXT,
             _ => vk::ShaderStageFlags::empty(),
         }
     }
@@ -126,7 +166,12 @@ impl ToVk for ShaderStage {
 impl ToVk for ShaderStages {
     type Vk = vk::ShaderStageFlags;
 
+    /// Every stage is `ALL`, which is valid on a device without mesh shaders too.
+    #[inline]
     fn to_vk(self) -> vk::ShaderStageFlags {
+        if self.is_all() {
+            return vk::ShaderStageFlags::ALL;
+        }
         self.stages().fold(vk::ShaderStageFlags::empty(), |all, stage| all | stage.to_vk())
     }
 }
@@ -146,7 +191,9 @@ mod tests {
 
     #[test]
     fn every_stage_has_a_vulkan_stage() {
-        let expected = vk::ShaderStageFlags::ALL_GRAPHICS | vk::ShaderStageFlags::COMPUTE;
-        assert_eq!(ShaderStages::all().to_vk(), expected);
+        let stages: HashSet<_> = ShaderStage::ALL.iter().map(|stage| stage.to_vk()).collect();
+        assert_eq!(stages.len(), ShaderStage::ALL.len());
+        assert!(!stages.contains(&vk::ShaderStageFlags::empty()));
+        assert_eq!(ShaderStages::GRAPHICS.to_vk(), vk::ShaderStageFlags::ALL_GRAPHICS);
     }
 }

@@ -57,7 +57,11 @@ fn compile_here(source: &Expanded) -> Result<Vec<Vec<u32>>, Mistake> {
     check_limits(&source.text)?;
     let (mut module, mut info) = parse(&source.text, ValidationFlags::all())?;
     match module.entry_points.len() {
-        0 => return Err(Mistake::unplaced("no function is @vertex, @fragment or @compute")),
+        0 => {
+            return Err(Mistake::unplaced(
+                "no function is @vertex, @fragment, @compute, @task or @mesh",
+            ));
+        }
         1..=MAX_ENTRY_POINTS => {}
         _ => return Err(Mistake::unplaced(format!("more than {MAX_ENTRY_POINTS} entry points"))),
     }
