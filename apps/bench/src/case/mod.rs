@@ -29,6 +29,7 @@ pub enum Case {
     Threads,
     Stutter,
     Startup,
+    Scale,
     Variants,
     Build,
 }
@@ -47,6 +48,7 @@ impl Case {
             Self::Threads => threads::run(bench),
             Self::Stutter => pipelines::stutter(bench),
             Self::Startup => pipelines::startup(bench),
+            Self::Scale => pipelines::scale(bench),
             Self::Variants => pipelines::variants(bench),
             Self::Build => build::run(bench),
         }

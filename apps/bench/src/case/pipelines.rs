@@ -1,4 +1,4 @@
-//! The cost of making pipelines: `variants`, `stutter` and `startup`.
+//! The cost of making pipelines: `variants`, `stutter`, `startup` and `scale`.
 //!
 //! Commands are dropped while these are measured, since a software driver does its real compiling
 //! when it first executes a draw. So their times mean something only on RADV or on hardware.
@@ -110,14 +110,15 @@ pub fn startup(bench: &mut Bench) -> Result<()> {
             renderer.save()?;
         }
     }
-    if bench.libraries.contains(&Library::Kiln) {
-        kiln_at_scale(bench)?;
-    }
     Ok(())
 }
 
 /// The time and memory that a pipeline of a small shader takes, among 500 and among 5,000.
-fn kiln_at_scale(bench: &mut Bench) -> Result<()> {
+pub fn scale(bench: &mut Bench) -> Result<()> {
+    if !bench.libraries.contains(&Library::Kiln) {
+        return Ok(());
+    }
+    bench.set_commands(Commands::Drop);
     for (name, programs) in
         [("startup/undelayed", STARTUP_PROGRAMS), ("startup/undelayed/10x", 10 * STARTUP_PROGRAMS)]
     {

@@ -9,7 +9,7 @@ pub const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT_S8_UINT;
 pub fn format(target: TargetFormat) -> vk::Format {
     match target {
         TargetFormat::Rgba => vk::Format::R8G8B8A8_UNORM,
-        TargetFormat::Bgra => vk::Format::B8G8R8A8_UNORM,
+        TargetFormat::Float => vk::Format::R32_SFLOAT,
         TargetFormat::Srgb => vk::Format::R8G8B8A8_SRGB,
     }
 }

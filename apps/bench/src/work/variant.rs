@@ -14,12 +14,13 @@ pub const VARIANT_SIDE: u32 = 64;
 pub enum TargetFormat {
     #[default]
     Rgba,
-    Bgra,
+    /// AMD's shaders export it differently from the others, so it needs code of its own.
+    Float,
     Srgb,
 }
 
 impl TargetFormat {
-    pub const ALL: [Self; 3] = [Self::Rgba, Self::Bgra, Self::Srgb];
+    pub const ALL: [Self; 3] = [Self::Rgba, Self::Float, Self::Srgb];
 }
 
 /// The same factors apply to colour and alpha.

@@ -107,7 +107,7 @@ fn pipeline(gpu: &Gpu, shader: &blade::Shader, variant: &Variant) -> blade::Rend
 fn format(target: TargetFormat) -> blade::TextureFormat {
     match target {
         TargetFormat::Rgba => blade::TextureFormat::Rgba8Unorm,
-        TargetFormat::Bgra => blade::TextureFormat::Bgra8Unorm,
+        TargetFormat::Float => blade::TextureFormat::R32Float,
         TargetFormat::Srgb => blade::TextureFormat::Rgba8UnormSrgb,
     }
 }

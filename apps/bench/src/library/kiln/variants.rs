@@ -108,7 +108,7 @@ fn render_target<'a>(color: &'a Texture, depth: &'a Texture) -> RenderTarget<'a>
 fn format(target: TargetFormat) -> Format {
     match target {
         TargetFormat::Rgba => Format::Rgba8Unorm,
-        TargetFormat::Bgra => Format::Bgra8Unorm,
+        TargetFormat::Float => Format::R32Float,
         TargetFormat::Srgb => Format::Rgba8Srgb,
     }
 }

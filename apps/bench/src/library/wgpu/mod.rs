@@ -30,6 +30,7 @@ impl Gpu {
                 required_features: wgpu::Features::IMMEDIATES
                     | wgpu::Features::POLYGON_MODE_LINE
                     | wgpu::Features::DEPTH32FLOAT_STENCIL8
+                    | wgpu::Features::FLOAT32_BLENDABLE
                     | wgpu::Features::PIPELINE_CACHE,
                 required_limits: adapter.limits(),
                 ..Default::default()

@@ -137,7 +137,7 @@ fn pipeline(
 fn format(target: TargetFormat) -> wgpu::TextureFormat {
     match target {
         TargetFormat::Rgba => wgpu::TextureFormat::Rgba8Unorm,
-        TargetFormat::Bgra => wgpu::TextureFormat::Bgra8Unorm,
+        TargetFormat::Float => wgpu::TextureFormat::R32Float,
         TargetFormat::Srgb => wgpu::TextureFormat::Rgba8UnormSrgb,
     }
 }
