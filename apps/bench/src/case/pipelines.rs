@@ -94,16 +94,13 @@ pub fn startup(bench: &mut Bench) -> Result<()> {
         let cache = tempfile::tempdir()?;
         let runs = if library.has_pipeline_cache() { 2 } else { 1 };
         for name in ["startup", "startup/warm"].into_iter().take(runs) {
-            bench.layer.reset();
             let began = Instant::now();
             let mut renderer = library.variants(Some(cache.path()))?;
             let time = began.elapsed() + start(&mut *renderer, &programs)?;
-            let overlap = bench.layer.report().peak_concurrent_compiles;
             let mut add = |suffix, value, unit| {
                 bench.results.add(&format!("{name}{suffix}"), library, Overhead, value, unit)
             };
             add("", milliseconds(time), "ms");
-            add("/overlap", overlap as f64, "compiles");
             if let Some(runs) = renderer.compiler_runs() {
                 add("/compiler-runs", runs as f64, "runs");
             }

@@ -61,7 +61,7 @@ impl CacheFile {
     }
 }
 
-/// Loads each shader, on every core: what an application does when its library has no workers.
+/// Loads each shader, on every core, as a loading screen would.
 pub(super) fn load_in_parallel<T: Send>(
     shaders: &[Shader],
     load: impl Fn(&Shader) -> Result<T> + Sync,

@@ -22,7 +22,7 @@ pub const FRAME_ROWS: [&str; 10] = [
     "graph/afresh",
 ];
 
-const OTHER_ROWS: [(&str, &str); 15] = [
+const OTHER_ROWS: [(&str, &str); 14] = [
     ("threads", "throughput of two over one"),
     ("variants", "distinct pipelines"),
     ("variants/libraries", "pipeline libraries"),
@@ -33,7 +33,6 @@ const OTHER_ROWS: [(&str, &str); 15] = [
     ("stutter/lost", "draws lost"),
     ("startup", "cold"),
     ("startup/warm", "from the disk cache"),
-    ("startup/overlap", "compiles at once"),
     ("startup/undelayed", "small shaders"),
     ("startup/undelayed/memory", "heap for each pipeline and its program"),
     ("build", "clean debug build"),

@@ -8,7 +8,7 @@ use kiln_graph::vulkan::Ticket;
 
 use super::state::describe;
 use super::{attachment, program};
-use crate::library::VariantRenderer;
+use crate::library::{VariantRenderer, load_in_parallel};
 use crate::work::{
     Dialect, Picture, Shader, State, TargetFormat, VARIANT_SIDE, VariantDraw, passes,
 };
@@ -44,15 +44,18 @@ impl VariantRenderer for KilnVariants {
     fn load(&mut self, shaders: &[Shader]) -> Result<()> {
         let gpu = &self.gpu;
         let target = render_target(&self.targets[0], &self.depth).desc();
-        let mut requests = Vec::new();
-        for (index, shader) in shaders.iter().enumerate() {
+        // Each loader waits for its pipeline, so that no more threads run at once than for a peer.
+        let loaded = load_in_parallel(shaders, |shader| {
             let program = program(gpu, shader, Dialect::Group(0))?;
             let pipeline = gpu.pipeline(describe(&program, &State::default()))?;
-            requests.push(gpu.pipelines().prepare(&pipeline, &target, Priority::Normal)?);
+            gpu.pipelines().prepare(&pipeline, &target, Priority::Normal)?.wait()?;
+            Ok((program, pipeline))
+        })?;
+        for (index, (program, pipeline)) in loaded.into_iter().enumerate() {
             self.pipelines.insert((index, State::default()), pipeline);
             self.programs.push(program);
         }
-        Ok(requests.iter().try_for_each(|request| request.wait())?)
+        Ok(())
     }
 
     fn frame(&mut self, draws: &[VariantDraw]) -> Result<()> {
