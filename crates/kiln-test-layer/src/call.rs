@@ -16,6 +16,11 @@ macro_rules! with_call_table {
                 vkCmdDraw/5 vkCmdDrawIndexed/6 vkCmdDrawIndirect/5 vkCmdDrawIndexedIndirect/5
                 vkCmdDrawIndirectCount/7 vkCmdDrawIndexedIndirectCount/7 vkCmdDispatch/4 vkCmdDispatchBase/7
                 vkCmdDispatchIndirect/3 vkCmdExecuteCommands/3
+                vkCmdDrawMeshTasksEXT/4 vkCmdDrawMeshTasksIndirectEXT/5 vkCmdDrawMeshTasksIndirectCountEXT/7
+                vkCmdBeginConditionalRenderingEXT/2 vkCmdEndConditionalRenderingEXT/1
+                vkCmdSetRenderingAttachmentLocationsKHR/2 vkCmdSetRenderingInputAttachmentIndicesKHR/2
+                vkCmdBuildAccelerationStructuresKHR/4 vkCmdCopyAccelerationStructureKHR/2
+                vkCmdWriteAccelerationStructuresPropertiesKHR/6
 
                 vkCmdSetViewport/4 vkCmdSetScissor/4 vkCmdSetViewportWithCount/3 vkCmdSetScissorWithCount/3
                 vkCmdSetLineWidth/2 vkCmdSetDepthBias/4 vkCmdSetBlendConstants/2 vkCmdSetDepthBounds/3
@@ -47,7 +52,7 @@ macro_rules! with_call_table {
                 vkResetDescriptorPool/3
                 vkAllocateCommandBuffers/3 vkResetCommandPool/3 vkResetCommandBuffer/2
                 vkBeginCommandBuffer/2 vkEndCommandBuffer/1 vkResetFences/3 vkGetFenceStatus/2
-                vkWaitForFences/5 vkWaitSemaphores/3 vkSignalSemaphore/2 vkGetSemaphoreCounterValue/3
+                vkWaitForFences/5 vkSignalSemaphore/2
                 vkGetQueryPoolResults/8 vkMergePipelineCaches/4
             }
             objects {
@@ -98,6 +103,8 @@ macro_rules! with_call_table {
                 vkQueueSubmit => queue::submit,
                 vkQueueSubmit2 => queue::submit2,
                 vkQueueWaitIdle => queue::wait_idle,
+                vkWaitSemaphores => queue::wait_semaphores,
+                vkGetSemaphoreCounterValue => queue::semaphore_counter,
                 vkDeviceWaitIdle => queue::device_wait_idle,
                 vkCreateSwapchainKHR => swapchain::create,
                 vkDestroySwapchainKHR => swapchain::destroy,

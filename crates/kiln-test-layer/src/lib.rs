@@ -43,12 +43,12 @@ mod control;
 
 pub use ash::vk;
 pub use call::{Call, Object};
-pub use control::{ChildLayer, CompileHold, ImageHold, Layer, SubmissionHold};
+pub use control::{ChildLayer, CompileHold, ImageHold, Layer, QueueHold, SubmissionHold};
 pub use fault::{Failure, Fault};
 pub use noop_driver::readback::{READBACK_VARIABLE, executes_commands};
 pub use page_watch::CAN_WATCH_READS;
 pub use pose::{DriverIdentity, DynamicState3, Format, MemoryHeap, MemoryLayout, MemoryType, Pose};
-pub use report::{BuildKind, PipelineBuild, Report};
+pub use report::{BuildKind, PipelineBuild, QueueId, Report, SubmittedBatch};
 pub use settings::{Commands, HOSTILE_VARIABLE, Settings};
 pub use vendor::Vendor;
 pub use window::{Presented, ScriptedWindow, SurfaceEvent, WindowHold};

@@ -43,6 +43,28 @@ pub struct Report {
     pub injected: Vec<Call>,
     /// Buffers that were given the handle of a destroyed one.
     pub recycled_buffer_handles: u64,
+    /// With [`Pose::compute_queues`](crate::Pose), each batch of `vkQueueSubmit2` as it was given.
+    pub batches: Vec<SubmittedBatch>,
+}
+
+/// One of a device's queues.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct QueueId {
+    /// Its family.
+    pub family: u32,
+    /// Its index there.
+    pub index: u32,
+}
+
+/// One `VkSubmitInfo2`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SubmittedBatch {
+    /// Where it was submitted.
+    pub queue: QueueId,
+    /// How many command buffers it has.
+    pub command_buffers: usize,
+    /// For each of its waits for another queue's signal, that queue.
+    pub waits_for: Vec<QueueId>,
 }
 
 impl Report {

@@ -25,6 +25,9 @@ pub struct Settings {
     pub count_driver_compiles: bool,
     /// The call to fail.
     pub fault: Option<Fault>,
+    /// With [`Pose::compute_queues`], leaves out one wait for another queue, after so many more.
+    /// Validation still sees it. It is `None` again once that has happened.
+    pub drop_queue_wait: Option<usize>,
     /// Follows the driver's header in the data of every `VkPipelineCache`.
     pub cache_payload: Vec<u8>,
     /// Gives a new buffer the handle of the last one destroyed. The validation layer hides this

@@ -36,6 +36,7 @@ pub(crate) struct State {
     /// Everything but the call counts, which are atomics.
     pub report: Report,
     pub compile_holds: usize,
+    pub queue_holds: usize,
     pub blocked_compiles: usize,
     pub running_compiles: usize,
     /// Indexed by [`Held`]. During a hold: each waiter's device and the value that releases it.

@@ -116,3 +116,20 @@ impl Drop for ImageHold {
         stop_holding(Held::Images);
     }
 }
+
+/// Keeps the compute queues from running until it is dropped.
+#[must_use = "dropping the hold releases it"]
+pub struct QueueHold(());
+
+impl QueueHold {
+    pub(super) fn new() -> Self {
+        state::lock().queue_holds += 1;
+        Self(())
+    }
+}
+
+impl Drop for QueueHold {
+    fn drop(&mut self) {
+        state::lock().queue_holds -= 1;
+    }
+}

@@ -5,7 +5,7 @@ use std::{env, io, mem, path::Path};
 use ash::vk;
 
 use super::{
-    hold::{CompileHold, ImageHold, SubmissionHold},
+    hold::{CompileHold, ImageHold, QueueHold, SubmissionHold},
     manifest,
 };
 use crate::{
@@ -74,6 +74,12 @@ impl Layer {
     /// The device must have timeline semaphores enabled.
     pub fn hold_submissions(self) -> SubmissionHold {
         SubmissionHold::new()
+    }
+
+    /// With [`Pose::compute_queues`](crate::Pose), keeps those queues from starting anything until
+    /// the hold is dropped. The main queue carries on until it waits for them.
+    pub fn hold_compute_queues(self) -> QueueHold {
+        QueueHold::new()
     }
 
     /// Lets a scripted window's acquires return, but leaves their semaphores unsignalled until the

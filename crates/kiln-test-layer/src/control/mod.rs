@@ -6,5 +6,5 @@ mod layer;
 mod manifest;
 
 pub use child::ChildLayer;
-pub use hold::{CompileHold, ImageHold, SubmissionHold};
+pub use hold::{CompileHold, ImageHold, QueueHold, SubmissionHold};
 pub use layer::Layer;

@@ -9,7 +9,8 @@ use std::{
 use ash::{khr, prelude::VkResult, vk};
 
 use super::{
-    instance::Instance, memory::Memory, queues::Queues, registry::Registry, scribble::Scribbler,
+    instance::Instance, memory::Memory, queues::Queues, registry::Registry, scheduler::Scheduler,
+    scribble::Scribbler,
 };
 use crate::{
     call::{Call, Object},
@@ -26,6 +27,7 @@ pub(crate) struct Device {
     pub raw: ash::Device,
     pub swapchain: khr::swapchain::DeviceFn,
     pub queues: Queues,
+    pub scheduler: Option<Scheduler>,
     pub memory: Memory,
     pub scribbler: Option<Scribbler>,
     /// The driver's vendor id, and the one that it poses as having.
@@ -55,14 +57,21 @@ impl Device {
             let (raw, key) = (ash::Device::load_with(load, handle), dispatch_key(handle));
 
             let instance = &Instance::of(physical).raw;
-            let families = instance.get_physical_device_queue_family_properties(physical).len();
+            let families = instance.get_physical_device_queue_family_properties(physical);
+            let poses_compute = settings.pose.adds_compute_family(&families);
             let vendor_id = instance.get_physical_device_properties(physical).vendor_id;
             let memory =
                 Memory::new(instance.get_physical_device_memory_properties(physical), settings);
             let scribbler = settings.scribble.then(|| Scribbler::new(&raw, memory.coherent_type));
             let device = Self {
                 swapchain: khr::swapchain::DeviceFn::load(load),
-                queues: Queues::new(raw.get_device_queue(family, 0), families as u32, key),
+                queues: Queues::new(
+                    raw.get_device_queue(family, 0),
+                    families.len() as u32,
+                    poses_compute,
+                    key,
+                ),
+                scheduler: settings.pose.compute_queues.map(Scheduler::new),
                 scribbler: scribbler.transpose()?,
                 vendor_ids: [vendor_id, settings.driver().map_or(vendor_id, |it| it.vendor_id)],
                 lost: AtomicBool::new(false),
@@ -123,6 +132,12 @@ impl Device {
         })
     }
 
+    /// Gives the driver each batch that the scheduler holds and that can run.
+    pub(crate) fn run_held_batches(&self) -> VkResult<()> {
+        // SAFETY: the scheduler and the queues are this device's.
+        self.scheduler.iter().try_for_each(|it| unsafe { it.run(&self.raw, &self.queues) })
+    }
+
     pub(crate) fn is_lost(&self) -> bool {
         self.lost.load(SeqCst)
     }
@@ -159,6 +174,8 @@ impl Device {
         };
         // Whoever has the queue may be waiting for a held submission, or adding one.
         release_all();
+        // If the real device is lost, nothing is left to run.
+        let _ = self.run_held_batches();
         let _in_use = self.queues.in_use.lock();
         release_all();
         // SAFETY: the queues are locked. If the real device is lost, it is idle too.

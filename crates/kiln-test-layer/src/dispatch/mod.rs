@@ -6,6 +6,7 @@ pub(crate) mod link;
 mod memory;
 mod queues;
 mod registry;
+mod scheduler;
 mod scribble;
 
 pub(crate) use device::Device;

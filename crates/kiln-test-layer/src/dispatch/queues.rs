@@ -12,11 +12,14 @@ use crate::state::{self, Held};
 
 /// A device's queues.
 pub(crate) struct Queues {
-    /// Carries the layer's own work and that of the posed queue.
+    /// Carries the layer's own work and that of the posed queues.
     pub first: vk::Queue,
-    pub posed_family: u32,
-    /// The posed queue's handle points here, at a dispatch key like any other handle's.
-    posed: Box<usize>,
+    real_families: u32,
+    /// The posed family that computes. The one that presents comes after it.
+    compute_family: Option<u32>,
+    /// The handles of the two compute queues and the present queue point here, each at a dispatch
+    /// key like any other handle's.
+    posed: Box<[usize; 3]>,
     /// Held while a real queue is in use, since the layer shares the caller's queues.
     pub in_use: Mutex<()>,
     /// Indexed by [`Held`].
@@ -34,24 +37,42 @@ pub(super) struct Gate {
 }
 
 impl Queues {
-    pub(crate) fn new(first: vk::Queue, real_families: u32, dispatch_key: usize) -> Self {
+    pub(crate) fn new(
+        first: vk::Queue,
+        real_families: u32,
+        poses_compute: bool,
+        dispatch_key: usize,
+    ) -> Self {
         Self {
             first,
-            posed_family: real_families,
-            posed: Box::new(dispatch_key),
+            real_families,
+            compute_family: poses_compute.then_some(real_families),
+            posed: Box::new([dispatch_key; 3]),
             in_use: Mutex::default(),
             gates: Default::default(),
             acquired_in_hold: Mutex::default(),
         }
     }
 
-    pub(crate) fn posed(&self) -> vk::Queue {
-        vk::Queue::from_raw(ptr::from_ref(&*self.posed) as u64)
+    fn posed_handles(&self) -> [vk::Queue; 3] {
+        self.posed.each_ref().map(|key| vk::Queue::from_raw(ptr::from_ref(key) as u64))
+    }
+
+    pub(crate) fn posed_present(&self) -> vk::Queue {
+        self.posed_handles()[2]
+    }
+
+    /// The handle of a queue, unless it is the driver's.
+    pub(crate) fn posed(&self, family: u32, index: u32) -> Option<vk::Queue> {
+        if Some(family) == self.compute_family {
+            return Some(self.posed_handles()[index as usize]);
+        }
+        (family >= self.real_families).then(|| self.posed_present())
     }
 
     /// The driver's queue behind `queue`, and the right to use it.
     pub(crate) fn lock(&self, queue: vk::Queue) -> (vk::Queue, MutexGuard<'_, ()>) {
-        (if queue == self.posed() { self.first } else { queue }, self.in_use.lock())
+        (if self.posed_handles().contains(&queue) { self.first } else { queue }, self.in_use.lock())
     }
 
     /// During a hold of this kind, a semaphore and the value that it reaches on release.

@@ -1,6 +1,10 @@
-//! Queues: submissions that stay in flight, and a queue that only presents.
+//! Queues: submissions that stay in flight, and queues that the driver does not have.
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::{
+    sync::atomic::Ordering::Relaxed,
+    thread,
+    time::{Duration, Instant},
+};
 
 use ash::{prelude::VkResult, vk};
 
@@ -9,8 +13,12 @@ use crate::{
     dispatch::Device,
     ffi::{items, status},
     page_watch,
+    report::QueueId,
     state::{Held, SUBMISSIONS},
 };
+
+/// How soon a wait notices that another thread has let a held batch run.
+const PATIENCE: Duration = Duration::from_millis(1);
 
 /// While submissions are held, makes whatever `queue` is given next wait for its release.
 ///
@@ -39,11 +47,16 @@ pub(crate) unsafe extern "system" fn get(
     // SAFETY: the caller's arguments go on unless they name the posed family.
     unsafe {
         let device = Device::of(handle);
-        *out = if family == device.queues.posed_family {
-            device.queues.posed()
-        } else {
-            device.raw.get_device_queue(family, index)
-        };
+        let posed = device.queues.posed(family, index);
+        *out = posed.unwrap_or_else(|| device.raw.get_device_queue(family, index));
+        device.scheduler.iter().for_each(|it| it.add_queue(*out, QueueId { family, index }));
+    }
+}
+
+fn note_submission(device: &Device) {
+    SUBMISSIONS.fetch_add(1, Relaxed);
+    if device.memory.counts_uncached_reads {
+        page_watch::rearm();
     }
 }
 
@@ -61,14 +74,12 @@ unsafe fn submit_as<T>(
     status(|| unsafe {
         let device = Device::of(queue);
         device.attempt(call)?;
+        device.run_held_batches()?;
         let (queue, _in_use) = device.queues.lock(queue);
         if device.is_lost() {
             return Err(vk::Result::ERROR_DEVICE_LOST);
         }
-        SUBMISSIONS.fetch_add(1, Relaxed);
-        if device.memory.counts_uncached_reads {
-            page_watch::rearm();
-        }
+        note_submission(device);
         wait_for_release(device, queue)?;
         device.next::<Submit<T>>(call)(queue, count, batches, fence).result()
     })
@@ -93,7 +104,8 @@ pub(crate) unsafe extern "system" fn submit2(
     // SAFETY: the arguments are those of this call, with some waits replaced or left out.
     status(|| unsafe {
         let device = Device::of(queue);
-        if device.queues.acquired_in_hold.lock().is_empty() {
+        let scheduler = device.scheduler.as_ref().filter(|_| fence == vk::Fence::null());
+        if scheduler.is_none() && device.queues.acquired_in_hold.lock().is_empty() {
             return submit_as(Call::vkQueueSubmit2, queue, count, batches, fence).result();
         }
         let batches = items(batches, count);
@@ -106,7 +118,17 @@ pub(crate) unsafe extern "system" fn submit2(
             .zip(&waits)
             .map(|(batch, waits)| batch.wait_semaphore_infos(waits))
             .collect();
-        submit_as(Call::vkQueueSubmit2, queue, count, batches.as_ptr(), fence).result()
+        let Some(scheduler) = scheduler else {
+            return submit_as(Call::vkQueueSubmit2, queue, count, batches.as_ptr(), fence).result();
+        };
+        device.attempt(Call::vkQueueSubmit2)?;
+        note_submission(device);
+        scheduler.hold(
+            queue,
+            &batches,
+            device.queues.next_release(&device.raw, Held::Submissions)?,
+        );
+        Ok(())
     })
 }
 
@@ -137,6 +159,7 @@ pub(crate) unsafe extern "system" fn wait_idle(queue: vk::Queue) -> vk::Result {
     status(|| unsafe {
         let device = Device::of(queue);
         device.attempt(Call::vkQueueWaitIdle)?;
+        run_all(device, Some(queue))?;
         let (queue, _in_use) = device.queues.lock(queue);
         device.raw.queue_wait_idle(queue)
     })
@@ -147,7 +170,60 @@ pub(crate) unsafe extern "system" fn device_wait_idle(handle: vk::Device) -> vk:
     status(|| unsafe {
         let device = Device::of(handle);
         device.attempt(Call::vkDeviceWaitIdle)?;
+        run_all(device, None)?;
         let _in_use = device.queues.in_use.lock();
         device.raw.device_wait_idle()
+    })
+}
+
+/// Waits until the driver has every batch of one queue, or of all.
+fn run_all(device: &Device, queue: Option<vk::Queue>) -> VkResult<()> {
+    let Some(scheduler) = &device.scheduler else { return Ok(()) };
+    device.run_held_batches()?;
+    while scheduler.holds_any(queue) {
+        thread::sleep(PATIENCE);
+        device.run_held_batches()?;
+    }
+    Ok(())
+}
+
+pub(crate) unsafe extern "system" fn wait_semaphores(
+    handle: vk::Device,
+    info: *const vk::SemaphoreWaitInfo,
+    timeout: u64,
+) -> vk::Result {
+    // SAFETY: the caller's arguments go on, with a shorter timeout.
+    status(|| unsafe {
+        let device = Device::of(handle);
+        device.attempt(Call::vkWaitSemaphores)?;
+        if device.scheduler.is_none() {
+            return device.raw.wait_semaphores(&*info, timeout);
+        }
+        let (start, timeout) = (Instant::now(), Duration::from_nanos(timeout));
+        loop {
+            device.run_held_batches()?;
+            let result =
+                device.raw.wait_semaphores(&*info, PATIENCE.min(timeout).as_nanos() as u64);
+            if result != Err(vk::Result::TIMEOUT) || start.elapsed() >= timeout {
+                return result;
+            }
+        }
+    })
+}
+
+pub(crate) unsafe extern "system" fn semaphore_counter(
+    handle: vk::Device,
+    semaphore: vk::Semaphore,
+    out: *mut u64,
+) -> vk::Result {
+    // SAFETY: the caller's arguments go on.
+    status(|| unsafe {
+        let device = Device::of(handle);
+        device.attempt(Call::vkGetSemaphoreCounterValue)?;
+        if device.scheduler.as_ref().is_some_and(|it| it.runs_at_this_poll()) {
+            device.run_held_batches()?;
+        }
+        *out = device.raw.get_semaphore_counter_value(semaphore)?;
+        Ok(())
     })
 }

@@ -25,6 +25,10 @@ pub struct Pose {
     pub large_alignments: bool,
     /// Adds a queue family that only presents, and is the only one that does.
     pub separate_present_queue: bool,
+    /// Adds a family of two queues that compute but cannot draw, unless the driver has one. Each
+    /// batch is then held until the host looks for results, and the queues take turns in an order
+    /// that this seed picks and only semaphores constrain.
+    pub compute_queues: Option<u64>,
     /// Reports that pipeline libraries do not link fast.
     pub slow_linking: bool,
     /// Device extensions that are not listed.
@@ -40,6 +44,14 @@ pub struct Pose {
 impl Pose {
     pub(crate) const BUFFER_ALIGNMENT: u64 = 256;
     pub(crate) const IMAGE_ALIGNMENT: u64 = 64 << 10;
+
+    pub(crate) fn adds_compute_family(&self, real: &[vk::QueueFamilyProperties]) -> bool {
+        let only_computes = |family: &vk::QueueFamilyProperties| {
+            family.queue_flags & (vk::QueueFlags::COMPUTE | vk::QueueFlags::GRAPHICS)
+                == vk::QueueFlags::COMPUTE
+        };
+        self.compute_queues.is_some() && !real.iter().any(only_computes)
+    }
 
     /// Discrete memory, large alignments and a separate present queue.
     pub fn strict() -> Self {

@@ -49,6 +49,7 @@ impl Image {
         extent: vk::Extent2D,
     ) -> VkResult<Vec<u8>> {
         let color = vk::ImageSubresource::default().aspect_mask(vk::ImageAspectFlags::COLOR);
+        let texel_size = if format == vk::Format::R16G16B16A16_SFLOAT { 8 } else { 4 };
         let mut pixels = Vec::new();
         // SAFETY: the rows lie within the mapping, where the driver says they do.
         unsafe {
@@ -57,7 +58,7 @@ impl Image {
             for row in 0..u64::from(extent.height) {
                 let start =
                     base.cast::<u8>().add((layout.offset + row * layout.row_pitch) as usize);
-                pixels.extend(items(start, extent.width * 4));
+                pixels.extend(items(start, extent.width * texel_size));
             }
             device.raw.unmap_memory(self.memory);
         }

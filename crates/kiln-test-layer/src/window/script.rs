@@ -49,7 +49,9 @@ pub struct Presented {
     pub size: [u32; 2],
     /// The swapchain's format.
     pub format: vk::Format,
-    /// The bytes that a display would show, as RGBA. Empty while submissions or images are held.
+    /// The swapchain's colour space.
+    pub color_space: vk::ColorSpaceKHR,
+    /// The bytes that a display would show, with BGRA as RGBA. Empty while submissions or images are held.
     pub pixels: Vec<u8>,
     /// Whether it came through the queue of [`Pose::separate_present_queue`](crate::Pose).
     pub on_separate_queue: bool,
@@ -60,6 +62,7 @@ pub(super) struct Script {
     pub extent: vk::Extent2D,
     pub extent_is_undefined: bool,
     pub formats: Vec<vk::Format>,
+    pub hdr_formats: Vec<vk::SurfaceFormatKHR>,
     pub stalled: bool,
     pub acquires: VecDeque<SurfaceEvent>,
     pub presents: VecDeque<SurfaceEvent>,
@@ -97,6 +100,12 @@ impl ScriptedWindow {
     /// Offers only these formats, each with four 8-bit channels. By default: BGRA sRGB and UNORM.
     pub fn offer_formats(&self, formats: &[vk::Format]) {
         self.script().formats = formats.to_vec();
+    }
+
+    /// Also offers these formats, each in its colour space, in place of any from an earlier call.
+    pub fn offer_hdr_formats(&self, formats: &[(vk::Format, vk::ColorSpaceKHR)]) {
+        let pair = |&(format, color_space): &_| vk::SurfaceFormatKHR { format, color_space };
+        self.script().hdr_formats = formats.iter().map(pair).collect();
     }
 
     /// While stalled, an acquire waits out its timeout and yields nothing.

@@ -140,7 +140,9 @@ pub(crate) unsafe extern "system" fn formats(
             return next(physical, surface, count, out).result();
         };
         let in_srgb = |&format| vk::SurfaceFormatKHR::default().format(format);
-        enumerate(&window.script().formats.iter().map(in_srgb).collect::<Vec<_>>(), count, out)
+        let script = window.script();
+        let all = script.formats.iter().map(in_srgb).chain(script.hdr_formats.iter().copied());
+        enumerate(&all.collect::<Vec<_>>(), count, out)
     })
 }
 

@@ -28,6 +28,7 @@ struct Swapchain {
     window: ScriptedWindow,
     surface: vk::SurfaceKHR,
     format: vk::Format,
+    color_space: vk::ColorSpaceKHR,
     extent: vk::Extent2D,
     images: Vec<Image>,
     next_image: usize,
@@ -89,8 +90,9 @@ impl Swapchain {
             image,
             size: [extent.width, extent.height],
             format,
+            color_space: self.color_space,
             pixels,
-            on_separate_queue: queue == device.queues.posed(),
+            on_separate_queue: queue == device.queues.posed_present(),
         });
         success(event)
     }
@@ -131,6 +133,7 @@ pub(crate) unsafe extern "system" fn create(
                 window: window.clone(),
                 surface: info.surface,
                 format: info.image_format,
+                color_space: info.image_color_space,
                 extent: info.image_extent,
                 next_image: 0,
                 out_of_date: false,
@@ -240,6 +243,7 @@ pub(crate) unsafe extern "system" fn present(
             let blocker = window.script().present_blocker.clone();
             blocker.pass(Duration::MAX);
         }
+        device.run_held_batches()?;
         let (real_queue, _in_use) = device.queues.lock(queue);
         if !SWAPCHAINS.lock().contains_key(&swapchains[0]) {
             return (device.swapchain.queue_present_khr)(real_queue, info).result();

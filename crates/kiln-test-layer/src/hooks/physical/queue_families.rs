@@ -4,7 +4,7 @@ use ash::vk;
 
 use crate::{dispatch::Instance, ffi::enumerate, state};
 
-/// The driver's queue families, then the posed one.
+/// The driver's queue families, then the posed ones.
 ///
 /// # Safety
 /// `physical` is live.
@@ -12,7 +12,12 @@ pub(crate) unsafe fn families(physical: vk::PhysicalDevice) -> Vec<vk::QueueFami
     // SAFETY: as the caller promises.
     let mut families =
         unsafe { Instance::of(physical).raw.get_physical_device_queue_family_properties(physical) };
-    if state::lock().settings.pose.separate_present_queue {
+    let pose = &state::lock().settings.pose;
+    if pose.adds_compute_family(&families) {
+        let queue_flags = vk::QueueFlags::COMPUTE | vk::QueueFlags::TRANSFER;
+        families.push(vk::QueueFamilyProperties { queue_flags, queue_count: 2, ..families[0] });
+    }
+    if pose.separate_present_queue {
         families.push(vk::QueueFamilyProperties::default().queue_count(1));
     }
     families
