@@ -106,8 +106,8 @@ pub mod prelude {
         BLACK, BindSet, Bindless, Buffer, BufferDesc, BufferKind, Capability, Commands,
         ComputePipeline, DeviceOptions, Gpu, GpuOptions, GraphicsPipeline, Handle, Load, Mips,
         Pass, PipelineCacheOptions, Policy, Priority, Program, Recorder, Region, RenderTarget,
-        Sampler, Slot, Store, TRANSPARENT, Texture, TextureDesc, TextureUsage, Viewport,
+        Sampler, Slot, Store, TRANSPARENT, Texture, TextureDesc, TextureUsage, Viewport, YAxis,
     };
     #[cfg(feature = "window")]
-    pub use crate::{Swapchain, SwapchainOptions};
+    pub use crate::{ColorSpace, Swapchain, SwapchainOptions};
 }

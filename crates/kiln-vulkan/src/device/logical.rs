@@ -1,5 +1,6 @@
 //! The logical device: choosing it, what it can do, and when its objects may be destroyed.
 
+use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
@@ -28,9 +29,14 @@ struct Shared {
     sharing_families: Vec<u32>,
     physical: vk::PhysicalDevice,
     instance: ash::Instance,
-    /// `None` when the instance and the device are somebody else's.
-    owned_instance: Option<Instance>,
+    /// `None` when it is an engine's, which has not said what it has enabled.
+    known_instance: Option<Instance>,
+    /// Last, since it may destroy an adopted device.
+    _owner: Option<Owner>,
 }
+
+/// What keeps an adopted device alive.
+pub(super) type Owner = Box<dyn Any + Send + Sync>;
 
 /// Function tables. Call one only where the device has its capability.
 #[allow(dead_code, reason = "not every table has its commands yet")]
@@ -71,7 +77,7 @@ impl Device {
         let raw = unsafe { instance.raw.create_device(physical, &info, None) }
             .or_fail("vkCreateDevice")?;
         tracing::debug!(device = capabilities.name(), driver = capabilities.driver(), "opened");
-        Ok(Self::assemble(instance.raw.clone(), physical, raw, capabilities, Some(instance)))
+        Ok(Self::assemble(instance.raw.clone(), physical, raw, capabilities, Some(instance), None))
     }
 
     /// Works with an engine's own device, and never destroys it or its instance.
@@ -83,26 +89,23 @@ impl Device {
         instance: &ash::Instance,
         physical: vk::PhysicalDevice,
         device: &ash::Device,
-        features: DeviceFeatures,
+        mut features: DeviceFeatures,
     ) -> Self {
-        Self::assemble(
-            instance.clone(),
-            physical,
-            device.clone(),
-            Capabilities::new(features),
-            None,
-        )
+        features.options.disabled.extend(Instance::rules_out(None));
+        let capabilities = Capabilities::new(features);
+        Self::assemble(instance.clone(), physical, device.clone(), capabilities, None, None)
     }
 
-    fn assemble(
+    pub(super) fn assemble(
         instance: ash::Instance,
         physical: vk::PhysicalDevice,
         raw: ash::Device,
         capabilities: Capabilities,
-        owned_instance: Option<Instance>,
+        known_instance: Option<Instance>,
+        owner: Option<Owner>,
     ) -> Self {
         let has_debug_utils =
-            owned_instance.as_ref().is_some_and(|i| i.has_extension(ext::debug_utils::NAME));
+            known_instance.as_ref().is_some_and(|i| i.has_extension(ext::debug_utils::NAME));
         let has_statistics = capabilities.features.executable_properties.pipeline_executable_info;
         let extensions = Extensions {
             conditional_rendering: ext::conditional_rendering::Device::new(&instance, &raw)
@@ -134,7 +137,8 @@ impl Device {
             capabilities,
             physical,
             instance,
-            owned_instance,
+            known_instance,
+            _owner: owner,
         }))
     }
 
@@ -195,16 +199,16 @@ impl Device {
     }
 
     pub(crate) fn is_adopted(&self) -> bool {
-        self.0.owned_instance.is_none()
+        !self.0.is_owned()
     }
 
     pub(crate) fn queues(&self) -> &QueueLayout {
         &self.0.capabilities.features.queues
     }
 
-    /// The instance, unless the device was adopted.
-    pub(crate) fn owned_instance(&self) -> Option<&Instance> {
-        self.0.owned_instance.as_ref()
+    /// The instance, if Kiln knows its extensions.
+    pub(crate) fn known_instance(&self) -> Option<&Instance> {
+        self.0.known_instance.as_ref()
     }
 
     #[inline]
@@ -308,12 +312,18 @@ impl fmt::Debug for Device {
     }
 }
 
+impl Shared {
+    fn is_owned(&self) -> bool {
+        self.known_instance.as_ref().is_some_and(Instance::is_owned)
+    }
+}
+
 impl Drop for Shared {
     fn drop(&mut self) {
         // SAFETY: every other object, and every pin, holds a `Device`, so all of them are gone.
         unsafe {
             self.layouts.destroy();
-            if self.owned_instance.is_some() {
+            if self.is_owned() {
                 self.raw.destroy_device(None);
             }
         }

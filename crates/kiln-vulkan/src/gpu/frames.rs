@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use super::handle::Gpu;
+use super::handle::{Gpu, Shared};
 use crate::capability::QueueKind;
 use crate::collections::Trim;
 use crate::error::Result;
@@ -47,13 +47,10 @@ impl Gpu {
             shared.context.transfers.reclaim_now()?;
             self.trim(Trim::Surplus);
         }
-        Recorder::new(
-            &shared.context,
-            &shared.defaults,
-            &shared.query_pools,
-            &shared.user,
-            QueueKind::Main,
-        )
+        let Shared { context, defaults, query_pools, user, options, .. } = shared;
+        let mut recorder = Recorder::new(context, defaults, query_pools, user, QueueKind::Main)?;
+        recorder.set_y_axis(options.y_axis);
+        Ok(recorder)
     }
 
     /// Submits several recorders at once. The GPU runs them in this order.

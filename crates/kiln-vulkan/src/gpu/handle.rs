@@ -10,7 +10,7 @@ use crate::bind::{BindDefaults, Bindless, SetArena};
 use crate::context::Context;
 use crate::desc::{ComputePipelineDesc, GraphicsPipelineDesc};
 use crate::device::{Device, Finish};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::physical::Capabilities;
 use crate::pipeline::{ComputePipeline, GraphicsPipeline, PipelineCache, Program};
 use crate::queue::Submission;
@@ -45,10 +45,13 @@ pub(super) struct Shared {
 impl Gpu {
     /// Opens the best device that fits `options`.
     pub fn new(options: GpuOptions) -> Result<Self> {
-        let device = Device::new(&options.device)?;
+        Self::on(&Device::new(&options.device)?, options)
+    }
+
+    pub(super) fn on(device: &Device, options: GpuOptions) -> Result<Self> {
         let pipelines =
             options.cache_dir.iter().fold(options.pipelines.clone(), |all, dir| all.dir(dir));
-        Self::around(PipelineCache::new(&device, pipelines)?, options)
+        Self::around(PipelineCache::new(device, pipelines)?, options)
     }
 
     fn around(pipelines: PipelineCache, options: GpuOptions) -> Result<Self> {
@@ -70,14 +73,23 @@ impl Gpu {
     /// Gives up this device, and opens another with the same options and every pipeline warm.
     ///
     /// Call it after [`Error::DeviceLost`](crate::Error::DeviceLost). Resources, programs and
-    /// pipelines must be made again; the old ones give errors.
+    /// pipelines must be made again; the old ones give errors. A GPU that was adopted needs
+    /// [`recover_on`](Self::recover_on) instead.
     pub fn recover(&self) -> Result<Self> {
+        if self.device().is_adopted() {
+            let reason =
+                "only its engine can replace an adopted device; give `Gpu::recover_on` a new one";
+            return Err(Error::NoDevice { rejected: vec![reason.into()] });
+        }
+        self.move_to(|| Device::new(&self.shared.options.device))
+    }
+
+    pub(super) fn move_to(&self, open: impl FnOnce() -> Result<Device>) -> Result<Self> {
         let _span = tracing::info_span!("recover").entered();
         self.context().transfers.queue.timeline.mark_lost();
         // Unsent uploads would keep what is dropped alive, and an old swapchain blocks its window.
         self.context().transfers.finish();
-        let (pipelines, warm_up) =
-            self.pipelines().successor(&Device::new(&self.shared.options.device)?)?;
+        let (pipelines, warm_up) = self.pipelines().successor(&open()?)?;
         warm_up.wait();
         Self::around(pipelines, self.shared.options.clone())
     }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::physical::DeviceOptions;
 use crate::pipeline::PipelineCacheOptions;
+use crate::record::YAxis;
 use crate::transfer::StagingSizes;
 
 /// Settings for a [`Gpu`](super::Gpu).
@@ -16,6 +17,7 @@ pub struct GpuOptions {
     pub(super) frames_in_flight: usize,
     pub(super) staging: StagingSizes,
     pub(super) is_strict: bool,
+    pub(super) y_axis: YAxis,
 }
 
 impl Default for GpuOptions {
@@ -27,6 +29,7 @@ impl Default for GpuOptions {
             frames_in_flight: 2,
             staging: StagingSizes { ring: 16 << 20, limit: 128 << 20 },
             is_strict: false,
+            y_axis: YAxis::default(),
         }
     }
 }
@@ -62,6 +65,11 @@ impl GpuOptions {
     /// An upload that goes beyond it waits, after it is queued, for earlier ones to finish.
     pub fn staging_limit(self, bytes: u64) -> Self {
         Self { staging: StagingSizes { limit: bytes, ..self.staging }, ..self }
+    }
+
+    /// Sets which way clip space's Y points in each new recorder: up by default.
+    pub fn y_axis(self, y_axis: YAxis) -> Self {
+        Self { y_axis, ..self }
     }
 
     /// Makes a slot with nothing bound an error, where it would read a dummy.

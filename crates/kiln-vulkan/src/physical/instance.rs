@@ -6,6 +6,7 @@ use ash::{ext, khr, vk};
 
 use super::debug::{MessageHandler, messenger_info};
 use super::options::DeviceOptions;
+use crate::capability::Capability;
 use crate::error::{Error, Result, VkResultExt};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
@@ -24,7 +25,7 @@ const WANTED_EXTENSIONS: &[&CStr] = &[
     ext::metal_surface::NAME,
 ];
 
-/// An instance that Kiln made and destroys.
+/// An instance, with the extensions that Kiln may use on it.
 pub(crate) struct Instance {
     pub(crate) entry: ash::Entry,
     pub(crate) raw: ash::Instance,
@@ -32,6 +33,7 @@ pub(crate) struct Instance {
     messenger: Option<(ext::debug_utils::Instance, vk::DebugUtilsMessengerEXT)>,
     /// Boxed because the messenger points at it.
     handler: Box<Option<MessageHandler>>,
+    is_owned: bool,
 }
 
 impl Instance {
@@ -40,7 +42,8 @@ impl Instance {
         let extensions = choose_extensions(&entry, &options.instance_extensions)?;
         let raw = create(&entry, &extensions, validation)?;
         let handler = Box::new(options.on_message.clone());
-        let mut instance = Self { entry, raw, extensions, messenger: None, handler };
+        let mut instance =
+            Self { entry, raw, extensions, messenger: None, handler, is_owned: true };
 
         let listens = validation || instance.handler.is_some();
         if listens && instance.has_extension(ext::debug_utils::NAME) {
@@ -52,6 +55,37 @@ impl Instance {
             instance.messenger = Some((debug_utils, messenger));
         }
         Ok(instance)
+    }
+
+    /// An engine's instance, which was created with `enabled`.
+    pub(crate) fn foreign(entry: &ash::Entry, raw: &ash::Instance, enabled: &[&CStr]) -> Self {
+        Self {
+            entry: entry.clone(),
+            raw: raw.clone(),
+            extensions: WANTED_EXTENSIONS
+                .iter()
+                .copied()
+                .filter(|it| enabled.contains(it))
+                .collect(),
+            messenger: None,
+            handler: Box::default(),
+            is_owned: false,
+        }
+    }
+
+    /// The capabilities that no device has on `instance`, or on one that Kiln knows nothing of.
+    pub(crate) fn rules_out(instance: Option<&Self>) -> impl Iterator<Item = Capability> {
+        [
+            (khr::surface::NAME, Capability::Present),
+            (ext::swapchain_colorspace::NAME, Capability::HdrColorSpaces),
+        ]
+        .into_iter()
+        .filter(move |(name, _)| !instance.is_some_and(|it| it.has_extension(name)))
+        .map(|(_, capability)| capability)
+    }
+
+    pub(crate) fn is_owned(&self) -> bool {
+        self.is_owned
     }
 
     pub(crate) fn has_extension(&self, name: &CStr) -> bool {
@@ -66,7 +100,9 @@ impl Drop for Instance {
             if let Some((debug_utils, messenger)) = &self.messenger {
                 debug_utils.destroy_debug_utils_messenger(*messenger, None);
             }
-            self.raw.destroy_instance(None);
+            if self.is_owned {
+                self.raw.destroy_instance(None);
+            }
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Choosing among a machine's devices.
 
-use ash::{ext, khr, vk};
+use ash::vk;
 
 use super::capabilities::Capabilities;
 use super::environment::device_name;
@@ -8,7 +8,6 @@ use super::features::{DeviceFeatures, Extent};
 use super::instance::Instance;
 use super::options::DeviceOptions;
 use super::properties::Properties;
-use crate::capability::Capability;
 use crate::error::{Error, Result, VkResultExt};
 
 /// The best device that fits `options`.
@@ -18,12 +17,7 @@ pub(crate) fn select(
 ) -> Result<(vk::PhysicalDevice, Capabilities)> {
     let mut options = options.clone();
     options.name = device_name().or(options.name);
-    if !instance.has_extension(khr::surface::NAME) {
-        options = options.disable(Capability::Present);
-    }
-    if !instance.has_extension(ext::swapchain_colorspace::NAME) {
-        options = options.disable(Capability::HdrColorSpaces);
-    }
+    options.disabled.extend(Instance::rules_out(Some(instance)));
     // SAFETY: the instance is alive.
     let devices = match unsafe { instance.raw.enumerate_physical_devices() } {
         // The loader's answer when no driver finds its hardware.
@@ -106,7 +100,7 @@ unsafe fn reaches_window(
         };
         surface.presenting_family(physical, &features.queues)?
     };
-    Ok(family.is_some() && features.has(Capability::Present))
+    Ok(family.is_some() && features.has(crate::capability::Capability::Present))
 }
 
 fn rank(kind: vk::PhysicalDeviceType) -> u8 {

@@ -2,6 +2,7 @@
 
 use ash::vk;
 
+use super::options::ColorSpace;
 use crate::desc::Format;
 use crate::raw::ToVk;
 
@@ -14,17 +15,47 @@ const UNORM_AND_SRGB: [[Format; 2]; 2] =
 pub(super) struct Formats {
     pub(super) drawn: Format,
     pub(super) shown: Format,
+    pub(super) color_space: ColorSpace,
 }
 
-pub(super) fn formats(offered: &[vk::SurfaceFormatKHR], srgb: bool) -> Option<Formats> {
+impl Formats {
+    fn in_srgb(drawn: Format, shown: Format) -> Self {
+        Self { drawn, shown, color_space: ColorSpace::Srgb }
+    }
+
+    pub(super) fn raw(self) -> vk::SurfaceFormatKHR {
+        let color_space = match self.color_space {
+            ColorSpace::Srgb => vk::ColorSpaceKHR::SRGB_NONLINEAR,
+            ColorSpace::ScRgb => vk::ColorSpaceKHR::EXTENDED_SRGB_LINEAR_EXT,
+            ColorSpace::Hdr10 => vk::ColorSpaceKHR::HDR10_ST2084_EXT,
+        };
+        vk::SurfaceFormatKHR { format: self.shown.to_vk(), color_space }
+    }
+}
+
+/// The first of `wanted` that is on offer, or else sRGB.
+pub(super) fn formats(
+    offered: &[vk::SurfaceFormatKHR],
+    wanted: &[ColorSpace],
+    srgb: bool,
+) -> Option<Formats> {
+    wanted.iter().chain([&ColorSpace::Srgb]).find_map(|&color_space| {
+        let candidates: &[Format] = match color_space {
+            ColorSpace::Srgb => return srgb_formats(offered, srgb),
+            ColorSpace::ScRgb => &[Format::Rgba16Float],
+            ColorSpace::Hdr10 => &[Format::Rgb10A2Unorm, Format::Rgba16Float],
+        };
+        let mut all = candidates.iter().map(|&it| Formats { drawn: it, shown: it, color_space });
+        all.find(|formats| offered.contains(&formats.raw()))
+    })
+}
+
+fn srgb_formats(offered: &[vk::SurfaceFormatKHR], srgb: bool) -> Option<Formats> {
     let pairs = |shown_srgb: bool| {
         let (drawn, shown) = (usize::from(srgb), usize::from(shown_srgb));
-        UNORM_AND_SRGB.map(|pair| Formats { drawn: pair[drawn], shown: pair[shown] })
+        UNORM_AND_SRGB.map(|pair| Formats::in_srgb(pair[drawn], pair[shown]))
     };
-    [srgb, !srgb].into_iter().flat_map(pairs).find(|formats| {
-        let color_space = vk::ColorSpaceKHR::SRGB_NONLINEAR;
-        offered.contains(&vk::SurfaceFormatKHR { format: formats.shown.to_vk(), color_space })
-    })
+    [srgb, !srgb].into_iter().flat_map(pairs).find(|formats| offered.contains(&formats.raw()))
 }
 
 /// The size of the images for a window of `size`.
@@ -70,12 +101,12 @@ mod tests {
         let offer = |format: Format| vk::SurfaceFormatKHR::default().format(format.to_vk());
         let (unorm, srgb) = (Format::Bgra8Unorm, Format::Rgba8Srgb);
         let both = [unorm, srgb].map(offer);
-        assert_eq!(formats(&both, true), Some(Formats { drawn: srgb, shown: srgb }));
-        assert_eq!(formats(&both, false), Some(Formats { drawn: unorm, shown: unorm }));
-        let copied = Formats { drawn: Format::Bgra8Srgb, shown: unorm };
-        assert_eq!(formats(&both[..1], true), Some(copied));
+        assert_eq!(srgb_formats(&both, true), Some(Formats::in_srgb(srgb, srgb)));
+        assert_eq!(srgb_formats(&both, false), Some(Formats::in_srgb(unorm, unorm)));
+        let copied = Formats::in_srgb(Format::Bgra8Srgb, unorm);
+        assert_eq!(srgb_formats(&both[..1], true), Some(copied));
         let wide = offer(srgb).color_space(vk::ColorSpaceKHR::DISPLAY_P3_NONLINEAR_EXT);
-        assert_eq!(formats(&[wide], true), None);
+        assert_eq!(srgb_formats(&[wide], true), None);
     }
 
     #[test]

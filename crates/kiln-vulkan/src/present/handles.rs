@@ -7,7 +7,6 @@ use ash::{khr, vk};
 use super::choice;
 use super::surface::{Plan, Surface};
 use crate::error::{Result, VkResultExt};
-use crate::raw::ToVk;
 use crate::shader::lock::{Mutex, Rank};
 
 /// The swapchain's textures share this, so it lasts until the GPU has finished with all of them.
@@ -31,8 +30,8 @@ impl Handles {
         let mut info = vk::SwapchainCreateInfoKHR::default()
             .surface(surface.raw.handle)
             .min_image_count(choice::image_count(&plan.capabilities))
-            .image_format(plan.formats.shown.to_vk())
-            .image_color_space(vk::ColorSpaceKHR::SRGB_NONLINEAR)
+            .image_format(plan.formats.raw().format)
+            .image_color_space(plan.formats.raw().color_space)
             .image_extent(vk::Extent2D { width, height })
             .image_array_layers(1)
             .image_usage(plan.usage)

@@ -10,5 +10,5 @@ mod options;
 mod surface;
 mod swapchain;
 
-pub use self::options::SwapchainOptions;
+pub use self::options::{ColorSpace, SwapchainOptions};
 pub use self::swapchain::Swapchain;

@@ -34,7 +34,7 @@ impl Surface {
         let capabilities = device.capabilities();
         capabilities.require(&[Capability::Present])?;
         let unreachable = || PresentError::Unreachable { device: capabilities.name().into() };
-        let instance = device.owned_instance().ok_or_else(unreachable)?;
+        let instance = device.known_instance().ok_or_else(unreachable)?;
         // SAFETY: the device is of this instance and keeps it, and each swapchain holds its surface.
         let (family, raw) = unsafe {
             let raw = RawSurface::new(instance, Arc::clone(window))?.ok_or_else(unreachable)?;
@@ -59,7 +59,9 @@ impl Surface {
         };
         let wanted = Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
         let usage = capabilities.supported_usage_flags & wanted;
-        let formats = choice::formats(&formats, options.srgb)
+        let has_hdr = self.device.capabilities().has(Capability::HdrColorSpaces);
+        let color_spaces = if has_hdr { &options.color_spaces[..] } else { &[] };
+        let formats = choice::formats(&formats, color_spaces, options.srgb)
             .filter(|formats| formats.drawn == formats.shown || usage.contains(Usage::TRANSFER_DST))
             .ok_or(PresentError::NoFormat)?;
         let present_mode = choice::present_mode(&modes, options.vsync);

@@ -7,7 +7,8 @@ use ash::vk;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
 use super::chain::{Chain, ChainStatus};
-use super::options::SwapchainOptions;
+use super::choice::Formats;
+use super::options::{ColorSpace, SwapchainOptions};
 use super::surface::Surface;
 use crate::context::Context;
 use crate::desc::Format;
@@ -42,7 +43,7 @@ pub struct Swapchain {
     retired: Vec<Arc<Chain>>,
     /// The window's size when `current` was last found to fit.
     size: [u32; 2],
-    format: Format,
+    formats: Formats,
     surface: Option<Arc<Surface>>,
     /// It may block the window until the frames that used it have finished.
     lost_surface: Weak<Surface>,
@@ -65,7 +66,7 @@ impl Gpu {
             current: None,
             retired: Vec::new(),
             size: [0; 2],
-            format: surface.plan(&options, [0; 2])?.formats.drawn,
+            formats: surface.plan(&options, [0; 2])?.formats,
             surface: Some(Arc::new(surface)),
             lost_surface: Weak::new(),
             window,
@@ -78,7 +79,13 @@ impl Gpu {
 impl Swapchain {
     /// The format of its textures, for preparing pipelines before the first frame.
     pub fn format(&self) -> Format {
-        self.format
+        self.formats.drawn
+    }
+
+    /// What its textures' values mean. Like the format, it can change at an
+    /// [`acquire`](Self::acquire), as when the window has moved to another display.
+    pub fn color_space(&self) -> ColorSpace {
+        self.formats.color_space
     }
 
     /// Gives `frame` a texture that the window will show once `frame` is submitted.
@@ -133,8 +140,9 @@ impl Swapchain {
         if plan.size.contains(&0) {
             return Ok(false);
         }
-        (self.size, self.format) = (size, plan.formats.drawn);
-        let fits = |chain: &Arc<Chain>| status < ChainStatus::OutOfDate && chain.size == plan.size;
+        let is_usable = status < ChainStatus::OutOfDate && self.formats == plan.formats;
+        (self.size, self.formats) = (size, plan.formats);
+        let fits = |chain: &Arc<Chain>| is_usable && chain.size == plan.size;
         if self.current.as_ref().is_some_and(fits) {
             return Ok(true);
         }
@@ -160,6 +168,9 @@ impl Swapchain {
 
 impl fmt::Debug for Swapchain {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Swapchain").field("format", &self.format).field("size", &self.size).finish()
+        f.debug_struct("Swapchain")
+            .field("format", &self.format())
+            .field("size", &self.size)
+            .finish()
     }
 }

@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::attachments::Attachments;
 use super::commands::Commands;
 use super::pass::Pass;
 use super::query_pool::QueryPools;
@@ -16,7 +15,7 @@ use crate::access::Access;
 use crate::bind::BindDefaults;
 use crate::capability::QueueKind;
 use crate::context::Context;
-use crate::error::{CommandError, Error, Result};
+use crate::error::{Error, Result};
 use crate::queue::{Semaphores, Submission, Unsubmitted};
 use crate::resource::Texture;
 use crate::track::ResourceUse;
@@ -83,33 +82,12 @@ impl Recorder {
     /// }
     /// ```
     pub fn render(&mut self, target: &RenderTarget<'_>) -> Result<Pass<'_>> {
-        let commands = &mut *self.commands;
-        // SAFETY: the list's pin is held, and outlives the scope.
-        let attachments = unsafe { Attachments::new(commands.gpu, &commands.defaults, target) }?;
-        let (desc, size) = (target.desc(), attachments.size);
-        let interned = match &commands.target {
-            Some(known) if *known.desc() == desc => None,
-            _ => Some(commands.defaults.pipelines.target(&desc)?),
-        };
-        commands.reset_bindings();
-        commands.wait_for_windows(target.slots().map(|(_, texture)| texture))?;
-        commands.scope.request(&mut commands.encoder, attachments)?;
-        if let Some(interned) = interned {
-            commands.binder.set_target(commands.target.insert(interned));
-        }
-        commands.viewport.cover(size);
-        Ok(Pass::new(commands))
+        self.commands.begin_pass(target)
     }
 
     /// Returns another pass on the current target, which carries on from what the last one drew.
     pub fn next_pass(&mut self) -> Result<Pass<'_>> {
-        let commands = &mut *self.commands;
-        if !commands.scope.has_target() {
-            return Err(CommandError::NoAttachment.into());
-        }
-        commands.reset_bindings();
-        commands.viewport.cover(commands.scope.attachments.size);
-        Ok(Pass::new(commands))
+        self.commands.continue_pass()
     }
 
     /// Sends the commands to the GPU, after every upload so far, and presents what was acquired.
