@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use crate::cache::epoch::{Epoch, Pinned, Published};
 use crate::context::GpuId;
-use crate::desc::Slot;
+use crate::desc::{Format, Slot};
 use crate::error::{BindingError, ResourceError, Result};
 use crate::image::{SamplerState, View};
-use crate::layout::GroupLayout;
+use crate::layout::ViewSummary;
 use crate::limits::MAX_BINDINGS;
 use crate::memory::{RawSpan, Storage};
 use crate::resource::{BufferSlice, BufferState, Named, Texture, published_storage};
@@ -72,8 +72,11 @@ impl BoundSlice {
 pub(crate) enum Resource {
     #[default]
     None,
-    Texture(Pinned<View>),
+    Texture(Pinned<View>, ViewSummary),
+    /// An attachment of the current target.
+    Input(Pinned<View>),
     Buffer(BoundSlice),
+    Texels(BoundSlice, Format),
     /// Bytes in the recorder's uniform ring.
     Ring(RawSpan),
 }
@@ -84,17 +87,23 @@ impl Resource {
     #[inline]
     pub(crate) unsafe fn texture(gpu: GpuId, texture: &Texture) -> Result<Self> {
         // SAFETY: by the caller's promise.
-        Ok(Self::Texture(unsafe { texture.0.pinned(gpu)? }))
+        Ok(Self::Texture(unsafe { texture.0.pinned(gpu)? }, summary(texture)))
     }
 
     pub(super) fn name(&self) -> &str {
         match self {
             Self::None => "the sampler",
-            Self::Texture(view) => view.name(),
-            Self::Buffer(slice) => slice.buffer.name(),
+            Self::Texture(view, _) | Self::Input(view) => view.name(),
+            Self::Buffer(slice) | Self::Texels(slice, _) => slice.buffer.name(),
             Self::Ring(_) => "the uniform value",
         }
     }
+}
+
+#[inline(always)]
+pub(super) fn summary(texture: &Texture) -> ViewSummary {
+    let view = &texture.0.state;
+    ViewSummary::new(view.raw, view.features, view.sampled_layout, view.is_tracked)
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -142,12 +151,15 @@ impl Rebind {
     }
 }
 
+/// Binding numbers below this are found in an array, and the rest by a search.
+const DENSE_BINDINGS: usize = 64;
+
 /// What is bound to each slot of one group.
 #[derive(Default)]
 pub(super) struct Slots {
     /// By binding number.
     bindings: Vec<Bound>,
-    /// Array elements after the first, by binding number and element.
+    /// High numbers, and array elements after the first, by binding number and element.
     elements: Vec<((u32, u32), Bound)>,
 }
 
@@ -161,11 +173,10 @@ impl Slots {
 
     #[inline(always)]
     pub(super) fn get(&self, slot: Slot) -> &Bound {
-        let found = match slot.element_index() {
-            0 => self.bindings.get(slot.binding() as usize),
-            _ => self.element(slot).ok().map(|index| &self.elements[index].1),
-        };
-        found.unwrap_or(&Self::NOTHING)
+        match self.bindings.get(slot.binding() as usize) {
+            Some(bound) if slot.element_index() == 0 => bound,
+            _ => self.element(slot).map_or(&Self::NOTHING, |index| &self.elements[index].1),
+        }
     }
 
     /// Returns whether that changed anything.
@@ -184,7 +195,7 @@ impl Slots {
         if binding >= MAX_BINDINGS {
             return Err(BindingError::NoSuchSlot { slot }.into());
         }
-        if slot.element_index() == 0 {
+        if slot.element_index() == 0 && binding < DENSE_BINDINGS {
             self.bindings.resize(binding + 1, Self::NOTHING);
             return Ok(&mut self.bindings[binding]);
         }
@@ -195,14 +206,11 @@ impl Slots {
         Ok(&mut self.elements[index].1)
     }
 
-    /// The value in the uniform ring, if it is all that `group` needs, and is large enough.
+    /// The value in the uniform ring at `binding`, unless there are elements to check too.
     #[inline(always)]
-    pub(super) fn lone_uniform(&self, group: &GroupLayout) -> Option<RawSpan> {
-        let [need] = &group.needs[..] else { return None };
-        match self.get(need.slot).resource {
-            Resource::Ring(span) if span.size >= need.min_size.max(1) && !self.has_elements() => {
-                Some(span)
-            }
+    pub(super) fn uniform_value(&self, binding: u32) -> Option<RawSpan> {
+        match self.bindings.get(binding as usize)?.resource {
+            Resource::Ring(span) if !self.has_elements() => Some(span),
             _ => None,
         }
     }

@@ -12,6 +12,7 @@ use crate::device::Device;
 use crate::error::Result;
 use crate::image::Samplers;
 use crate::pipeline::PipelineCache;
+use crate::track::TableActivity;
 
 /// What all of a GPU's recorders bind with.
 pub(crate) struct BindDefaults {
@@ -22,6 +23,7 @@ pub(crate) struct BindDefaults {
     /// Has no groups, and the push constants of every layout.
     pub(crate) empty_layout: vk::PipelineLayout,
     pub(crate) pipelines: PipelineCache,
+    pub(super) tables: Arc<TableActivity>,
 }
 
 impl BindDefaults {
@@ -36,6 +38,7 @@ impl BindDefaults {
             samplers: Arc::new(Samplers::new(&context.device)),
             empty_layout: context.device.pipeline_layout(&[], &[])?.raw(),
             pipelines,
+            tables: Arc::clone(&context.tables),
         }))
     }
 

@@ -6,6 +6,7 @@ use ahash::AHashMap;
 use ash::vk;
 use smallvec::SmallVec;
 
+use super::texel_views::TexelViews;
 use crate::error::Result;
 use crate::layout::{Descriptor, PooledSet, SetLayout};
 
@@ -37,9 +38,13 @@ impl Drop for OwnedSet {
     }
 }
 
-/// A recorder's own sets, by [`SetLayout::index`]. They go back when its list is finished.
+/// A recorder's own sets and views. They go when its list is finished.
 #[derive(Default)]
-pub(crate) struct RecorderSets(Vec<Option<WrittenSets>>);
+pub(crate) struct RecorderSets {
+    /// By [`SetLayout::index`].
+    sets: Vec<Option<WrittenSets>>,
+    pub(super) views: TexelViews,
+}
 
 struct WrittenSets {
     layout: Arc<SetLayout>,
@@ -65,10 +70,10 @@ impl RecorderSets {
         layout: &Arc<SetLayout>,
         descriptors: &[Descriptor],
     ) -> Result<vk::DescriptorSet> {
-        if self.0.len() <= layout.index {
-            self.0.resize_with(layout.index + 1, || None);
+        if self.sets.len() <= layout.index {
+            self.sets.resize_with(layout.index + 1, || None);
         }
-        let written = self.0[layout.index].get_or_insert_with(|| WrittenSets::new(layout));
+        let written = self.sets[layout.index].get_or_insert_with(|| WrittenSets::new(layout));
         if !written.holds(written.latest, descriptors) {
             let hash = written.by_hash.hasher().hash_one(descriptors);
             written.latest = match written.by_hash.get(&hash) {

@@ -18,29 +18,29 @@ pub(super) struct Table<T> {
     slots: Vec<Option<(u64, T)>>,
     /// Oldest first, each with the epoch from which no list can be reading it.
     freed: VecDeque<(Epoch, u32)>,
-    pub(super) capacity: u32,
     holds: &'static str,
 }
 
 impl<T> Table<T> {
-    pub(super) fn new(holds: &'static str, capacity: u32) -> Self {
-        Self { slots: Vec::new(), freed: VecDeque::new(), capacity, holds }
+    pub(super) fn new(holds: &'static str) -> Self {
+        Self { slots: Vec::new(), freed: VecDeque::new(), holds }
     }
 
     pub(super) fn insert(
         &mut self,
         value: T,
+        capacity: u32,
         has_reached: impl Fn(Epoch) -> bool,
     ) -> Result<(TableKey, &T), BindingError> {
         static NEXT_GENERATION: AtomicU64 = AtomicU64::new(0);
         let index = match self.freed.pop_front_if(|(from, _)| has_reached(*from)) {
             Some((_, index)) => index,
-            None if self.slots.len() < self.capacity as usize => {
+            None if self.slots.len() < capacity as usize => {
                 self.slots.push(None);
                 self.slots.len() as u32 - 1
             }
             None => {
-                return Err(BindingError::TableFull { table: self.holds, capacity: self.capacity });
+                return Err(BindingError::TableFull { table: self.holds, capacity });
             }
         };
         let generation = NEXT_GENERATION.fetch_add(1, Ordering::Relaxed);
@@ -62,6 +62,15 @@ impl<T> Table<T> {
         Ok(self.slots[index as usize].take().map(|(_, value)| value))
     }
 
+    pub(super) fn get(&self, index: u32) -> Option<&T> {
+        Some(&self.slots.get(index as usize)?.as_ref()?.1)
+    }
+
+    /// How many slots have ever been taken.
+    pub(super) fn extent(&self) -> u32 {
+        self.slots.len() as u32
+    }
+
     pub(super) fn iter(&self) -> impl Iterator<Item = (u32, &T)> {
         (0..).zip(&self.slots).filter_map(|(index, slot)| Some((index, &slot.as_ref()?.1)))
     }
@@ -73,13 +82,13 @@ mod tests {
 
     #[test]
     fn a_freed_slot_waits_for_its_epoch_and_then_refuses_its_old_key() {
-        let mut table = Table::new("letters", 1);
-        let first = table.insert('a', |_| true).unwrap().0;
+        let mut table = Table::new("letters");
+        let first = table.insert('a', 1, |_| true).unwrap().0;
         table.remove(first, Epoch(5)).unwrap();
         let full = BindingError::TableFull { table: "letters", capacity: 1 };
-        assert_eq!(table.insert('b', |epoch| epoch <= Epoch(4)), Err(full));
+        assert_eq!(table.insert('b', 1, |epoch| epoch <= Epoch(4)), Err(full));
 
-        let second = table.insert('b', |epoch| epoch <= Epoch(5)).unwrap().0;
+        let second = table.insert('b', 1, |epoch| epoch <= Epoch(5)).unwrap().0;
         assert_eq!(table.check(second), Ok(0));
         assert_eq!(table.remove(first, Epoch(6)), Err(BindingError::StaleHandle { index: 0 }));
         assert_eq!(table.iter().collect::<Vec<_>>(), [(0, &'b')]);

@@ -1,46 +1,28 @@
-//! The descriptor sets behind the bindless tables, and what their slots hold.
+//! The descriptor sets behind the bindless tables, and which slots are taken.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ash::vk;
 
+use super::buffer_sets::BufferSets;
 use super::sets::OwnedSet;
+use super::table_member::Entered;
 use super::table_slots::{Table, TableKey};
+use crate::access::Access;
 use crate::cache::epoch::Epoch;
+use crate::collections::get_or_make;
 use crate::device::Device;
 use crate::error::Result;
-use crate::image::View;
-use crate::layout::{GroupKind, GroupLayout, SetLayout};
-use crate::memory::{BufferKind, Identity};
-use crate::resource::{BufferState, KeepAlive, Named};
+use crate::layout::{GroupKind, GroupLayout, SetLayout, TableArray, TableSet};
+use crate::resource::Named;
 use crate::shader::lock::{Mutex, Rank};
 use crate::track::{TableActivity, TableKind, TableUse};
 
-/// One of the three arrays.
-#[derive(Clone, Copy)]
-pub(super) enum TableArray {
-    Textures,
-    Samplers,
-    Buffers,
-}
-
-/// What a slot holds.
-pub(super) enum Member {
-    Texture(Arc<View>),
-    Sampler(vk::Sampler),
-    Buffer(Arc<BufferState>),
-}
-
-/// A member that knows that it is in a table, and is kept alive.
-struct Entered {
-    member: Member,
-    _alive: Option<KeepAlive>,
-}
-
 pub(crate) struct Tables {
-    /// Only slots that no list can be reading are ever written, so one set lasts.
-    texture_set: OwnedSet,
-    buffer_layout: Arc<SetLayout>,
+    /// By [`TableSet`]. Each is made when it is first needed.
+    layouts: [OnceLock<Arc<SetLayout>>; 3],
+    /// Only slots that no list can be reading are ever written, so one set of images lasts.
+    image_sets: [OnceLock<OwnedSet>; 2],
     contents: Mutex<Contents>,
     activity: Arc<TableActivity>,
     device: Device,
@@ -48,92 +30,71 @@ pub(crate) struct Tables {
 
 struct Contents {
     /// By [`TableArray`].
-    arrays: [Table<Entered>; 3],
-    /// Replaced whole when a member swaps its storage, since a list may be reading that slot.
-    buffer_set: Option<OwnedSet>,
-}
-
-impl Member {
-    fn array(&self) -> TableArray {
-        match self {
-            Self::Texture(_) => TableArray::Textures,
-            Self::Sampler(_) => TableArray::Samplers,
-            Self::Buffer(_) => TableArray::Buffers,
-        }
-    }
-
-    fn identity(&self) -> Option<&Identity> {
-        match self {
-            Self::Texture(view) => Some(&view.image.identity),
-            Self::Sampler(_) => None,
-            Self::Buffer(buffer) => Some(&buffer.identity),
-        }
-    }
-
-    pub(super) fn is_tracked(&self) -> bool {
-        match self {
-            Self::Texture(view) => view.is_tracked,
-            Self::Sampler(_) => false,
-            Self::Buffer(buffer) => buffer.with_current(|it| it.kind == BufferKind::Storage),
-        }
-    }
-}
-
-impl Drop for Entered {
-    fn drop(&mut self) {
-        self.member.identity().into_iter().for_each(Identity::leave_table);
-    }
+    arrays: [Table<Entered>; 5],
+    buffer_sets: BufferSets,
 }
 
 impl Tables {
     pub(super) fn new(device: &Device, activity: &Arc<TableActivity>) -> Result<Self> {
-        let textures = device.layouts().table_layout(GroupKind::TextureTable)?;
-        let buffer_layout = device.layouts().table_layout(GroupKind::BufferTable)?;
-        let arrays = [
-            Table::new("textures", textures.shape.entries[0].count),
-            Table::new("samplers", textures.shape.entries[1].count),
-            Table::new("buffers", buffer_layout.shape.entries[0].count),
-        ];
-        Ok(Self {
-            texture_set: OwnedSet::new(&textures)?,
-            buffer_layout,
-            contents: Mutex::new(Rank::BindlessTables, Contents { arrays, buffer_set: None }),
+        let arrays = TableArray::ALL.map(|array| Table::new(array.name()));
+        let contents = Contents { arrays, buffer_sets: BufferSets::default() };
+        let tables = Self {
+            layouts: Default::default(),
+            image_sets: Default::default(),
+            contents: Mutex::new(Rank::BindlessTables, contents),
             activity: Arc::clone(activity),
             device: device.clone(),
-        })
+        };
+        tables.image_set(TableSet::Textures)?;
+        Ok(tables)
     }
 
-    /// `member` is of this device, and lives as long as `alive`.
-    pub(super) fn insert(&self, member: Member, alive: Option<KeepAlive>) -> Result<TableKey> {
-        member.identity().into_iter().for_each(Identity::enter_table);
-        let Contents { arrays, buffer_set } = &mut *self.contents.lock();
-        let (array, epochs) = (&mut arrays[member.array() as usize], self.device.epochs());
-        let (key, entered) =
-            array.insert(Entered { member, _alive: alive }, |it| epochs.has_reached(it))?;
-        let set = match entered.member {
-            Member::Buffer(_) => buffer_set.as_ref(),
-            Member::Texture(_) | Member::Sampler(_) => Some(&self.texture_set),
-        };
-        if let Some(set) = set {
-            // SAFETY: the tables are locked, and no list reads a slot that was free.
-            unsafe { self.write(set, key.index, &entered.member) };
+    fn layout(&self, set: TableSet) -> Result<&Arc<SetLayout>> {
+        get_or_make(&self.layouts[set as usize], || self.device.layouts().table_layout(set))
+    }
+
+    /// `None` for the buffers, which have several.
+    fn image_set(&self, set: TableSet) -> Result<Option<vk::DescriptorSet>> {
+        let Some(cell) = self.image_sets.get(set as usize) else { return Ok(None) };
+        Ok(Some(get_or_make(cell, || OwnedSet::new(self.layout(set)?))?.raw()))
+    }
+
+    pub(super) fn capacity(&self, array: TableArray) -> Result<u32> {
+        self.device.capabilities().require(&[array.capability()])?;
+        Ok(self.layout(array.set())?.shape.entries[array.binding() as usize].count)
+    }
+
+    /// `entered` is of this device.
+    pub(super) fn insert(&self, entered: Entered) -> Result<TableKey> {
+        let (array, epochs) = (entered.member.array(), self.device.epochs());
+        let (capacity, image_set) = (self.capacity(array)?, self.image_set(array.set())?);
+        let Contents { arrays, buffer_sets } = &mut *self.contents.lock();
+        let (key, Entered { member, .. }) =
+            arrays[array as usize].insert(entered, capacity, |it| epochs.has_reached(it))?;
+        // SAFETY: the tables are locked, and no list reads a slot that was free.
+        unsafe {
+            match image_set {
+                Some(set) => member.write(&self.device, set, key.index),
+                None => buffer_sets.insert(&self.device, key.index, member),
+            }
         }
         Ok(key)
     }
 
-    /// Returns whether the member was tracked.
-    pub(super) fn remove(&self, array: TableArray, key: TableKey) -> Result<bool> {
+    pub(super) fn remove(&self, array: TableArray, key: TableKey) -> Result<Option<Entered>> {
         let now = self.device.epochs().now();
-        let old = self.contents.lock().arrays[array as usize].remove(key, now)?;
-        Ok(old.is_some_and(|old| old.member.is_tracked()))
+        let Contents { arrays, buffer_sets } = &mut *self.contents.lock();
+        let old = arrays[array as usize].remove(key, now)?;
+        if let Some(buffer) = old.as_ref().and_then(|old| old.member.buffer()) {
+            buffer_sets.remove(buffer, key.index);
+            // The list must not grow for a table that is never bound.
+            self.activity.take_moved_buffers(|buffer| buffer_sets.note_moved(buffer));
+        }
+        Ok(old)
     }
 
     pub(super) fn index(&self, array: TableArray, key: TableKey) -> Result<u32> {
         Ok(self.contents.lock().arrays[array as usize].check(key)?)
-    }
-
-    pub(super) fn capacity(&self, array: TableArray) -> u32 {
-        self.contents.lock().arrays[array as usize].capacity
     }
 
     /// The set for a table `group`, for a list whose pin ends at `pin_end`, and the use to track.
@@ -142,62 +103,20 @@ impl Tables {
         group: &GroupLayout,
         pin_end: Epoch,
     ) -> Result<(vk::DescriptorSet, Option<TableUse>)> {
-        let (first, version) = (&group.needs[0], self.activity.version());
-        // Until a tracked resource enters a table, reading one needs no barrier.
-        let is_tracked = first.access.writes() || version > 0 && first.slot.binding() == 0;
-        let used = |kind, access| is_tracked.then_some(TableUse { kind, access, version });
-        if group.set.shape.kind == GroupKind::TextureTable {
-            return Ok((self.texture_set.raw(), used(TableKind::Textures, first.access)));
+        let is_tracked = |array| !matches!(array, TableArray::Samplers | TableArray::StorageImages);
+        let needs = group.needs.iter().filter(|need| need.table.is_some_and(is_tracked));
+        let access = needs.map(|need| need.access).reduce(Access::union);
+        if let GroupKind::Table(set) = group.set.shape.kind
+            && let Some(set) = self.image_set(set)?
+        {
+            return Ok((set, access.and_then(|it| self.activity.use_of(TableKind::Textures, it))));
         }
+        let used = access.and_then(|it| self.activity.use_of(TableKind::Buffers, it.of_buffer()));
         self.activity.use_buffers_until(pin_end);
-        Ok((self.buffer_set()?, used(TableKind::Buffers, first.access.of_buffer())))
-    }
-
-    fn buffer_set(&self) -> Result<vk::DescriptorSet> {
-        let Contents { arrays, buffer_set } = &mut *self.contents.lock();
-        if self.activity.take_moved_buffers() {
-            self.device.epochs().retire(buffer_set.take());
-        }
-        if let Some(set) = buffer_set {
-            return Ok(set.raw());
-        }
-        let set = OwnedSet::new(&self.buffer_layout)?;
-        for (index, entered) in arrays[TableArray::Buffers as usize].iter() {
-            // SAFETY: nothing has bound the set.
-            unsafe { self.write(&set, index, &entered.member) };
-        }
-        Ok(buffer_set.insert(set).raw())
-    }
-
-    /// # Safety
-    /// `set` has the member's array, no other thread is writing it, and no list reads this slot.
-    unsafe fn write(&self, set: &OwnedSet, index: u32, member: &Member) {
-        use vk::DescriptorType as Type;
-        let write = vk::WriteDescriptorSet::default().dst_set(set.raw()).dst_array_element(index);
-        let send = |write: vk::WriteDescriptorSet<'_>| {
-            // SAFETY: by the caller's promise, and the binding is update-after-bind.
-            unsafe { self.device.raw().update_descriptor_sets(&[write], &[]) }
-        };
-        let info = vk::DescriptorImageInfo::default();
-        match member {
-            Member::Texture(view) => {
-                let image = [info.image_view(view.raw).image_layout(view.sampled_layout)];
-                send(write.descriptor_type(Type::SAMPLED_IMAGE).image_info(&image));
-            }
-            Member::Sampler(sampler) => {
-                let image = [info.sampler(*sampler)];
-                send(write.dst_binding(1).descriptor_type(Type::SAMPLER).image_info(&image));
-            }
-            Member::Buffer(state) => state.with_current(|storage| {
-                let span = storage.span();
-                let largest = self.device.capabilities().limits().max_storage_buffer_range;
-                // Even an empty buffer has a block behind it, and a descriptor cannot be empty.
-                let range = span.size.clamp(1, largest.into());
-                let buffer =
-                    [vk::DescriptorBufferInfo { buffer: span.buffer, offset: span.offset, range }];
-                send(write.descriptor_type(Type::STORAGE_BUFFER).buffer_info(&buffer));
-            }),
-        }
+        let Contents { arrays, buffer_sets } = &mut *self.contents.lock();
+        self.activity.take_moved_buffers(|buffer| buffer_sets.note_moved(buffer));
+        let members = &arrays[TableArray::Buffers as usize];
+        Ok((buffer_sets.current(&self.device, &group.set, members, pin_end)?, used))
     }
 }
 

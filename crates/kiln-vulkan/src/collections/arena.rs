@@ -4,7 +4,7 @@
 //! and a draw spends longer on misses in the address and data caches than on all its work.
 
 use std::mem::MaybeUninit;
-use std::ops::Deref;
+use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
 use std::sync::Arc;
 
@@ -79,6 +79,14 @@ impl<T> Deref for ArenaBox<T> {
     fn deref(&self) -> &T {
         // SAFETY: the place holds the value until this is dropped.
         unsafe { self.place.as_ref() }
+    }
+}
+
+impl<T> DerefMut for ArenaBox<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut T {
+        // SAFETY: the place holds the value, which belongs to this box alone.
+        unsafe { self.place.as_mut() }
     }
 }
 

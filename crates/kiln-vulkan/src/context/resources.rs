@@ -8,7 +8,7 @@ use crate::cache::epoch::Published;
 use crate::collections::Arena;
 use crate::device::Device;
 use crate::error::Result;
-use crate::memory::{Memory, Storage};
+use crate::memory::{Memory, RawSpan, Storage};
 use crate::track::TableActivity;
 use crate::transfer::{StagingSizes, Transfers};
 
@@ -44,6 +44,24 @@ impl Context {
             storage_pointers: Arc::default(),
             device: device.clone(),
         }))
+    }
+
+    /// Tells recorders that what needs barriers has entered or left a table.
+    pub(crate) fn announce_table_members(&self) {
+        self.tables.note_new_members();
+        self.changes.announce();
+    }
+
+    /// The address of `span`, in `storage`, which shaders may follow from now on.
+    pub(crate) fn address_in(&self, storage: &Storage, span: RawSpan) -> Result<u64> {
+        // SAFETY: the storage is borrowed.
+        let address = unsafe { span.address(&self.device) }?;
+        // Another resource may have a heap buffer's memory, so its uses must be declared.
+        if storage.heap_slice.is_none() && storage.identity.note_addressed() && storage.is_tracked()
+        {
+            self.announce_table_members();
+        }
+        Ok(address)
     }
 
     #[inline]

@@ -1,14 +1,16 @@
 //! Mistakes in binding resources.
 
 use crate::desc::Slot;
-use crate::limits::{MAX_BINDINGS, MAX_GROUPS};
+use crate::limits::MAX_BINDINGS;
 
 /// Why a resource could not be bound, or a draw could not use what was.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum BindingError {
     /// No program can have this slot.
-    #[error("there is no {slot}; groups are below {MAX_GROUPS}, and bindings below {MAX_BINDINGS}")]
+    #[error(
+        "there is no {slot}; use a group that the device has, and a binding below {MAX_BINDINGS}"
+    )]
     NoSuchSlot {
         /// The slot.
         slot: Slot,
@@ -61,5 +63,24 @@ pub enum BindingError {
         table: &'static str,
         /// Its size.
         capacity: u32,
+    },
+    /// A program has the table of storage images, and none of them has been declared.
+    #[error(
+        "`{name}` at {slot} is the table of storage images; say which of them the command reaches \
+         with `use_resources`"
+    )]
+    UndeclaredImages {
+        /// What the shader calls the array.
+        name: String,
+        /// Where it is declared.
+        slot: Slot,
+    },
+    /// A set fills a group that has an input attachment.
+    #[error(
+        "{slot} is an input attachment, so a set cannot fill its group; bind its other slots singly"
+    )]
+    InputInSet {
+        /// The attachment's slot.
+        slot: Slot,
     },
 }

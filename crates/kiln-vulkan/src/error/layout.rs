@@ -1,6 +1,6 @@
 //! Bindings that no layout can hold.
 
-use crate::desc::Slot;
+use crate::desc::{ShaderStage, Slot};
 use crate::limits::{MAX_BINDINGS, MAX_GROUPS};
 
 /// Why a program's bindings have no layout.
@@ -15,10 +15,10 @@ pub enum LayoutError {
         /// Where it is.
         slot: Slot,
     },
-    /// A group with an unsized array is not one of the bindless tables.
+    /// An unsized array is of a kind that has no bindless table.
     #[error(
-        "`{name}` at {slot} does not fit a bindless table; a table has a group above 0 to itself, \
-         with unsized arrays of textures at binding 0 and samplers at 1, or of storage buffers at 0"
+        "`{name}` at {slot} does not fit a bindless table; give the array a length, or make it of \
+         textures, samplers, storage images or storage buffers"
     )]
     NotATable {
         /// The binding's name.
@@ -51,5 +51,27 @@ pub enum LayoutError {
         count: u64,
         /// How many the device allows.
         limit: u32,
+    },
+    /// A binding is in a group for which an engine has given no set layout.
+    #[error("`{name}` is at {slot}, and only {groups} set layouts were given")]
+    NoSuchGroup {
+        /// The binding's name.
+        name: String,
+        /// Where it is.
+        slot: Slot,
+        /// How many set layouts there are.
+        groups: u32,
+    },
+    /// A stage reads push constants that the chosen ranges do not give it.
+    #[error(
+        "the {stage} stage reads {needed} bytes of push constants, and its range ends at {given}"
+    )]
+    ConstantsOutOfRange {
+        /// The stage.
+        stage: ShaderStage,
+        /// Where its constants end.
+        needed: u32,
+        /// Where its range ends, or 0 if it has none.
+        given: u32,
     },
 }

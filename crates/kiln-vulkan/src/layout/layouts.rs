@@ -1,5 +1,6 @@
 //! Every layout of a device, shared wherever two are equal.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -7,17 +8,22 @@ use ahash::AHashMap;
 use ash::vk;
 
 use super::descriptor_pools::PoolSource;
-use super::need::DescriptorNeed;
-use super::pipeline_layout::{GroupLayout, Handles, PipelineLayout};
+use super::device_limits::check_constants;
+use super::need::{DescriptorNeed, slot_of};
+use super::pipeline_layout::{ADDRESSES, GroupLayout, Handles, PipelineLayout, push_stages};
 use super::plan::{GroupKind, SetShape, plan};
 use super::set_layout::{SetLayout, is_supported};
+use super::spirv;
+use super::table::{TableArray, TableSet, place_of};
 use super::ycbcr::YcbcrSampler;
+use crate::access::Access;
 use crate::capability::Capability;
 use crate::collections::Trim;
-use crate::desc::{Binding, BindingCount, Slot, YcbcrConversion};
+use crate::desc::{Binding, Slot, YcbcrConversion};
 use crate::error::{LayoutError, Result};
 use crate::physical::Capabilities;
 use crate::shader::lock::{Mutex, Rank};
+use crate::shader::{Module, ShaderProgram};
 
 /// It keeps what it makes, so addresses are stable for the device's life.
 pub(crate) struct Layouts {
@@ -28,7 +34,9 @@ pub(crate) struct Layouts {
     source: Arc<PoolSource>,
 }
 
-type LayoutKey = (Vec<Binding>, Vec<(Slot, YcbcrConversion)>);
+type LayoutKey = (Vec<Binding>, Vec<(Slot, YcbcrConversion)>, Option<Access>);
+/// Set layouts, and the stages, offset and size of each push-constant range.
+type HandlesKey = (Vec<vk::DescriptorSetLayout>, Vec<(vk::ShaderStageFlags, u32, u32)>);
 
 #[derive(Default)]
 struct Made {
@@ -36,7 +44,9 @@ struct Made {
     /// By the shape that was asked for. A table may have had to be smaller.
     sets: AHashMap<SetShape, Arc<SetLayout>>,
     groups: AHashMap<(usize, Vec<DescriptorNeed>), Arc<GroupLayout>>,
-    handles: AHashMap<Vec<vk::DescriptorSetLayout>, Handles>,
+    handles: AHashMap<HandlesKey, Handles>,
+    /// Which table set each group holds.
+    tables: AHashMap<vk::PipelineLayout, Vec<Option<TableSet>>>,
     pipelines: AHashMap<LayoutKey, Arc<PipelineLayout>>,
 }
 
@@ -56,48 +66,121 @@ impl Layouts {
         }
     }
 
-    /// The layout for a program's `bindings`, with the conversions of its YCbCr textures.
+    /// The layout for `shader`, with the conversions of its YCbCr textures.
+    pub(crate) fn program_layout(
+        &self,
+        shader: &ShaderProgram,
+        ycbcr: &[(Slot, YcbcrConversion)],
+    ) -> Result<Arc<PipelineLayout>> {
+        check_constants(shader, &self.constants())?;
+        self.layout(shader.bindings(), ycbcr, spirv::address_use(shader.modules()))
+    }
+
+    /// The layout for some `bindings` alone.
     pub(crate) fn pipeline_layout(
         &self,
         bindings: &[Binding],
         ycbcr: &[(Slot, YcbcrConversion)],
     ) -> Result<Arc<PipelineLayout>> {
+        self.layout(bindings, ycbcr, None)
+    }
+
+    /// A layout of an engine's own `sets`, and its own push `constants` or else Kiln's.
+    ///
+    /// # Safety
+    /// Together they are valid for a layout of this device. The sets outlive the device, and hold
+    /// what `shader` declares. No recorder is given a pipeline with this layout.
+    pub(crate) unsafe fn engine_layout(
+        &self,
+        shader: &ShaderProgram,
+        sets: &[vk::DescriptorSetLayout],
+        constants: Option<&[vk::PushConstantRange]>,
+    ) -> Result<Arc<PipelineLayout>> {
+        let (bindings, own_constants) = (shader.bindings().to_vec(), self.constants());
+        if let Some(beyond) = bindings.iter().find(|it| it.group as usize >= sets.len()) {
+            let (name, slot) = (beyond.name().into(), slot_of(beyond));
+            return Err(LayoutError::NoSuchGroup { name, slot, groups: sets.len() as u32 }.into());
+        }
+        let constants = constants.unwrap_or(&own_constants);
+        check_constants(shader, constants)?;
+        let handles = self.handles(&mut self.made.lock(), sets, constants, None)?;
+        let (groups, raw_groups) = (Vec::new(), sets.to_vec());
+        let layout =
+            PipelineLayout { handles, groups, needed: 0, addresses: None, raw_groups, bindings };
+        Ok(layout.into())
+    }
+
+    /// The code of `module`, with each unsized array where `layout` has its table.
+    pub(crate) fn relocate<'a>(
+        &self,
+        layout: vk::PipelineLayout,
+        module: &'a Module,
+    ) -> Cow<'a, [u32]> {
+        let tables = self.made.lock().tables.get(&layout).cloned().unwrap_or_default();
+        let moves: Vec<_> = (module.reflection().bindings.iter())
+            .map(|binding| [(binding.group, binding.binding), place_of(binding, &tables)])
+            .filter(|[from, to]| from != to)
+            .collect();
+        spirv::relocated(module.words(), &moves)
+    }
+
+    fn layout(
+        &self,
+        bindings: &[Binding],
+        ycbcr: &[(Slot, YcbcrConversion)],
+        addresses: Option<Access>,
+    ) -> Result<Arc<PipelineLayout>> {
         let mut bindings = bindings.to_vec();
         bindings.sort_by_key(|binding| (binding.group, binding.binding));
-        let key = (bindings, ycbcr.to_vec());
+        let key = (bindings, ycbcr.to_vec(), addresses);
         let made = &mut *self.made.lock();
         if let Some(layout) = made.pipelines.get(&key) {
             return Ok(Arc::clone(layout));
         }
         let bindings = key.0.clone();
-        if bindings.iter().any(|binding| binding.count == BindingCount::Unsized) {
-            self.capabilities.require(&[Capability::Bindless])?;
+        for array in bindings.iter().filter_map(TableArray::of) {
+            self.capabilities.require(&[array.capability()])?;
         }
         let mut groups = Vec::new();
-        for (group, shape) in (0..).zip(plan(&bindings, ycbcr, &self.capabilities)?) {
+        for (shape, members) in plan(&bindings, ycbcr, &self.capabilities)? {
             let set = self.set_layout(made, shape)?;
-            groups.push(self.group_layout(
-                made,
-                set,
-                bindings.iter().filter(|b| b.group == group),
-            )?);
+            groups.push(self.group_layout(made, set, &members, ycbcr)?);
         }
-        let needed = groups.iter().rfold(0, |bits, it| bits << 1 | u8::from(!it.needs.is_empty()));
-        let layout =
-            PipelineLayout { handles: self.handles(made, &groups)?, groups, needed, bindings };
+        let raw_groups: Vec<_> = groups.iter().map(|group| group.set.raw).collect();
+        let first = groups.first().map(|group| &*group.set);
+        let handles = self.handles(made, &raw_groups, &self.constants(), first)?;
+        let table_in = |group: &Arc<GroupLayout>| match group.set.shape.kind {
+            GroupKind::Table(set) => Some(set),
+            _ => None,
+        };
+        made.tables.insert(handles.layout, groups.iter().map(table_in).collect());
+
+        let mut needed =
+            groups.iter().rfold(0, |all, it| all << 1 | u64::from(!it.needs.is_empty()));
+        if let Some(access) = addresses {
+            needed |= ADDRESSES;
+            self.note_table_use(access);
+        }
+        let layout = PipelineLayout { handles, groups, needed, addresses, raw_groups, bindings };
         Ok(Arc::clone(made.pipelines.entry(key).or_insert(layout.into())))
     }
 
-    pub(crate) fn table_layout(&self, kind: GroupKind) -> Result<Arc<SetLayout>> {
+    fn constants(&self) -> [vk::PushConstantRange; 1] {
+        let (stage_flags, size) =
+            (push_stages(&self.capabilities), self.capabilities.push_constant_size());
+        [vk::PushConstantRange { stage_flags, offset: 0, size }]
+    }
+
+    pub(crate) fn table_layout(&self, set: TableSet) -> Result<Arc<SetLayout>> {
         self.capabilities.require(&[Capability::Bindless])?;
-        self.set_layout(&mut self.made.lock(), SetShape::table(kind, &self.capabilities))
+        self.set_layout(&mut self.made.lock(), SetShape::table(set, &self.capabilities))
     }
 
     pub(crate) fn ycbcr_sampler(&self, conversion: YcbcrConversion) -> Result<YcbcrSampler> {
         self.ycbcr_sampler_in(&mut self.made.lock(), conversion)
     }
 
-    /// Whether any program so far may, in a draw, write the buffers of a table.
+    /// Whether any program so far may, in a draw, write buffers through a table or an address.
     pub(crate) fn has_writable_table(&self) -> bool {
         self.has_writable_table.load(Relaxed)
     }
@@ -107,24 +190,26 @@ impl Layouts {
         self.made.lock().sets.values().for_each(|set| set.pools.trim(trim));
     }
 
-    fn group_layout<'a>(
+    fn note_table_use(&self, access: Access) {
+        if access.writes() && access.stages != vk::PipelineStageFlags2::COMPUTE_SHADER {
+            self.has_writable_table.store(true, Relaxed);
+        }
+    }
+
+    fn group_layout(
         &self,
         made: &mut Made,
         set: Arc<SetLayout>,
-        members: impl Iterator<Item = &'a Binding>,
+        members: &[&Binding],
+        ycbcr: &[(Slot, YcbcrConversion)],
     ) -> Result<Arc<GroupLayout>> {
-        let mut needs = Vec::new();
-        for binding in members {
-            let entries = set.shape.entries.iter().filter(|entry| entry.binding == binding.binding);
-            for need in entries.flat_map(|entry| DescriptorNeed::all_of(binding, entry)) {
-                needs.push(need?);
-            }
-        }
-        let draws_write = |need: &DescriptorNeed| {
-            need.access.writes() && need.access.stages != vk::PipelineStageFlags2::COMPUTE_SHADER
+        let needs_of = |&binding| {
+            let conversion = ycbcr.iter().find(|it| it.0 == slot_of(binding)).map(|it| it.1);
+            DescriptorNeed::all_of(binding, conversion)
         };
-        if set.shape.kind.is_table() && needs.iter().any(draws_write) {
-            self.has_writable_table.store(true, Relaxed);
+        let needs: Vec<_> = members.iter().flat_map(needs_of).collect::<Result<_, _>>()?;
+        for need in needs.iter().filter(|need| need.table == Some(TableArray::Buffers)) {
+            self.note_table_use(need.access);
         }
         let group = made.groups.entry((set.index, needs.clone()));
         Ok(Arc::clone(group.or_insert_with(|| Arc::new(GroupLayout { set, needs }))))
@@ -152,11 +237,14 @@ impl Layouts {
             let is_small = count <= limit.into() && !shape.kind.is_table();
             if is_small || is_supported(&self.source.device, &shape, samplers) {
                 return Ok(shape);
-            } else if !shape.kind.is_table() || shape.entries[0].count == 1 {
-                let resources = "descriptors in one group";
-                return Err(LayoutError::TooMany { resources, count, limit }.into());
             }
-            shape.entries[0].count /= 2;
+            match shape.entries.iter_mut().rev().max_by_key(|entry| entry.count) {
+                Some(largest) if shape.kind.is_table() && largest.count > 1 => largest.count /= 2,
+                _ => {
+                    let resources = "descriptors in one group";
+                    return Err(LayoutError::TooMany { resources, count, limit }.into());
+                }
+            }
         }
     }
 
@@ -169,21 +257,25 @@ impl Layouts {
         Ok(*made.ycbcr.entry(desc).or_insert(sampler))
     }
 
-    fn handles(&self, made: &mut Made, groups: &[Arc<GroupLayout>]) -> Result<Handles> {
-        let sets: Vec<_> = groups.iter().map(|group| group.set.raw).collect();
-        if let Some(&handles) = made.handles.get(&sets) {
+    fn handles(
+        &self,
+        made: &mut Made,
+        sets: &[vk::DescriptorSetLayout],
+        constants: &[vk::PushConstantRange],
+        first: Option<&SetLayout>,
+    ) -> Result<Handles> {
+        let ranges = constants.iter().map(|range| (range.stage_flags, range.offset, range.size));
+        let key = (sets.to_vec(), ranges.collect());
+        if let Some(&handles) = made.handles.get(&key) {
             return Ok(handles);
         }
-        let (device, constants) = (&self.source.device, self.capabilities.push_constant_size());
-        let mut handles = Handles::default();
-        if let Err(error) =
-            handles.create(device, constants, &sets, groups.first().map(|it| &*it.set))
-        {
+        let (device, mut handles) = (&self.source.device, Handles::default());
+        if let Err(error) = handles.create(device, constants, sets, first) {
             // SAFETY: nothing else has seen the handles.
             unsafe { handles.destroy(device) };
             return Err(error);
         }
-        Ok(*made.handles.entry(sets).or_insert(handles))
+        Ok(*made.handles.entry(key).or_insert(handles))
     }
 
     /// # Safety

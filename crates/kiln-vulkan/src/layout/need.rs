@@ -1,95 +1,46 @@
-//! What a binding needs of a resource, as bits that one comparison checks.
+//! What a binding needs of a resource.
 
-use ash::vk;
+use ash::vk::{self, DescriptorType as Type};
 
-use super::plan::{SetEntry, length_of, slot_of, unknown_kind};
+use super::table::TableArray;
+use super::view_features::ViewFeatures;
 use crate::access::Access;
 use crate::desc::{
-    Binding, BindingKind, Format, SampleKind, ScalarKind, Slot, TextureDimension, YcbcrConversion,
+    Binding, BindingCount, BindingKind, Format, SampleKind, ScalarKind, Slot, TextureDimension,
+    YcbcrConversion,
 };
 use crate::error::LayoutError;
 
-bitflags::bitflags! {
-    /// Facts about a texture. It fits a binding if it has all that the binding needs.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub(crate) struct ViewFeatures: u32 {
-        const D1 = 1 << 0;
-        const D2 = 1 << 1;
-        const D2_ARRAY = 1 << 2;
-        const CUBE = 1 << 3;
-        const CUBE_ARRAY = 1 << 4;
-        const D3 = 1 << 5;
-        const FLOAT = 1 << 6;
-        const DEPTH = 1 << 7;
-        const SINT = 1 << 8;
-        const UINT = 1 << 9;
-        const SINGLE_SAMPLE = 1 << 10;
-        const MULTISAMPLED = 1 << 11;
-        const SAMPLED = 1 << 12;
-        const STORAGE = 1 << 13;
-        const YCBCR = 1 << 14;
-        const FILTERABLE = 1 << 15;
-        /// A storage image that declares no format can read it.
-        const FORMATLESS_READS = 1 << 16;
-        const FORMATLESS_WRITES = 1 << 17;
-        /// Any sampled use needs no barrier and no closer look. Only a [`ViewSummary`] has it.
-        const PLAIN = 1 << 31;
+pub(super) fn slot_of(binding: &Binding) -> Slot {
+    Slot::new(binding.group, binding.binding)
+}
+
+pub(super) fn length_of(binding: &Binding) -> u32 {
+    match binding.count {
+        BindingCount::One => 1,
+        BindingCount::Array(length) => length,
+        BindingCount::Unsized => 0,
     }
 }
 
-impl ViewFeatures {
-    pub(crate) fn shaped(dimension: TextureDimension, multisampled: bool) -> Self {
-        let samples = if multisampled { Self::MULTISAMPLED } else { Self::SINGLE_SAMPLE };
-        samples
-            | match dimension {
-                TextureDimension::D1 => Self::D1,
-                TextureDimension::D2 => Self::D2,
-                TextureDimension::D2Array => Self::D2_ARRAY,
-                TextureDimension::Cube => Self::CUBE,
-                TextureDimension::CubeArray => Self::CUBE_ARRAY,
-                TextureDimension::D3 => Self::D3,
-            }
-    }
-
-    pub(crate) fn names(self) -> String {
-        self.iter_names()
-            .map(|(name, _)| name.to_lowercase().replace("formatless_", "formatless "))
-            .collect::<Vec<_>>()
-            .join(" and ")
-    }
-
-    /// Depth reads as a float too.
-    pub(crate) fn yielding(sample: SampleKind) -> Self {
-        match sample {
-            SampleKind::Float => Self::FLOAT,
-            SampleKind::Depth => Self::FLOAT | Self::DEPTH,
-            SampleKind::Sint => Self::SINT,
-            SampleKind::Uint => Self::UINT,
-        }
-    }
+pub(super) fn unknown_kind(binding: &Binding) -> LayoutError {
+    LayoutError::UnknownKind { name: binding.name().into(), slot: slot_of(binding) }
 }
 
-/// All that sampling a texture usually needs. Its handle holds a copy, so that binding it follows
-/// no pointer.
-#[derive(Clone, Copy, PartialEq)]
-#[allow(dead_code, reason = "textures are about to hold one")]
-pub(crate) struct ViewSummary {
-    pub(crate) raw: vk::ImageView,
-    pub(crate) features: ViewFeatures,
-    pub(crate) sampled_layout: vk::ImageLayout,
-}
-
-impl ViewSummary {
-    #[allow(dead_code, reason = "textures are about to hold one")]
-    pub(crate) fn new(
-        raw: vk::ImageView,
-        mut features: ViewFeatures,
-        sampled_layout: vk::ImageLayout,
-        is_tracked: bool,
-    ) -> Self {
-        features.set(ViewFeatures::PLAIN, !is_tracked && !features.contains(ViewFeatures::YCBCR));
-        Self { raw, features, sampled_layout }
-    }
+pub(super) fn descriptor_type(kind: BindingKind) -> Option<Type> {
+    Some(match kind {
+        BindingKind::UniformBuffer => Type::UNIFORM_BUFFER,
+        BindingKind::StorageBuffer { .. } => Type::STORAGE_BUFFER,
+        BindingKind::Texture { .. } => Type::SAMPLED_IMAGE,
+        BindingKind::CombinedTexture { .. } => Type::COMBINED_IMAGE_SAMPLER,
+        BindingKind::StorageImage { .. } => Type::STORAGE_IMAGE,
+        BindingKind::Sampler { .. } => Type::SAMPLER,
+        BindingKind::TexelBuffer { .. } => Type::UNIFORM_TEXEL_BUFFER,
+        BindingKind::StorageTexelBuffer { .. } => Type::STORAGE_TEXEL_BUFFER,
+        BindingKind::InputAttachment { .. } => Type::INPUT_ATTACHMENT,
+        BindingKind::AccelerationStructure => Type::ACCELERATION_STRUCTURE_KHR,
+        _ => return None,
+    })
 }
 
 /// What kind of resource fills a descriptor.
@@ -101,6 +52,18 @@ pub(crate) enum DescriptorKind {
     CombinedImage,
     /// With whether it compares depths, unless the shader uses it in both ways.
     Sampler(Option<bool>),
+    TexelBuffer(TexelNeed),
+    InputAttachment,
+    Structure,
+}
+
+/// How a shader sees a texel buffer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct TexelNeed {
+    pub(crate) sample: SampleKind,
+    pub(crate) format: Option<Format>,
+    /// What the device must be able to do with the format, beyond making a view.
+    pub(crate) features: vk::FormatFeatureFlags2,
 }
 
 /// One way in which a shader sees an image.
@@ -120,19 +83,23 @@ pub(crate) struct DescriptorNeed {
     pub(crate) access: Access,
     /// Those of the first of `images`.
     pub(crate) features: ViewFeatures,
+    /// A [`ViewSummary`](super::ViewSummary) that has these is all that the descriptor needs.
+    pub(crate) plain: ViewFeatures,
     /// An image must fit one of these.
     pub(crate) images: Vec<ImageNeed>,
     pub(crate) ycbcr: Option<YcbcrConversion>,
     pub(crate) min_size: u64,
+    /// Set if it stands for a whole table.
+    pub(crate) table: Option<TableArray>,
 }
 
 impl DescriptorNeed {
     /// One for each element of `binding`, and one for the whole of an unsized array.
     pub(super) fn all_of(
         binding: &Binding,
-        entry: &SetEntry,
+        ycbcr: Option<YcbcrConversion>,
     ) -> impl Iterator<Item = Result<Self, LayoutError>> {
-        (0..length_of(binding).max(1)).map(|element| Self::new(binding, element, entry.ycbcr))
+        (0..length_of(binding).max(1)).map(move |element| Self::new(binding, element, ycbcr))
     }
 
     fn new(
@@ -146,6 +113,7 @@ impl DescriptorNeed {
                 kind,
                 BindingKind::StorageBuffer { writable: true }
                     | BindingKind::StorageImage { writable: true, .. }
+                    | BindingKind::StorageTexelBuffer { writable: true, .. }
             )
         });
         let storage = if writes { Access::storage_write } else { Access::storage_read };
@@ -159,18 +127,36 @@ impl DescriptorNeed {
                 let compares = kinds().all(|kind| kind == first).then_some(comparison);
                 (DescriptorKind::Sampler(compares), Access::sampled)
             }
+            BindingKind::TexelBuffer { kind } => {
+                let (sample, features) = (sample_kind(kind), vk::FormatFeatureFlags2::empty());
+                let texels = TexelNeed { sample, format: None, features };
+                (DescriptorKind::TexelBuffer(texels), Access::sampled)
+            }
+            BindingKind::StorageTexelBuffer { format, .. } => {
+                (DescriptorKind::TexelBuffer(TexelNeed::of_storage(binding, format)), storage)
+            }
+            BindingKind::InputAttachment { .. } => {
+                (DescriptorKind::InputAttachment, Access::sampled)
+            }
+            BindingKind::AccelerationStructure => (DescriptorKind::Structure, Access::ray_query),
             _ => return Err(unknown_kind(binding)),
         };
         let images: Vec<_> =
             kinds().filter_map(|kind| ImageNeed::new(binding, kind, ycbcr.is_some())).collect();
+        let features = images.first().map_or(ViewFeatures::empty(), |image| image.features);
         Ok(Self {
             slot: slot_of(binding).element(element),
             kind,
             access: access(binding.stages),
-            features: images.first().map_or(ViewFeatures::empty(), |image| image.features),
+            features,
+            plain: match kind {
+                DescriptorKind::Image => features | ViewFeatures::PLAIN,
+                _ => ViewFeatures::all(),
+            },
             images,
             ycbcr,
             min_size: binding.min_size,
+            table: TableArray::of(binding),
         })
     }
 }
@@ -190,18 +176,47 @@ impl ImageNeed {
                 let mut features = ViewFeatures::shaped(dimension, false) | ViewFeatures::STORAGE;
                 let mut sample = format.map_or(SampleKind::Float, Format::sample_kind);
                 if let (None, Some(formatless)) = (format, binding.formatless) {
-                    sample = match formatless.kind {
-                        ScalarKind::Sint => SampleKind::Sint,
-                        ScalarKind::Uint => SampleKind::Uint,
-                        _ => SampleKind::Float,
-                    };
+                    sample = sample_kind(formatless.kind);
                     features |= ViewFeatures::yielding(sample);
                     features.set(ViewFeatures::FORMATLESS_READS, formatless.is_read);
                     features.set(ViewFeatures::FORMATLESS_WRITES, formatless.is_written);
                 }
                 Some(Self { features, dimension, sample, format })
             }
+            BindingKind::InputAttachment { kind, multisampled, .. } => {
+                let (dimension, sample) = (TextureDimension::D2, sample_kind(kind));
+                // It may have a layer for each view.
+                let features = ViewFeatures::shaped(dimension, multisampled) - ViewFeatures::D2
+                    | ViewFeatures::yielding(sample);
+                Some(Self { features, dimension, sample, format: None })
+            }
             _ => None,
         }
+    }
+}
+
+impl TexelNeed {
+    fn of_storage(binding: &Binding, format: Option<Format>) -> Self {
+        use vk::FormatFeatureFlags2 as Features;
+        let mut sample = format.map_or(SampleKind::Float, Format::sample_kind);
+        let mut features = Features::empty();
+        if let (None, Some(formatless)) = (format, binding.formatless) {
+            sample = sample_kind(formatless.kind);
+            if formatless.is_read {
+                features |= Features::STORAGE_READ_WITHOUT_FORMAT;
+            }
+            if formatless.is_written {
+                features |= Features::STORAGE_WRITE_WITHOUT_FORMAT;
+            }
+        }
+        Self { sample, format, features }
+    }
+}
+
+fn sample_kind(kind: ScalarKind) -> SampleKind {
+    match kind {
+        ScalarKind::Sint => SampleKind::Sint,
+        ScalarKind::Uint => SampleKind::Uint,
+        _ => SampleKind::Float,
     }
 }

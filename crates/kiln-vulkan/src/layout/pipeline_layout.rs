@@ -5,12 +5,18 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::need::DescriptorNeed;
-use super::plan::{GroupKind, slot_of};
+use super::need::{DescriptorNeed, slot_of};
+use super::plan::GroupKind;
 use super::set_layout::SetLayout;
-use crate::desc::{Binding, ShaderStages, Slot};
+use crate::access::Access;
+use crate::desc::{Binding, Slot};
 use crate::error::{Result, VkResultExt};
+use crate::limits::MAX_GROUPS;
+use crate::physical::Capabilities;
 use crate::raw::ToVk;
+
+/// Among bits for groups, the one for what a program reaches through addresses.
+pub(crate) const ADDRESSES: u64 = 1 << MAX_GROUPS;
 
 /// What one program needs of one group. Equal ones are the same object.
 pub(crate) struct GroupLayout {
@@ -24,8 +30,12 @@ pub(crate) struct GroupLayout {
 pub struct PipelineLayout {
     pub(crate) handles: Handles,
     pub(crate) groups: Vec<Arc<GroupLayout>>,
-    /// A bit for each group that is not empty.
-    pub(crate) needed: u8,
+    /// A bit for each group that is not empty, and [`ADDRESSES`].
+    pub(crate) needed: u64,
+    /// How the program uses buffers through their addresses.
+    pub(crate) addresses: Option<Access>,
+    /// Those of `groups`, or an engine's own, for which `groups` is empty.
+    pub(super) raw_groups: Vec<vk::DescriptorSetLayout>,
     /// For error messages. Programs that differ only here still share `handles` and `groups`.
     pub(super) bindings: Vec<Binding>,
 }
@@ -49,14 +59,18 @@ impl PipelineLayout {
     /// Group 0 is a push-descriptor layout where the device has
     /// [`PushDescriptors`](crate::Capability::PushDescriptors), unless it holds a lone uniform buffer.
     /// Otherwise its first eight uniform buffers that are not arrays are dynamic.
+    ///
+    /// An unsized array that shares its group, or has another number than its table's, is in the
+    /// lowest group that the program leaves free.
     pub fn raw_group(&self, group: u32) -> Option<vk::DescriptorSetLayout> {
-        self.groups.get(group as usize).map(|group| group.set.raw)
+        self.raw_groups.get(group as usize).copied()
     }
 
-    /// The stages to name when pushing constants.
+    /// The stages to name when pushing constants, unless
+    /// [`DeviceOptions::push_constants`](crate::DeviceOptions::push_constants) has named fewer.
     #[inline]
     pub fn raw_push_stages() -> vk::ShaderStageFlags {
-        vk::ShaderStageFlags::ALL_GRAPHICS | vk::ShaderStageFlags::COMPUTE
+        vk::ShaderStageFlags::ALL
     }
 
     /// What the shader calls `slot`.
@@ -71,20 +85,22 @@ impl fmt::Debug for PipelineLayout {
     }
 }
 
+/// The stages of the one push-constant range.
+pub(crate) fn push_stages(capabilities: &Capabilities) -> vk::ShaderStageFlags {
+    capabilities.push_constant_stages().map_or(PipelineLayout::raw_push_stages(), ToVk::to_vk)
+}
+
 impl Handles {
     pub(super) fn create(
         &mut self,
         device: &ash::Device,
-        push_constant_size: u32,
+        constants: &[vk::PushConstantRange],
         sets: &[vk::DescriptorSetLayout],
         first: Option<&SetLayout>,
     ) -> Result<()> {
-        let constants = [vk::PushConstantRange::default()
-            .stage_flags(ShaderStages::all().to_vk())
-            .size(push_constant_size)];
         let info = vk::PipelineLayoutCreateInfo::default()
             .set_layouts(sets)
-            .push_constant_ranges(&constants);
+            .push_constant_ranges(constants);
         // SAFETY: the set layouts are alive, and the plan kept them within the device's limits.
         self.layout = unsafe { device.create_pipeline_layout(&info, None) }
             .or_fail("vkCreatePipelineLayout")?;

@@ -2,8 +2,11 @@
 
 use ash::vk::{self, DescriptorType as Type};
 
+use super::device_limits::check_limits;
+use super::need::{descriptor_type, length_of, slot_of, unknown_kind};
+use super::table::{TableArray, TableSet, place_of, place_tables};
 use crate::capability::Capability;
-use crate::desc::{Binding, BindingCount, BindingKind, ShaderStages, Slot, YcbcrConversion};
+use crate::desc::{Binding, BindingCount, BindingKind, Slot, YcbcrConversion};
 use crate::error::LayoutError;
 use crate::limits::{MAX_BINDINGS, MAX_GROUPS};
 use crate::physical::Capabilities;
@@ -22,13 +25,12 @@ pub(crate) enum GroupKind {
     Pooled,
     /// From a [`BindSet`](crate::BindSet). Also a group with nothing in it.
     Set,
-    TextureTable,
-    BufferTable,
+    Table(TableSet),
 }
 
 impl GroupKind {
     pub(crate) fn is_table(self) -> bool {
-        matches!(self, Self::TextureTable | Self::BufferTable)
+        matches!(self, Self::Table(_))
     }
 }
 
@@ -52,94 +54,45 @@ pub(crate) struct SetShape {
 }
 
 impl SetShape {
-    /// The one shape that every program's table of this kind has.
-    pub(crate) fn table(kind: GroupKind, capabilities: &Capabilities) -> Self {
-        // The limits cover a whole pipeline layout, so the other groups need some room.
-        const ROOM: u32 = 256;
-        let limits = &capabilities.properties().vulkan12;
-        let (textures, buffers) = capabilities.features.options.bindless_capacity();
-        let share = limits.max_per_stage_update_after_bind_resources / 2;
-        let fit = |wanted: u32, per_stage: u32, per_layout: u32| {
-            wanted.min(per_stage.min(per_layout).min(share).saturating_sub(ROOM)).max(1)
-        };
-        let arrays = if kind == GroupKind::TextureTable {
-            let images = fit(
-                textures,
-                limits.max_per_stage_descriptor_update_after_bind_sampled_images,
-                limits.max_descriptor_set_update_after_bind_sampled_images,
-            );
-            vec![(Type::SAMPLED_IMAGE, images), (Type::SAMPLER, ROOM)]
-        } else {
-            let buffers = fit(
-                buffers,
-                limits.max_per_stage_descriptor_update_after_bind_storage_buffers,
-                limits.max_descriptor_set_update_after_bind_storage_buffers,
-            );
-            vec![(Type::STORAGE_BUFFER, buffers)]
-        };
-        let stages = ShaderStages::all().to_vk();
-        let entry = |(binding, (ty, count))| SetEntry {
-            binding,
-            ty,
-            count,
-            stages,
+    /// The one shape that this set has in every program.
+    pub(super) fn table(set: TableSet, capabilities: &Capabilities) -> Self {
+        let arrays = set.arrays().iter().filter(|array| capabilities.has(array.capability()));
+        let entry = |array: &TableArray| SetEntry {
+            binding: array.binding(),
+            ty: array.descriptor_type(),
+            count: array.capacity(capabilities),
+            stages: vk::ShaderStageFlags::ALL,
             ycbcr: None,
             is_partially_bound: true,
         };
-        Self { kind, entries: (0..).zip(arrays).map(entry).collect() }
+        Self { kind: GroupKind::Table(set), entries: arrays.map(entry).collect() }
     }
 }
 
-pub(crate) fn slot_of(binding: &Binding) -> Slot {
-    Slot::new(binding.group, binding.binding)
-}
-
-pub(crate) fn length_of(binding: &Binding) -> u32 {
-    match binding.count {
-        BindingCount::One => 1,
-        BindingCount::Array(length) => length,
-        BindingCount::Unsized => 0,
-    }
-}
-
-pub(super) fn unknown_kind(binding: &Binding) -> LayoutError {
-    LayoutError::UnknownKind { name: binding.name().into(), slot: slot_of(binding) }
-}
-
-fn descriptor_type(kind: BindingKind) -> Option<Type> {
-    Some(match kind {
-        BindingKind::UniformBuffer => Type::UNIFORM_BUFFER,
-        BindingKind::StorageBuffer { .. } => Type::STORAGE_BUFFER,
-        BindingKind::Texture { .. } => Type::SAMPLED_IMAGE,
-        BindingKind::CombinedTexture { .. } => Type::COMBINED_IMAGE_SAMPLER,
-        BindingKind::StorageImage { .. } => Type::STORAGE_IMAGE,
-        BindingKind::Sampler { .. } => Type::SAMPLER,
-        _ => return None,
-    })
-}
-
-/// The shape of each group up to the last that `bindings`, sorted by slot, uses.
-pub(crate) fn plan(
-    bindings: &[Binding],
+/// The shape and members of each group up to the last that `bindings`, sorted by slot, need.
+pub(super) fn plan<'a>(
+    bindings: &'a [Binding],
     ycbcr: &[(Slot, YcbcrConversion)],
     capabilities: &Capabilities,
-) -> Result<Vec<SetShape>, LayoutError> {
-    let out_of_range =
-        |b: &&Binding| b.group as usize >= MAX_GROUPS || b.binding as usize >= MAX_BINDINGS;
-    if let Some(binding) = bindings.iter().find(out_of_range) {
-        return Err(LayoutError::OutOfRange {
-            name: binding.name().into(),
-            slot: slot_of(binding),
-        });
+) -> Result<Vec<(SetShape, Vec<&'a Binding>)>, LayoutError> {
+    for binding in bindings {
+        let (name, slot) = (binding.name(), slot_of(binding));
+        if binding.group as usize >= MAX_GROUPS || binding.binding as usize >= MAX_BINDINGS {
+            return Err(LayoutError::OutOfRange { name: name.into(), slot });
+        } else if binding.count == BindingCount::Unsized && TableArray::of(binding).is_none() {
+            return Err(LayoutError::NotATable { name: name.into(), slot });
+        } else if binding.count == BindingCount::Unsized && ycbcr.iter().any(|it| it.0 == slot) {
+            return Err(LayoutError::NotCombined { slot });
+        }
     }
+    let tables = place_tables(bindings);
     // Showing every binding to every stage lets more programs share a layout, and so a bound set.
-    let shows_all = check_limits(bindings, capabilities.limits())?;
+    let shows_all = check_limits(bindings, tables.len(), capabilities)?;
 
-    let groups = bindings.last().map_or(0, |last| last.group + 1);
-    let shape = |group| {
-        let members: Vec<_> = bindings.iter().filter(|b| b.group == group).collect();
-        if members.iter().any(|b| b.count == BindingCount::Unsized) {
-            return Ok(SetShape::table(table_kind(&members)?, capabilities));
+    let shape = |(group, table): (u32, &Option<TableSet>)| {
+        let members: Vec<_> = bindings.iter().filter(|b| place_of(b, &tables).0 == group).collect();
+        if let Some(set) = *table {
+            return Ok((SetShape::table(set, capabilities), members));
         }
         let entries = members.iter().map(|binding| entry(binding, ycbcr, shows_all, capabilities));
         let mut entries = entries.collect::<Result<Vec<_>, _>>()?;
@@ -149,9 +102,9 @@ pub(crate) fn plan(
                 entries.iter_mut().filter(|e| e.ty == Type::UNIFORM_BUFFER && e.count == 1);
             uniforms.take(MAX_DYNAMIC_UNIFORMS).for_each(|e| e.ty = Type::UNIFORM_BUFFER_DYNAMIC);
         }
-        Ok(SetShape { kind, entries })
+        Ok((SetShape { kind, entries }, members))
     };
-    (0..groups).map(shape).collect()
+    (0..).zip(&tables).map(shape).collect()
 }
 
 fn entry(
@@ -165,7 +118,11 @@ fn entry(
         binding: binding.binding,
         ty: descriptor_type(binding.kind).ok_or_else(|| unknown_kind(binding))?,
         count: length_of(binding),
-        stages: if shows_all { ShaderStages::all() } else { binding.stages }.to_vk(),
+        stages: match binding.kind {
+            BindingKind::InputAttachment { .. } => vk::ShaderStageFlags::FRAGMENT,
+            _ if shows_all => vk::ShaderStageFlags::ALL,
+            _ => binding.stages.to_vk(),
+        },
         ycbcr: ycbcr.iter().find(|(at, _)| *at == slot).map(|&(_, conversion)| conversion),
         is_partially_bound: !binding.other_kinds.is_empty()
             && capabilities.features.vulkan12.descriptor_binding_partially_bound == vk::TRUE,
@@ -188,85 +145,4 @@ fn per_draw_kind(entries: &[SetEntry], capabilities: &Capabilities) -> GroupKind
         _ if can_push => GroupKind::Pushed,
         _ => GroupKind::Pooled,
     }
-}
-
-fn table_kind(members: &[&Binding]) -> Result<GroupKind, LayoutError> {
-    let kind_of = |binding: &Binding| match (binding.binding, descriptor_type(binding.kind)?) {
-        _ if binding.group == 0 || binding.count != BindingCount::Unsized => None,
-        (0, Type::SAMPLED_IMAGE) | (1, Type::SAMPLER) => Some(GroupKind::TextureTable),
-        (0, Type::STORAGE_BUFFER) => Some(GroupKind::BufferTable),
-        _ => None,
-    };
-    let first = kind_of(members[0]);
-    let misfit = members.iter().find(|binding| kind_of(binding) != first).unwrap_or(&members[0]);
-    first
-        .filter(|_| kind_of(misfit) == first)
-        .ok_or_else(|| LayoutError::NotATable { name: misfit.name().into(), slot: slot_of(misfit) })
-}
-
-/// Returns whether the limits would hold even if every stage saw every binding.
-fn check_limits(
-    bindings: &[Binding],
-    limits: &vk::PhysicalDeviceLimits,
-) -> Result<bool, LayoutError> {
-    const COMBINED: Type = Type::COMBINED_IMAGE_SAMPLER;
-    let resources = [Type::UNIFORM_BUFFER, Type::STORAGE_BUFFER, Type::SAMPLED_IMAGE, COMBINED];
-    let rules: [(_, &[Type], _, _); 6] = [
-        (
-            "uniform buffers",
-            &[Type::UNIFORM_BUFFER],
-            limits.max_per_stage_descriptor_uniform_buffers,
-            limits.max_descriptor_set_uniform_buffers,
-        ),
-        (
-            "storage buffers",
-            &[Type::STORAGE_BUFFER],
-            limits.max_per_stage_descriptor_storage_buffers,
-            limits.max_descriptor_set_storage_buffers,
-        ),
-        (
-            "textures",
-            &[Type::SAMPLED_IMAGE, COMBINED],
-            limits.max_per_stage_descriptor_sampled_images,
-            limits.max_descriptor_set_sampled_images,
-        ),
-        (
-            "samplers",
-            &[Type::SAMPLER, COMBINED],
-            limits.max_per_stage_descriptor_samplers,
-            limits.max_descriptor_set_samplers,
-        ),
-        (
-            "storage images",
-            &[Type::STORAGE_IMAGE],
-            limits.max_per_stage_descriptor_storage_images,
-            limits.max_descriptor_set_storage_images,
-        ),
-        (
-            "resources",
-            &[&resources[..], &[Type::STORAGE_IMAGE]].concat(),
-            limits.max_per_stage_resources,
-            u32::MAX,
-        ),
-    ];
-
-    let mut fits_every_stage = true;
-    for (resources, types, per_stage, per_layout) in rules {
-        let count = |stages: ShaderStages| -> u64 {
-            let counted = |b: &&Binding| {
-                b.stages.intersects(stages)
-                    && descriptor_type(b.kind).is_some_and(|ty| types.contains(&ty))
-            };
-            bindings.iter().filter(counted).map(|binding| u64::from(length_of(binding))).sum()
-        };
-        let total = count(ShaderStages::all());
-        let busiest = ShaderStages::all().stages().map(|stage| count(stage.into())).max();
-        for (count, limit) in [(busiest.unwrap_or(0), per_stage), (total, per_layout)] {
-            if count > u64::from(limit) {
-                return Err(LayoutError::TooMany { resources, count, limit });
-            }
-        }
-        fits_every_stage &= total <= u64::from(per_stage);
-    }
-    Ok(fits_every_stage)
 }

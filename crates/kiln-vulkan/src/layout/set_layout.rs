@@ -29,6 +29,13 @@ impl From<vk::DescriptorImageInfo> for Descriptor {
     }
 }
 
+impl Descriptor {
+    /// One that is a single handle: a buffer view's, or an acceleration structure's.
+    pub(crate) fn of_handle(handle: impl Handle) -> Self {
+        Self([handle.as_raw(), 0, 0])
+    }
+}
+
 pub(crate) type DynamicOffsets = SmallVec<[u32; MAX_DYNAMIC_UNIFORMS]>;
 
 /// Lives as long as its device.

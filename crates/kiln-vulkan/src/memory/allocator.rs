@@ -14,6 +14,7 @@ use gpu_allocator::{AllocationError, AllocationSizes, MemoryLocation};
 use super::memory_types::MemoryUsage;
 use super::request::MemoryRequest;
 use super::stats::{MemoryHeapStats, MemoryStats};
+use crate::capability::Capability;
 use crate::device::Device;
 use crate::error::{Error, Result, VkResultExt};
 use crate::shader::lock::{Mutex, Rank};
@@ -163,7 +164,7 @@ impl Allocator {
             device: self.device.raw().clone(),
             physical_device: self.device.raw_physical(),
             debug_settings: Default::default(),
-            buffer_device_address: false,
+            buffer_device_address: self.device.capabilities().has(Capability::DeviceAddress),
             allocation_sizes: AllocationSizes::new(first, first)
                 .with_max_device_memblock_size(largest.min(256 * MIB))
                 .with_max_host_memblock_size(largest.min(64 * MIB)),

@@ -11,4 +11,9 @@ pub enum BufferKind {
     Stream,
     /// Written by shaders and copies too, which Kiln orders with barriers.
     Storage,
+    /// As `Storage`, but it never moves, so shaders can keep its [address](crate::Buffer::address).
+    ///
+    /// Its size cannot change. Like a texture's, its own writes run before whatever is submitted
+    /// next, even if that was recorded earlier.
+    Fixed,
 }

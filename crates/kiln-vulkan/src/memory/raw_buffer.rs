@@ -1,5 +1,6 @@
 //! Vulkan buffers.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage};
@@ -8,6 +9,7 @@ use gpu_allocator::vulkan::AllocationScheme;
 use super::allocator::Allocation;
 use super::memory_types::MemoryUsage;
 use super::request::MemoryRequest;
+use crate::capability::Capability;
 use crate::device::Device;
 use crate::error::{Error, Result, VkResultExt};
 
@@ -19,6 +21,8 @@ pub(crate) struct RawBuffer {
     device: Device,
     pub(super) handle: vk::Buffer,
     pub(super) memory: Option<Arc<Allocation>>,
+    /// What keeps a foreign buffer alive, and destroys it.
+    owner: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 impl RawBuffer {
@@ -26,18 +30,25 @@ impl RawBuffer {
         if size > device.capabilities().properties().vulkan13.max_buffer_size {
             return Err(Error::OutOfMemory { call: "vkCreateBuffer" });
         }
-        let usage = Usage::VERTEX_BUFFER
-            | Usage::INDEX_BUFFER
-            | Usage::UNIFORM_BUFFER
-            | Usage::STORAGE_BUFFER
-            | Usage::INDIRECT_BUFFER
-            | Usage::TRANSFER_SRC
-            | Usage::TRANSFER_DST;
-        let info = vk::BufferCreateInfo::default().size(size.max(MIN_BLOCK_SIZE)).usage(usage);
+        let mut info =
+            vk::BufferCreateInfo::default().size(size.max(MIN_BLOCK_SIZE)).usage(usage(device));
+        let families = device.sharing_families();
+        if !families.is_empty() {
+            info = info.sharing_mode(vk::SharingMode::CONCURRENT).queue_family_indices(families);
+        }
         // SAFETY: the size is within the device's limit and not zero.
         let handle =
             unsafe { device.raw().create_buffer(&info, None) }.or_fail("vkCreateBuffer")?;
-        Ok(Self { device: device.clone(), handle, memory: None })
+        Ok(Self { device: device.clone(), handle, memory: None, owner: None })
+    }
+
+    /// Takes on a buffer of `device` that has memory, and lives as long as `owner`.
+    pub(crate) fn foreign(
+        device: &Device,
+        handle: vk::Buffer,
+        owner: Arc<dyn Any + Send + Sync>,
+    ) -> Arc<Self> {
+        Arc::new(Self { device: device.clone(), handle, memory: None, owner: Some(owner) })
     }
 
     pub(crate) fn request(&self, usage: MemoryUsage) -> MemoryRequest {
@@ -63,9 +74,33 @@ impl RawBuffer {
 
 impl Drop for RawBuffer {
     fn drop(&mut self) {
-        // SAFETY: blocks are dropped only once the GPU has finished with them.
-        unsafe { self.device.raw().destroy_buffer(self.handle, None) }
+        if self.owner.is_none() {
+            // SAFETY: blocks are dropped only once the GPU has finished with them.
+            unsafe { self.device.raw().destroy_buffer(self.handle, None) }
+        }
     }
+}
+
+/// Every usage that `device` has.
+fn usage(device: &Device) -> Usage {
+    let always = Usage::VERTEX_BUFFER
+        | Usage::INDEX_BUFFER
+        | Usage::UNIFORM_BUFFER
+        | Usage::STORAGE_BUFFER
+        | Usage::UNIFORM_TEXEL_BUFFER
+        | Usage::STORAGE_TEXEL_BUFFER
+        | Usage::INDIRECT_BUFFER
+        | Usage::TRANSFER_SRC
+        | Usage::TRANSFER_DST;
+    [
+        (Capability::DeviceAddress, Usage::SHADER_DEVICE_ADDRESS),
+        (Capability::ConditionalRendering, Usage::CONDITIONAL_RENDERING_EXT),
+        (Capability::RayQuery, Usage::ACCELERATION_STRUCTURE_STORAGE_KHR),
+        (Capability::RayQuery, Usage::ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_KHR),
+    ]
+    .into_iter()
+    .filter(|&(capability, _)| device.capabilities().has(capability))
+    .fold(always, |all, (_, usage)| all | usage)
 }
 
 /// Some bytes of a Vulkan buffer.
@@ -84,5 +119,16 @@ impl RawSpan {
     #[inline]
     pub(crate) fn part(self, offset: u64, size: u64) -> Self {
         Self { offset: self.offset + offset, size, ..self }
+    }
+
+    /// Where shaders find the first byte.
+    ///
+    /// # Safety
+    /// The span is of a storage of `device` that is alive.
+    pub(crate) unsafe fn address(self, device: &Device) -> Result<u64> {
+        device.capabilities().require(&[Capability::DeviceAddress])?;
+        let info = vk::BufferDeviceAddressInfo::default().buffer(self.buffer);
+        // SAFETY: by the caller's promise, and with that capability every buffer has an address.
+        Ok(unsafe { device.raw().get_buffer_device_address(&info) } + self.offset)
     }
 }

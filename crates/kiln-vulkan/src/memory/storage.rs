@@ -112,7 +112,7 @@ impl Storage {
     /// Whether recorded commands may name it as their target, so that its uses need barriers.
     #[inline]
     pub(crate) fn is_tracked(&self) -> bool {
-        self.kind == BufferKind::Storage
+        matches!(self.kind, BufferKind::Storage | BufferKind::Fixed)
     }
 
     pub(crate) fn check_writable(&self) -> Result<()> {

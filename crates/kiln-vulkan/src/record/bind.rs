@@ -3,10 +3,10 @@
 use bytemuck::NoUninit;
 
 use super::commands::Commands;
-use crate::bind::{BindPoint, BindSet, Bindless, BoundSlice, Rebind, Resource, Source};
-use crate::desc::Slot;
+use crate::bind::{BindPoint, BindSet, Bindless, BoundSlice, Rebind, Resource};
+use crate::desc::{Format, Slot};
 use crate::error::{CommandError, PipelineError, Result};
-use crate::resource::{BufferSlice, Sampler, Texture};
+use crate::resource::{BufferSlice, Sampler, Texture, Transition};
 
 mod sealed {
     pub trait Sealed {}
@@ -62,7 +62,7 @@ impl ToSlot for &str {
 pub enum BindGroup<'a> {
     /// A long-lived set.
     Set(&'a BindSet),
-    /// The table of textures and samplers, or that of buffers, as the shader declares.
+    /// Whichever tables the shader declares.
     Bindless(&'a Bindless),
 }
 
@@ -102,6 +102,19 @@ impl Commands {
         self.rebind(slot, Rebind::resource(Resource::Buffer(slice)))
     }
 
+    /// Binds a texel buffer, whose bytes shaders see as texels of `format`.
+    pub fn texel_buffer<'a>(
+        &mut self,
+        slot: impl ToSlot,
+        buffer: impl Into<BufferSlice<'a>>,
+        format: Format,
+    ) -> Result<()> {
+        let slot = slot.to_slot(self)?;
+        // SAFETY: the list's pin is held, and outlives the bindings.
+        let slice = unsafe { BoundSlice::new(self.gpu, buffer.into()) }?;
+        self.rebind(slot, Rebind::resource(Resource::Texels(slice, format)))
+    }
+
     /// Binds a texture and its sampler to a slot that combines them.
     #[inline]
     pub fn texture(
@@ -132,17 +145,57 @@ impl Commands {
 
     /// Fills a whole group, until one of its slots is bound alone.
     ///
-    /// Draws see the set as it is when they are recorded. Sets are cheapest in groups 1 to 3.
+    /// Draws see the set as it is when they are recorded. Sets are cheapest in groups above 0.
+    /// The bindless tables serve unsized arrays alone, in any group, and displace nothing.
     #[inline]
     pub fn set<'a>(&mut self, group: u32, contents: impl Into<BindGroup<'a>>) -> Result<()> {
         // SAFETY: handles retire their state, and the list's pin outlives the bindings.
-        let source = unsafe {
+        let is_new = unsafe {
             match contents.into() {
-                BindGroup::Set(set) => Source::Set(set.0.pinned(self.gpu)?),
-                BindGroup::Bindless(all) => Source::Tables(all.0.pinned(self.gpu)?),
+                BindGroup::Set(set) => self.bindings.use_set(group, set.pinned(self.gpu)?)?,
+                BindGroup::Bindless(all) => {
+                    self.bindings.use_tables(group, all.0.pinned(self.gpu)?)?
+                }
             }
         };
-        self.is_ready &= !self.bindings.set_source(group, source)?;
+        self.is_ready &= !is_new;
+        Ok(())
+    }
+
+    /// Where shaders find a buffer's bytes as they are now. It holds for this recorder alone.
+    ///
+    /// It needs [`Capability::DeviceAddress`](crate::Capability::DeviceAddress). For an address
+    /// that lasts, see [`Buffer::address`](crate::Buffer::address).
+    pub fn buffer_address<'a>(&mut self, buffer: impl Into<BufferSlice<'a>>) -> Result<u64> {
+        // SAFETY: the storage goes no further.
+        let (storage, span) = unsafe { self.resolve(buffer.into()) }?;
+        self.context.address_in(&storage, span)
+    }
+
+    /// Declares what the following draws and dispatches reach through tables or addresses, in place
+    /// of what was declared before. Each use applies to the commands that can run its stages.
+    ///
+    /// Only storage images, resources in a heap and
+    /// [untracked entries](crate::Bindless::add_untracked) need this.
+    pub fn use_resources(&mut self, uses: &[Transition<'_>]) -> Result<()> {
+        self.bindings.declared().clear();
+        self.must_track_again();
+        uses.iter().try_for_each(|&used| self.also_use(used))
+    }
+
+    /// Adds one use to those that [`use_resources`](Self::use_resources) declared.
+    #[doc(hidden)]
+    pub fn also_use(&mut self, used: Transition<'_>) -> Result<()> {
+        self.wait_for_windows(used.as_texture())?;
+        // SAFETY: the list's pin is held, and outlives the bindings.
+        let used = unsafe { used.pinned(self.gpu) }?.discarding(false);
+        used.keep_unchanged_until(self.pin_end);
+        // Looking for repeats among thousands would cost more than the tracker's merging them.
+        let declared = self.bindings.declared();
+        if used.is_tracked() && !declared.iter().rev().take(16).any(|known| *known == used) {
+            declared.push(used);
+            self.must_track_again();
+        }
         Ok(())
     }
 
@@ -164,7 +217,7 @@ impl Commands {
     pub fn reset_bindings(&mut self) {
         self.binder.deselect();
         self.bindings.reset();
-        self.geometry.reset();
+        self.reset_pass_state();
         self.constants.reset();
         self.writes_may_overlap = false;
         self.must_track_again();

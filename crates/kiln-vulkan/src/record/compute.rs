@@ -25,7 +25,7 @@ impl Commands {
         }
         if self.prepare_dispatch(None)? {
             // SAFETY: all that the pipeline needs is bound, and the counts are within the limits.
-            unsafe { self.encoder.device.raw().cmd_dispatch(self.encoder.list.raw, x, y, z) };
+            self.record_dispatch(|device, list| unsafe { device.cmd_dispatch(list, x, y, z) })?;
         }
         Ok(())
     }
@@ -39,9 +39,10 @@ impl Commands {
         if self.prepare_dispatch(
             storage.is_tracked().then(|| ResourceUse::buffer(storage, Access::INDIRECT)),
         )? {
-            let (device, list) = (self.encoder.device.raw(), self.encoder.list.raw);
             // SAFETY: all that the pipeline needs is bound, and the span holds the arguments.
-            unsafe { device.cmd_dispatch_indirect(list, span.buffer, span.offset) };
+            self.record_dispatch(|device, list| unsafe {
+                device.cmd_dispatch_indirect(list, span.buffer, span.offset)
+            })?;
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use ash::vk;
 
 use crate::bind::{BindDefaults, OpenList};
 use crate::error::{BindingError, Result};
-use crate::layout::PipelineLayout;
+use crate::layout::push_stages;
 use crate::memory::{Block, Memory, MemoryUsage, RawSpan};
 use crate::pipeline::ProgramInterface;
 
@@ -56,6 +56,7 @@ impl UniformRing {
 /// Every layout has the same range, so constants are pushed at once, with an empty layout.
 pub(super) struct PushConstants {
     layout: vk::PipelineLayout,
+    stages: vk::ShaderStageFlags,
     pub(super) capacity: u32,
     /// How many bytes have a value.
     defined: u32,
@@ -64,8 +65,9 @@ pub(super) struct PushConstants {
 
 impl PushConstants {
     pub(super) fn new(defaults: &BindDefaults) -> Self {
-        let capacity = defaults.device.capabilities().push_constant_size();
-        Self { layout: defaults.empty_layout, capacity, defined: 0, values: [0; MOST_CONSTANTS] }
+        let (layout, capabilities) = (defaults.empty_layout, defaults.device.capabilities());
+        let (stages, capacity) = (push_stages(capabilities), capabilities.push_constant_size());
+        Self { layout, stages, capacity, defined: 0, values: [0; MOST_CONSTANTS] }
     }
 
     pub(super) fn reset(&mut self) {
@@ -97,7 +99,7 @@ impl PushConstants {
     /// `list` is recording, and `range` is of whole words within the capacity.
     #[inline]
     unsafe fn send(&self, device: &ash::Device, list: vk::CommandBuffer, range: Range<usize>) {
-        let (stages, offset) = (PipelineLayout::raw_push_stages(), range.start as u32);
+        let (stages, offset) = (self.stages, range.start as u32);
         if !range.is_empty() {
             // SAFETY: by the caller's promise.
             unsafe {

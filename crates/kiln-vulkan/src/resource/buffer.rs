@@ -1,9 +1,11 @@
 //! Buffers that are safe to rewrite at any time.
 
+use std::any::Any;
 use std::fmt;
 use std::ops::{Bound, Range, RangeBounds};
 use std::sync::Arc;
 
+use ash::vk;
 use bytemuck::NoUninit;
 
 use super::buffer_state::BufferState;
@@ -12,7 +14,7 @@ use super::owned::{Named, Owned};
 use crate::cache::epoch::{Pinned, Published};
 use crate::context::Context;
 use crate::error::{ResourceError, Result};
-use crate::memory::{BufferKind, ResourceId, Storage};
+use crate::memory::{Block, BufferKind, RawBuffer, ResourceId, Storage};
 use crate::transfer::{Readback, Ticket};
 
 /// A buffer to be made.
@@ -69,6 +71,27 @@ impl Buffer {
         Ok(buffer)
     }
 
+    /// A [fixed](BufferKind::Fixed) buffer that is somebody else's.
+    ///
+    /// # Safety
+    /// `raw` is of this device, has memory and at least `size` bytes, and lives as long as `owner`.
+    /// It was created with the usage for whatever is done with the result.
+    pub(crate) unsafe fn foreign(
+        context: &Arc<Context>,
+        name: &str,
+        raw: vk::Buffer,
+        size: u64,
+        owner: Arc<dyn Any + Send + Sync>,
+    ) -> Result<Self> {
+        context.check_alive()?;
+        let desc = BufferDesc::new(BufferKind::Fixed, size).name(name);
+        if size == 0 {
+            return Err(ResourceError::invalid(&desc.label(), "size", "must not be 0").into());
+        }
+        let block = Block::new(RawBuffer::foreign(&context.device, raw, owner), 0, size);
+        Ok(Self::around(context, Storage::new(desc.label(), desc.kind, block, size)))
+    }
+
     pub(super) fn around(context: &Arc<Context>, storage: Storage) -> Self {
         let state = BufferState::new(context, storage);
         // SAFETY: it does not move with the state, which lives as long as any handle.
@@ -91,12 +114,25 @@ impl Buffer {
         self.0.state.with_current(|storage| storage.span().size)
     }
 
+    /// Where shaders find its first byte, for as long as it lives.
+    ///
+    /// It needs [`Capability::DeviceAddress`](crate::Capability::DeviceAddress), and a buffer that
+    /// is [fixed](BufferKind::Fixed) or in a heap. An address does not keep its buffer alive.
+    pub fn address(&self) -> Result<u64> {
+        self.0.state.with_current(|storage| {
+            if storage.kind != BufferKind::Fixed && storage.heap_slice.is_none() {
+                let fix = "it moves when it is written; make it with `BufferKind::Fixed`, or use a \
+                           recorder's `buffer_address`";
+                return Err(ResourceError::wrong_use(self.name(), "given a lasting address", fix));
+            }
+            self.0.context.address_in(storage, storage.span())
+        })
+    }
+
     /// Replaces the contents. The buffer takes the size of `data`.
     #[inline]
     pub fn write<T: NoUninit>(&self, data: &[T]) -> Result<()> {
-        let bytes: &[u8] = bytemuck::cast_slice(data);
-        let edit = Edit::new(bytes.len() as u64, 0, bytes);
-        self.0.state.edit(&self.0.context, |_| Ok(edit))
+        self.0.state.replace(&self.0.context, bytemuck::cast_slice(data))
     }
 
     /// Overwrites the bytes from `offset` on with `data`, and keeps the rest.
@@ -149,25 +185,7 @@ impl Buffer {
 
     /// Reads the contents as all work submitted so far leaves them.
     pub fn read(&self) -> Result<Readback> {
-        let transfers = &self.0.context.transfers;
-        let (submission, staged) = self.0.state.with_current(|storage| {
-            if storage.heap_slice.is_some() {
-                let fix = "it lives in a heap, so use a recorder's `read_buffer`";
-                return Err(ResourceError::wrong_use(self.name(), "read", fix));
-            }
-            let span = storage.span();
-            let staged = transfers.staging.readback(span.size)?;
-            let submission = transfers.upload(|encoder| {
-                if storage.kind == BufferKind::Stream {
-                    storage.partial_uses.add_upload(0..span.size, encoder.list.pin.end());
-                }
-                // SAFETY: the list's pin is held, and a buffer retires its storages.
-                encoder.read_buffer(unsafe { Pinned::new(storage) }, span, &staged)
-            })?;
-            Ok((submission, staged))
-        })?;
-        transfers.reclaim(staged.span().size);
-        Ok(Readback::new(Ticket::new(transfers, submission), staged))
+        self.slice(..).read()
     }
 
     /// A range of bytes to bind or copy. An open end follows the buffer as it is resized.
@@ -216,6 +234,32 @@ pub struct BufferSlice<'a> {
 }
 
 impl BufferSlice<'_> {
+    /// Reads these bytes as all work submitted so far leaves them.
+    pub fn read(self) -> Result<Readback> {
+        let buffer = self.buffer;
+        let transfers = &buffer.0.context.transfers;
+        let (submission, staged) = buffer.0.state.with_current(|storage| {
+            if storage.heap_slice.is_some() {
+                let fix = "it lives in a heap, so use a recorder's `read_buffer`";
+                return Err(ResourceError::wrong_use(buffer.name(), "read", fix));
+            }
+            let span = storage.slice(self.range())?;
+            let staged = transfers.staging.readback(span.size)?;
+            let submission = transfers.upload(|encoder| {
+                if storage.kind == BufferKind::Stream {
+                    storage
+                        .partial_uses
+                        .add_upload(self.start..self.start + span.size, encoder.list.pin.end());
+                }
+                // SAFETY: the list's pin is held, and a buffer retires its storages.
+                encoder.read_buffer(unsafe { Pinned::new(storage) }, span, &staged)
+            })?;
+            Ok((submission, staged))
+        })?;
+        transfers.reclaim(staged.span().size);
+        Ok(Readback::new(Ticket::new(transfers, submission), staged))
+    }
+
     #[inline]
     pub(crate) fn range(self) -> Range<u64> {
         self.start..self.end

@@ -82,6 +82,24 @@ pub(super) unsafe fn overwrite(
     unsafe { upload(context, storage, None, 0..0, edit) }.map(Some)
 }
 
+/// Writes a buffer that cannot move, ahead of whatever is submitted next.
+///
+/// # Safety
+/// As for [`overwrite`].
+#[cold]
+pub(super) unsafe fn overwrite_fixed(
+    context: &Context,
+    storage: &Storage,
+    edit: Edit<'_>,
+) -> Result<u64> {
+    // SAFETY: by the caller's promise.
+    if edit.bytes.is_empty() {
+        Ok(0)
+    } else {
+        unsafe { upload(context, storage, None, 0..0, edit) }
+    }
+}
+
 /// Adds bytes to the end.
 ///
 /// # Safety

@@ -1,11 +1,13 @@
 //! What is known of the use of the bindless tables, by a whole GPU and by one list.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::usage::TrackedResource;
 use crate::access::Access;
 use crate::cache::epoch::Epoch;
+use crate::memory::{Identity, ResourceId};
+use crate::shader::lock::{Mutex, Rank};
 
 /// Which table a resource would be in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,14 +35,26 @@ pub(crate) struct TableUse {
 }
 
 /// What a GPU's tables, buffers and recorders tell each other.
-#[derive(Default)]
 pub(crate) struct TableActivity {
     version: AtomicU64,
     /// The end of the latest pin that bound the buffer table.
     buffers_last_use: AtomicU64,
-    buffers_have_moved: AtomicBool,
+    /// The buffers whose slots name storage that they no longer have.
+    moved: Mutex<Vec<Arc<Identity>>>,
     /// Each recorder that may write the buffers holds a clone until it is submitted.
     pub(super) writers: Arc<()>,
+}
+
+impl Default for TableActivity {
+    fn default() -> Self {
+        let (version, buffers_last_use, writers) = Default::default();
+        Self {
+            version,
+            buffers_last_use,
+            moved: Mutex::new(Rank::MovedBuffers, Vec::new()),
+            writers,
+        }
+    }
 }
 
 impl TableActivity {
@@ -48,6 +62,12 @@ impl TableActivity {
     #[inline]
     pub(crate) fn version(&self) -> u64 {
         self.version.load(Ordering::Acquire)
+    }
+
+    /// The use to track. Until a tracked resource enters a table, reading one needs no barrier.
+    pub(crate) fn use_of(&self, kind: TableKind, access: Access) -> Option<TableUse> {
+        let version = self.version();
+        (access.writes() || version > 0).then_some(TableUse { kind, access, version })
     }
 
     pub(crate) fn note_new_members(&self) {
@@ -66,13 +86,19 @@ impl TableActivity {
         Arc::strong_count(&self.writers) > 1
     }
 
-    pub(crate) fn note_moved_buffer(&self) {
-        self.buffers_have_moved.store(true, Ordering::Release);
+    pub(crate) fn note_moved_buffer(&self, buffer: &Arc<Identity>) {
+        let mut moved = self.moved.lock();
+        if !buffer.replace_moved(true) {
+            moved.push(Arc::clone(buffer));
+        }
     }
 
-    /// Whether a buffer in the table has changed its storage or size since the last call.
-    pub(crate) fn take_moved_buffers(&self) -> bool {
-        self.buffers_have_moved.swap(false, Ordering::AcqRel)
+    /// Visits each buffer that has changed its storage or size since the last call.
+    pub(crate) fn take_moved_buffers(&self, mut visit: impl FnMut(ResourceId)) {
+        for buffer in self.moved.lock().drain(..) {
+            buffer.replace_moved(false);
+            visit(buffer.id);
+        }
     }
 }
 

@@ -4,7 +4,8 @@
 //! used since the last read are looked at, so a large table costs no more than a small one.
 //!
 //! A shader that writes the buffer table may write any kind of buffer, tracked or not. It gets a
-//! barrier over all memory on each side.
+//! barrier over all memory on each side. A buffer whose address is known counts as a member of that
+//! table, and a program that follows addresses as its user.
 
 use std::sync::Arc;
 
@@ -26,7 +27,8 @@ impl Tracker {
     pub(crate) fn want_table(&mut self, used: TableUse) -> Result<bool> {
         if used.access.writes() {
             self.order(Access::ANY_BUFFER_USE, used.access);
-            self.tables.wanted_writes = Some(used.access);
+            let writes = self.tables.wanted_writes.get_or_insert(used.access);
+            *writes = writes.union(used.access);
             self.tables.writer.get_or_insert_with(|| Arc::clone(&self.tables.activity.writers));
             return Ok(false);
         }
@@ -73,10 +75,8 @@ impl Tracker {
         let needs_barrier = |&index: &usize| {
             let entry = &self.entries[index];
             let read = match TableKind::of(entry.resource) {
-                TableKind::Textures => Access::sampled(ShaderStages::all() - ShaderStages::COMPUTE),
-                TableKind::Buffers => {
-                    Access::storage_read(ShaderStages::all() - ShaderStages::COMPUTE).of_buffer()
-                }
+                TableKind::Textures => Access::sampled(ShaderStages::DRAW),
+                TableKind::Buffers => Access::storage_read(ShaderStages::DRAW).of_buffer(),
             };
             let read = WantedUse::new(&self.read_through_table(index, read));
             entry.states.values().any(|state| match state.wanted {

@@ -2,7 +2,9 @@
 
 mod bindless;
 mod declarations;
+mod job;
 mod orphaning;
 mod per_draw;
 mod sets;
 mod table_barriers;
+mod texel_buffers;

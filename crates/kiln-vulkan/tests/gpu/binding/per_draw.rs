@@ -92,7 +92,7 @@ fn what_does_not_fit_its_slot_is_named_with_the_reason(t: &Test) -> TestResult {
     let row = draw_row(&gpu, 1, |pass| {
         pass.bind(&tinted(&gpu)?)?;
         assert_error!(pass.uniform("tnit", &RED), Error::Pipeline(_), "tnit");
-        assert_error!(pass.uniform(Slot::new(9, 0), &RED), Error::Binding(_), "group 9");
+        assert_error!(pass.uniform(Slot::new(32, 0), &RED), Error::Binding(_), "group 32");
         assert_error!(pass.image("albedo", &solid(&other, RED)?), Error::WrongDevice { .. });
         pass.uniform("tint", &1.0_f32)?;
         assert_error!(dab(pass, 0), Error::Binding(_), "`tint`", "4 bytes", "reads 16");

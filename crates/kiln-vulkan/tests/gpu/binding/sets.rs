@@ -121,3 +121,38 @@ fn a_group_switches_between_a_set_and_slots(t: &Test) -> TestResult {
     assert_row(&row, &[RED, GREEN, RED]);
     Ok(())
 }
+
+#[gpu_test]
+fn a_set_whose_buffer_changes_between_draws_soon_needs_no_new_sets(t: &Test) -> TestResult {
+    const BOTH: &str = "@group(0) @binding(0) var<uniform> local: vec4f;
+        @group(1) @binding(0) var<uniform> material: vec4f;";
+    let gpu = t.gpu()?;
+    // The set has a version for each, since their sizes differ.
+    let pipelines = [
+        painter(&gpu, BOTH, "local + material")?,
+        painter(&gpu, "@group(1) @binding(0) var<uniform> rgb: vec3f;", "vec4f(rgb, 1)")?,
+    ];
+    let (set, buffer) = (gpu.bind_set("set"), gpu.buffer_from("color", BufferKind::Stream, &RED)?);
+    set.buffer(0, &buffer)?;
+    let calls = |call| t.layer().report().calls(call);
+    let mut allocations = Vec::new();
+    for frame in 0..6 {
+        let colors: Vec<_> = [RED, GREEN, BLUE].into_iter().cycle().skip(frame).take(20).collect();
+        let binds = calls(Call::vkCmdBindDescriptorSets);
+        let row = draw_row(&gpu, 20, |pass| {
+            pass.set(1, &set)?;
+            for (x, color) in (0..).zip(&colors) {
+                buffer.write(color)?;
+                pass.bind(&pipelines[x as usize / 3 % 2])?;
+                pass.uniform(0, &TRANSPARENT)?;
+                dab(pass, x)?;
+            }
+            Ok(())
+        })?;
+        assert_eq!(calls(Call::vkCmdBindDescriptorSets) - binds, 20, "neighbours share a call");
+        assert_row(&row, &colors);
+        allocations.push(calls(Call::vkAllocateDescriptorSets));
+    }
+    assert_eq!(allocations[2], allocations[5]);
+    Ok(())
+}
