@@ -37,12 +37,13 @@ impl Commands {
         Some(name)
     }
 
-    /// Closes every region for as long as `run` takes. Vulkan lets a region span command buffers,
-    /// but older Mesa drivers crash after one that does.
-    pub(super) fn outside_labels<R>(&mut self, run: impl FnOnce(&mut Self) -> R) -> R {
-        let closed: Vec<_> = std::iter::from_fn(|| self.close_label()).collect();
-        let result = run(self);
+    /// Closes every region, and returns them with the innermost first. Vulkan lets a region span
+    /// command buffers, but older Mesa drivers crash after one that does.
+    pub(super) fn close_labels(&mut self) -> Vec<Label> {
+        std::iter::from_fn(|| self.close_label()).collect()
+    }
+
+    pub(super) fn reopen_labels(&mut self, closed: Vec<Label>) {
         closed.into_iter().rev().for_each(|name| self.open_label(name));
-        result
     }
 }

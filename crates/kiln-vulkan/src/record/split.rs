@@ -3,8 +3,11 @@
 //! The wait for a window's image holds up a whole command buffer, so what is recorded before the
 //! image's first use gets one of its own. And lavapipe crashes on too many descriptor changes in one.
 
+use ash::vk;
+
 use super::commands::Commands;
 use crate::error::Result;
+use crate::queue::CommandList;
 use crate::resource::Texture;
 
 impl Commands {
@@ -21,14 +24,14 @@ impl Commands {
         textures: impl IntoIterator<Item = &'a Texture>,
     ) -> Result<()> {
         if !self.acquires.is_empty() {
-            for texture in textures {
-                let is_its = |(image, _): &(_, _)| *image == texture.raw_image();
-                if let Some(index) = self.acquires.iter().position(is_its) {
-                    self.wait_for_acquire(index)?;
-                }
-            }
+            textures.into_iter().try_for_each(|it| self.wait_for_window(it.raw_image()))?;
         }
         Ok(())
+    }
+
+    pub(super) fn wait_for_window(&mut self, image: vk::Image) -> Result<()> {
+        let index = self.acquires.iter().position(|&(acquired, _)| acquired == image);
+        index.map_or(Ok(()), |index| self.wait_for_acquire(index))
     }
 
     pub(super) fn wait_for_acquire(&mut self, index: usize) -> Result<()> {
@@ -43,14 +46,26 @@ impl Commands {
     #[cold]
     fn split(&mut self) -> Result<()> {
         self.scope.restart(&self.encoder);
-        self.outside_labels(|this| this.encoder.list.continue_in_new_buffer())?;
-        (self.bindings.resolved, self.encoder.recorded) = (0, 0);
         let constants = self.constants.pushed().to_vec();
-        self.forget_emitted();
+        self.change_buffer(CommandList::continue_in_new_buffer)?;
         // SAFETY: the list is recording, and these bytes were pushed before.
         unsafe {
             self.constants.push(self.encoder.device.raw(), self.encoder.list.raw, &constants)
         };
+        Ok(())
+    }
+
+    /// Lets `change` give the list another command buffer. No rendering scope is open.
+    pub(super) fn change_buffer(
+        &mut self,
+        change: impl FnOnce(&mut CommandList) -> Result<()>,
+    ) -> Result<()> {
+        let labels = self.close_labels();
+        let changed = change(&mut self.encoder.list);
+        self.reopen_labels(labels);
+        changed?;
+        (self.bindings.resolved, self.encoder.recorded) = (0, 0);
+        self.forget_emitted();
         Ok(())
     }
 }

@@ -21,14 +21,19 @@ impl Occupancy {
         self.0[self.overlapping(heap, range)].iter().map(|segment| segment.owner).collect()
     }
 
+    /// The last user of `range`, if one resource used exactly that.
+    #[inline]
+    pub(crate) fn sole_owner(&mut self, heap: usize, range: &Range<u64>) -> Option<&mut usize> {
+        let at = self.0.partition_point(|s| (s.heap, s.range.start) < (heap, range.start));
+        let segment = self.0.get_mut(at).filter(|s| s.heap == heap && s.range == *range)?;
+        Some(&mut segment.owner)
+    }
+
     /// Gives `range` to `owner`. What sticks out on either side stays with its last user, whom the
     /// next user of those bytes must still wait for.
     pub(crate) fn claim(&mut self, heap: usize, range: Range<u64>, owner: usize) {
         let cut = self.overlapping(heap, &range);
-        let old = match &mut self.0[cut.clone()] {
-            [same] if same.range == range => return same.owner = owner,
-            old => old,
-        };
+        let old = &self.0[cut.clone()];
         let below = old.first().map(|s| Segment { range: s.range.start..range.start, ..*s });
         let above = old.last().map(|s| Segment { range: range.end..s.range.end, ..*s });
         let new = [below, Some(Segment { heap, range, owner }), above].into_iter().flatten();
@@ -63,6 +68,7 @@ mod tests {
                 owners.dedup();
             }
             assert_eq!(found, expected);
+            assert!(occupancy.sole_owner(heap, &range).is_none_or(|sole| expected == [*sole]));
 
             occupancy.claim(heap, range, owner);
             model[heap][start..end].fill(Some(owner));

@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use ash::vk::{self, ImageLayout as Layout};
 
-use super::subresource_state::SubresourceState;
+use super::batch::Batch;
+use super::subresource_state::{SubresourceState, Timing, WantedUse};
 use super::usage::TrackedResource;
 use crate::access::{Access, AccessState, SubresourceRange};
 use crate::collections::Runs;
+use crate::error::{CommandError, Error, Result};
 use crate::image::Backing;
 
 /// One image or buffer.
@@ -21,6 +23,8 @@ pub(super) struct Entry {
     /// Whether the next command uses any of it.
     pub(super) is_wanted: bool,
     pub(super) membership: Membership,
+    /// Whether another queue may be using it, so that no table may prepare it.
+    pub(super) is_shared: bool,
     /// Tells the buffer that this list will write it.
     pub(super) writer: Option<Arc<()>>,
 }
@@ -42,10 +46,12 @@ pub(super) struct Shape {
 }
 
 impl Shape {
+    #[inline]
     pub(super) fn all(self) -> Range<u32> {
         0..self.mips * self.layers
     }
 
+    #[inline]
     pub(super) fn whole(self) -> SubresourceRange {
         SubresourceRange::new(0..self.mips, 0..self.layers)
     }
@@ -84,18 +90,16 @@ impl Shape {
 }
 
 impl Entry {
-    /// A resource at rest, apart from `table_reads` that may have reached it.
-    pub(super) fn new(resource: TrackedResource, table_reads: Option<Access>) -> Self {
-        let shape = match &resource {
+    /// A resource at rest.
+    #[inline]
+    pub(super) fn new(resource: TrackedResource) -> Self {
+        let (shape, state) = match &resource {
             TrackedResource::Image(image) => {
-                Shape { mips: image.desc.mip_count(), layers: image.desc.layers }
+                let shape = Shape { mips: image.desc.mip_count(), layers: image.desc.layers };
+                (shape, image.first_state())
             }
-            TrackedResource::Buffer(_) => Shape { mips: 1, layers: 1 },
+            TrackedResource::Buffer(_) => (Shape { mips: 1, layers: 1 }, AccessState::UNUSED),
         };
-        let mut state = AccessState::resting(resting_layouts(resource).0);
-        if let Some(reads) = table_reads {
-            state.step(reads);
-        }
         Self {
             resource,
             shape,
@@ -103,27 +107,92 @@ impl Entry {
             owns_memory: resource.heap_slice().is_none(),
             is_wanted: false,
             membership: Membership::Outside,
+            is_shared: false,
             writer: None,
         }
+    }
+
+    /// Lets `edit` change the state of each run in `range`.
+    #[inline(always)]
+    pub(super) fn edit(
+        &mut self,
+        range: SubresourceRange,
+        mut edit: impl FnMut(Range<u32>, &mut SubresourceState),
+    ) {
+        for interval in self.shape.intervals(range) {
+            self.states.edit(interval, &mut edit);
+        }
+    }
+
+    /// The one state of all its subresources, if `range` has them all and they are alike. That
+    /// is the usual case, and it needs no loop.
+    #[inline(always)]
+    pub(super) fn uniform(&mut self, range: SubresourceRange) -> Option<&mut SubresourceState> {
+        self.states.only_mut().filter(|_| range == self.shape.whole())
+    }
+
+    /// Tells a buffer that this list writes it.
+    #[inline(always)]
+    pub(super) fn note_use(&mut self, access: Access) {
+        if let (TrackedResource::Buffer(storage), true) = (self.resource, access.writes()) {
+            self.writer.get_or_insert_with(|| Arc::clone(&storage.writers));
+        }
+    }
+}
+
+/// Takes a heap's memory from `owners` for entry `heir`, and returns what that must wait for.
+#[inline(always)]
+pub(super) fn evict(entries: &mut [Entry], owners: &[usize], heir: usize) -> Result<AccessState> {
+    if let Some(&other) = owners.iter().find(|&&owner| entries[owner].is_wanted) {
+        return Err(shared_memory([&entries[other], &entries[heir]]));
+    }
+    let mut inherited = AccessState::UNUSED;
+    for &owner in owners {
+        entries[owner].owns_memory = false;
+        entries[owner].states.values().for_each(|state| inherited.inherit(state.access));
+    }
+    Ok(inherited)
+}
+
+#[cold]
+fn shared_memory(pair: [&Entry; 2]) -> Error {
+    let [first, second] = pair.map(|entry| entry.resource.name().into());
+    CommandError::SharedMemory { first, second }.into()
+}
+
+/// Records a use of `run`, and adds the barrier that it needs.
+#[inline(always)]
+pub(super) fn step(
+    (resource, shape, run): (TrackedResource, Shape, Range<u32>),
+    state: &mut SubresourceState,
+    (wanted, timing): (WantedUse, Timing),
+    batch: &mut Batch,
+) {
+    let Some(mut barrier) = state.step(wanted, timing) else { return };
+    if barrier.before.stages.is_empty() {
+        barrier.before.stages = first_wait(resource, wanted.access);
+    }
+    if run == shape.all() {
+        batch.add_apart(resource, shape.whole(), barrier);
+    } else {
+        shape.rectangles(run).for_each(|range| batch.add(resource, range, barrier));
     }
 }
 
 /// The layouts that a resource starts and must end in. Heap images end in any.
 pub(super) fn resting_layouts(resource: TrackedResource) -> (Layout, Option<Layout>) {
     match resource {
-        TrackedResource::Image(image) => match image.backing {
-            Backing::Own(_) => (Layout::READ_ONLY_OPTIMAL, Some(Layout::READ_ONLY_OPTIMAL)),
-            Backing::Swapchain { .. } => (Layout::UNDEFINED, Some(Layout::PRESENT_SRC_KHR)),
-            Backing::Heap(_) => (Layout::UNDEFINED, None),
-        },
+        TrackedResource::Image(image) => image.resting_layouts(),
         TrackedResource::Buffer(_) => (Layout::UNDEFINED, None),
     }
 }
 
 /// What a first layout change must follow. Earlier lists end with a barrier that any stage chains
 /// to; but uses that are not tracked, and a swapchain's semaphore, could be anywhere.
-pub(super) fn first_wait(resource: TrackedResource, access: Access) -> vk::PipelineStageFlags2 {
-    let is_swapchain = resting_layouts(resource).1 == Some(Layout::PRESENT_SRC_KHR);
+#[inline]
+fn first_wait(resource: TrackedResource, access: Access) -> vk::PipelineStageFlags2 {
+    let is_swapchain = matches!(resource,
+        TrackedResource::Image(image) if matches!(image.backing, Backing::Swapchain { .. }));
     match resource.is_tracked() && !is_swapchain {
         true => access.stages,
         false => vk::PipelineStageFlags2::ALL_COMMANDS,

@@ -12,10 +12,18 @@
 //! Three things must stay true. Every command that reads or writes a tracked resource passes
 //! through the tracker, or repeats a read that did with no write in between. No barrier is emitted
 //! inside a rendering scope. And the list's pin outlives the tracker's use of its pointers.
+//!
+//! A list may also take in [parts](part) that other threads recorded, and may send some of its
+//! commands to [the compute queue](queues).
 
+mod address_map;
 mod aliasing;
 mod batch;
 mod entry;
+mod fork;
+mod part;
+mod queues;
+mod rest;
 mod subresource_state;
 mod table_state;
 mod tables;
@@ -23,6 +31,8 @@ mod touch;
 mod tracker;
 mod usage;
 
+pub use self::fork::QueuePoint;
+pub(crate) use self::fork::is_exclusive;
 pub(crate) use self::subresource_state::Timing;
 pub(crate) use self::table_state::{TableActivity, TableKind, TableUse};
 pub use self::touch::{RecordedBarrier, Touch};

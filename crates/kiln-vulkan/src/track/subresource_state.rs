@@ -18,12 +18,26 @@ pub(crate) enum Timing {
 pub(super) struct SubresourceState {
     pub(super) access: AccessState,
     /// The use that the last barrier prepared for.
-    prepared: Option<Access>,
+    prepared: Access,
     /// Whether `prepared` was announced and has not happened yet.
     is_announced: bool,
+    /// The tracker's round of touches in which `prepared` is not one, or 0.
+    pub(super) excused_in: u32,
+    deferral: Deferral,
     pub(super) wanted: Option<WantedUse>,
     /// Whether it was written, if it has been used other than as an attachment or from a table.
     pub(super) touch: Option<bool>,
+}
+
+/// In a [part](super::part), who makes the barriers.
+#[derive(Clone, Copy, PartialEq)]
+enum Deferral {
+    /// This list. In a part, nothing has used the subresource yet.
+    None,
+    /// The list before the part, which has at most read it, in one layout.
+    Deferred,
+    /// The part, which has written it or changed its layout.
+    Changed,
 }
 
 /// All that the next command does to it.
@@ -37,7 +51,7 @@ pub(super) struct WantedUse {
 }
 
 impl WantedUse {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(used: &ResourceUse) -> Self {
         Self {
             access: used.access,
@@ -59,27 +73,55 @@ impl WantedUse {
 }
 
 impl SubresourceState {
+    #[inline]
     pub(super) fn new(access: AccessState) -> Self {
-        Self { access, prepared: None, is_announced: false, wanted: None, touch: None }
+        Self {
+            access,
+            // It covers no use.
+            prepared: AccessState::UNUSED.pending(),
+            is_announced: false,
+            excused_in: 0,
+            deferral: Deferral::None,
+            wanted: None,
+            touch: None,
+        }
     }
 
-    /// Records a use, and returns the barrier that must come before it.
-    #[inline]
-    pub(super) fn step(&mut self, wanted: WantedUse, timing: Timing) -> Option<Barrier> {
-        let is_prepared = match timing {
+    /// Whether the last barrier was made for this very use.
+    #[inline(always)]
+    fn is_prepared_for(&self, wanted: &WantedUse, timing: Timing) -> bool {
+        let is_fresh = match timing {
             Timing::Now => self.is_announced,
             Timing::InScope => self.is_announced || wanted.is_attached,
             // The last announcement may have been followed by commands that Kiln did not see.
             Timing::Later => false,
         };
-        self.is_announced = timing == Timing::Later;
-        if is_prepared && self.prepared.is_some_and(|prepared| prepared.covers(wanted.access)) {
+        is_fresh && self.prepared.covers(wanted.access)
+    }
+
+    /// Records a use that needs nothing more than the last barrier gave, if this is one.
+    #[inline(always)]
+    pub(super) fn try_prepared(&mut self, wanted: &WantedUse, timing: Timing) -> bool {
+        let is_prepared = self.is_prepared_for(wanted, timing);
+        self.is_announced &= !is_prepared;
+        is_prepared
+    }
+
+    /// Records a use, and returns the barrier that must come before it.
+    #[inline(always)]
+    pub(super) fn step(&mut self, wanted: WantedUse, timing: Timing) -> Option<Barrier> {
+        if self.try_prepared(&wanted, timing) {
             return None;
         }
-        if wanted.discards {
+        (self.prepared, self.is_announced) = (wanted.access, timing == Timing::Later);
+        self.excused_in = 0;
+        if self.deferral == Deferral::Deferred {
+            if wanted.access.writes() || wanted.access.layout != self.access.pending().layout {
+                self.deferral = Deferral::Changed;
+            }
+        } else if wanted.discards {
             self.access.discard();
         }
-        self.prepared = Some(wanted.access);
         self.access.step(wanted.access)
     }
 
@@ -95,5 +137,33 @@ impl SubresourceState {
         let is_first = self.touch.is_none() && touch.is_some();
         self.touch = self.touch.max(touch);
         is_first
+    }
+
+    /// In a part, returns whether the list before it must prepare for this use.
+    pub(super) fn defer(&mut self, new: WantedUse) -> bool {
+        let layout = self.access.pending().layout;
+        match (self.deferral, self.wanted) {
+            (Deferral::Changed, _) => false,
+            (Deferral::None, _) => {
+                self.access = AccessState::resting(new.access.layout);
+                self.deferral = Deferral::Deferred;
+                true
+            }
+            // It is the first command's, which has several uses of it.
+            (_, Some(old)) if self.access == AccessState::resting(layout) => {
+                old.merge(new).is_some()
+            }
+            _ if new.access.writes() || new.access.layout != layout => false,
+            _ => {
+                let mut with_it = self.access;
+                with_it.step(new.access);
+                with_it != self.access
+            }
+        }
+    }
+
+    /// In a part, whether it has been written or has changed its layout.
+    pub(super) fn is_changed(&self) -> bool {
+        self.deferral == Deferral::Changed
     }
 }

@@ -3,17 +3,18 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ahash::AHashMap;
 use ash::vk;
 
+use super::address_map::AddressMap;
 use super::aliasing::Occupancy;
 use super::batch::Batch;
-use super::entry::{Entry, Membership, first_wait, resting_layouts};
+use super::entry::{Entry, Membership, evict, step};
+use super::fork::{Fork, check_queue};
 use super::subresource_state::{SubresourceState, Timing, WantedUse};
 use super::table_state::{TableActivity, TableKind, TableState};
 use super::touch::Touch;
 use super::usage::{ResourceUse, TrackedResource, UseOrigin};
-use crate::access::{Access, AccessState, Barrier};
+use crate::access::{Access, Barrier};
 use crate::device::Device;
 use crate::error::{CommandError, Error, Result};
 use crate::image::Backing;
@@ -23,29 +24,47 @@ type Interval = (usize, Range<u32>);
 
 /// For each command: [`want`](Self::want) its uses, then [`commit`](Self::commit) them.
 pub(crate) struct Tracker {
-    by_address: AHashMap<usize, usize>,
+    by_address: AddressMap<usize>,
     pub(super) entries: Vec<Entry>,
     wanted: Vec<Interval>,
     touched: Vec<Interval>,
-    occupancy: Occupancy,
+    /// Counts the calls of [`take_touches`](Self::take_touches), and is never 0.
+    round: u32,
+    pub(super) occupancy: Occupancy,
     pub(super) tables: TableState,
     pub(crate) batch: Batch,
     /// The swapchain images that this list may use.
     acquired: Vec<vk::Image>,
+    /// `Some` in a [part](super::part).
+    pub(super) first_uses: Option<Vec<ResourceUse>>,
+    /// `Some` while the list is [on two queues](super::fork).
+    pub(super) fork: Option<Box<Fork>>,
+    pub(super) is_on_compute_queue: bool,
 }
 
 impl Tracker {
     pub(crate) fn new(device: &Device, tables: Arc<TableActivity>) -> Self {
         Self {
-            by_address: AHashMap::new(),
+            by_address: AddressMap::default(),
             entries: Vec::new(),
             wanted: Vec::new(),
             touched: Vec::new(),
+            round: 1,
             occupancy: Occupancy::default(),
             tables: TableState::new(tables),
             batch: Batch::new(device),
             acquired: Vec::new(),
+            first_uses: None,
+            fork: None,
+            is_on_compute_queue: false,
         }
+    }
+
+    /// Makes room for this many resources in all.
+    pub(crate) fn reserve(&mut self, resources: usize) {
+        let more = resources.saturating_sub(self.entries.len());
+        self.entries.reserve(more);
+        self.by_address.reserve(more);
     }
 
     /// Lets this list use a swapchain's image, and leaves it ready to present.
@@ -53,12 +72,65 @@ impl Tracker {
         if let TrackedResource::Image(image) = image.resource {
             self.acquired.push(image.raw);
         }
-        self.entry(image).map(drop)
+        self.find_or_add(image.resource).map(drop)
     }
 
     /// Adds a use to the next command. An error forgets all of that command's uses.
     pub(crate) fn want(&mut self, used: &ResourceUse) -> Result<()> {
-        self.try_want(used).inspect_err(|_| self.cancel())
+        let index = self.begin_use(used).inspect_err(|_| self.cancel())?;
+        let entry = &mut self.entries[index];
+        entry.is_wanted = true;
+        match entry.uniform(used.range) {
+            Some(SubresourceState { wanted: none @ None, .. }) => {
+                *none = Some(WantedUse::new(used));
+                self.wanted.push((index, entry.shape.all()));
+                Ok(())
+            }
+            Some(_) | None => self.want_runs(index, used).inspect_err(|_| self.cancel()),
+        }
+    }
+
+    #[inline(never)]
+    fn want_runs(&mut self, index: usize, used: &ResourceUse) -> Result<()> {
+        let (new, mut conflict) = (WantedUse::new(used), None);
+        self.entries[index].edit(used.range, |run, state| match &mut state.wanted {
+            Some(old) => match old.merge(new) {
+                Some(both) => *old = both,
+                None => conflict = Some(old.is_attached || new.is_attached),
+            },
+            none => {
+                *none = Some(new);
+                self.wanted.push((index, run));
+            }
+        });
+        match conflict.filter(|_| used.origin != UseOrigin::Table) {
+            Some(is_attached) => Err(conflict_in(used.resource, is_attached)),
+            None => Ok(()),
+        }
+    }
+
+    /// Adds the barrier for a use by some later command, as wanting and committing it would, and
+    /// emits nothing. No other use in the batch overlaps it, and none is wanted.
+    ///
+    /// If it `is_excused`, the command that makes this use is no [touch](Self::take_touches).
+    #[inline]
+    pub(crate) fn announce(&mut self, used: &ResourceUse, is_excused: bool) -> Result<()> {
+        let index = self.begin_use(used)?;
+        let excused_in = if is_excused { self.round } else { 0 };
+        let (entry, wanted) = (&mut self.entries[index], (WantedUse::new(used), Timing::Later));
+        let (resource, shape) = (entry.resource, entry.shape);
+        if let Some(state) = entry.uniform(used.range) {
+            step((resource, shape, shape.all()), state, wanted, &mut self.batch);
+            state.excused_in = excused_in;
+        } else {
+            std::hint::cold_path();
+            entry.edit(used.range, |run, state| {
+                step((resource, shape, run), state, wanted, &mut self.batch);
+                state.excused_in = excused_in;
+            });
+        }
+        entry.note_use(used.access);
+        Ok(())
     }
 
     /// Forgets the next command's uses.
@@ -71,34 +143,19 @@ impl Tracker {
         (self.tables.version, self.tables.wanted_writes) = (None, None);
     }
 
-    fn try_want(&mut self, used: &ResourceUse) -> Result<()> {
+    /// Finds the entry for a use, and gives it its memory.
+    #[inline(always)]
+    fn begin_use(&mut self, used: &ResourceUse) -> Result<usize> {
         let index = self.entry(used)?;
-        if !self.entries[index].owns_memory {
-            self.take_over_memory(index, used.access)?;
-        }
-        let (entry, new) = (&mut self.entries[index], WantedUse::new(used));
-        entry.is_wanted = true;
+        let entry = &mut self.entries[index];
         if entry.membership == Membership::Ready {
             entry.membership = Membership::Unready;
             self.tables.unready.push(index);
         }
-        let mut conflict = None;
-        for interval in entry.shape.intervals(used.range) {
-            entry.states.edit(interval, |run, state| match &mut state.wanted {
-                Some(old) => match old.merge(new) {
-                    Some(both) => *old = both,
-                    None => conflict = Some(old.is_attached || new.is_attached),
-                },
-                none => {
-                    *none = Some(new);
-                    self.wanted.push((index, run));
-                }
-            });
+        if !entry.owns_memory {
+            self.take_over_memory(index, used.access)?;
         }
-        match conflict.filter(|_| used.origin != UseOrigin::Table) {
-            Some(is_attached) => Err(conflict_in(used.resource, is_attached)),
-            None => Ok(()),
-        }
+        Ok(index)
     }
 
     /// Adds a read to the open rendering scope at once, if it needs no barrier.
@@ -106,16 +163,14 @@ impl Tracker {
         let Ok(index) = self.entry(used) else { return false };
         let (entry, new) = (&mut self.entries[index], WantedUse::new(used));
         let mut has_joined = entry.owns_memory && !used.writes();
-        for interval in entry.shape.intervals(used.range) {
-            entry.states.edit(interval, |run, state| {
-                let mut next = *state;
-                has_joined &= next.step(new, Timing::InScope).is_none();
-                if has_joined {
-                    self.touched.extend(next.note_touch(new.touch).then_some((index, run)));
-                    *state = next;
-                }
-            });
-        }
+        entry.edit(used.range, |run, state| {
+            let mut next = *state;
+            has_joined &= next.step(new, Timing::InScope).is_none();
+            if has_joined {
+                self.touched.extend(next.note_touch(new.touch).then_some((index, run)));
+                *state = next;
+            }
+        });
         has_joined
     }
 
@@ -124,35 +179,85 @@ impl Tracker {
         if let TrackedResource::Image(image) = &used.resource {
             image.check_access(used.access)?;
         }
-        match self.by_address.get(&used.resource.address()) {
-            Some(&index) => Ok(index),
-            None => self.add_entry(used.resource),
+        let index = self.find_or_add(used.resource)?;
+        if self.first_uses.is_some() || self.fork.is_some() {
+            std::hint::cold_path();
+            check_queue(
+                self.fork.as_deref_mut(),
+                self.is_on_compute_queue,
+                (index, &self.entries[index]),
+                used,
+            )?;
+            self.note_first_use(index, used);
         }
+        Ok(index)
+    }
+
+    #[inline(always)]
+    pub(super) fn find(&self, resource: TrackedResource) -> Option<usize> {
+        self.by_address.get(&resource.address()).copied()
+    }
+
+    #[inline(always)]
+    pub(super) fn find_or_add(&mut self, resource: TrackedResource) -> Result<usize> {
+        self.find(resource).map_or_else(|| self.add_entry(resource), Ok)
     }
 
     #[inline(never)]
     fn add_entry(&mut self, resource: TrackedResource) -> Result<usize> {
+        // The list that a part is appended to answers for windows and heaps.
+        let is_part = self.first_uses.is_some();
         if let TrackedResource::Image(image) = resource
             && matches!(image.backing, Backing::Swapchain { .. })
-            && !self.acquired.contains(&image.raw)
+            && !(is_part || self.acquired.contains(&image.raw))
         {
             return Err(CommandError::NotAcquired { texture: image.name().into() }.into());
         }
-        let (index, was_in_table) = (self.entries.len(), resource.identity().was_in_table());
-        let table_reads = self.tables.reads[TableKind::of(resource) as usize];
-        self.entries.push(Entry::new(resource, table_reads.filter(|_| was_in_table)));
+        let index = self.entries.len();
+        self.entries.push_mut(Entry::new(resource)).owns_memory |= is_part;
         self.by_address.insert(resource.address(), index);
-        if was_in_table {
+        if resource.identity().was_in_table() {
+            self.note_table_reads(index);
             self.classify(index);
         }
         Ok(index)
+    }
+
+    /// Gives a new entry the reads that may have reached it through a table.
+    fn note_table_reads(&mut self, index: usize) {
+        let Entry { resource, shape, .. } = self.entries[index];
+        let Some(access) = self.tables.reads[TableKind::of(resource) as usize] else { return };
+        let (range, origin) = (shape.whole(), UseOrigin::Table);
+        self.note_first_use(
+            index,
+            &ResourceUse { resource, range, access, discards: false, origin },
+        );
+        self.entries[index].edit(range, |_, state| _ = state.access.step(access));
+    }
+
+    /// If this is a part's, notes as much of `used` as the list before it must prepare.
+    fn note_first_use(&mut self, index: usize, used: &ResourceUse) {
+        let Some(first_uses) = self.first_uses.as_mut().filter(|_| used.is_tracked()) else {
+            return;
+        };
+        let (entry, new) = (&mut self.entries[index], WantedUse::new(used));
+        let shape = entry.shape;
+        entry.edit(used.range, |run, state| {
+            if state.defer(new) {
+                first_uses
+                    .extend(shape.rectangles(run).map(|range| ResourceUse { range, ..*used }));
+            }
+        });
     }
 
     /// Finds out whether an entry that is not among the tables' members belongs there.
     pub(super) fn classify(&mut self, index: usize) {
         let entry = &mut self.entries[index];
         entry.membership = Membership::Outside;
-        if entry.resource.identity().is_in_table() && entry.resource.is_tracked() {
+        if entry.resource.identity().is_in_table()
+            && entry.resource.is_tracked()
+            && !entry.is_shared
+        {
             entry.membership = Membership::Unready;
             self.tables.members.push(index);
             self.tables.unready.push(index);
@@ -165,23 +270,23 @@ impl Tracker {
         let resource = self.entries[index].resource;
         let Some(slice) = resource.heap_slice() else { return Ok(()) };
         let heap = Arc::as_ptr(&slice.heap).addr();
-        let owners = self.occupancy.owners(heap, &slice.range);
-        if let Some(&other) = owners.iter().find(|&&owner| self.entries[owner].is_wanted) {
-            let [first, second] = [self.entries[other].resource, resource].map(|s| s.name().into());
-            return Err(CommandError::SharedMemory { first, second }.into());
-        }
-
-        let mut inherited = AccessState::UNUSED;
-        for owner in owners {
-            let owner = &mut self.entries[owner];
-            owner.owns_memory = false;
-            owner.states.values().for_each(|state| inherited.inherit(state.access));
-        }
+        let inherited = match self.occupancy.sole_owner(heap, &slice.range) {
+            Some(owner) => {
+                let inherited = evict(&mut self.entries, &[*owner], index)?;
+                *owner = index;
+                inherited
+            }
+            None => {
+                let owners = self.occupancy.owners(heap, &slice.range);
+                let inherited = evict(&mut self.entries, &owners, index)?;
+                self.occupancy.claim(heap, slice.range.clone(), index);
+                inherited
+            }
+        };
         // A barrier on the new resource would not flush writes made through the old ones.
         if inherited.pending().writes() {
             self.order(inherited.pending(), access);
         }
-        self.occupancy.claim(heap, slice.range.clone(), index);
         let entry = &mut self.entries[index];
         entry.owns_memory = true;
         entry.states.edit(entry.shape.all(), |_, state| *state = SubresourceState::new(inherited));
@@ -223,29 +328,23 @@ impl Tracker {
         commands: vk::CommandBuffer,
         timing: Timing,
     ) {
-        for (index, interval) in self.wanted.drain(..) {
-            let Entry { resource, shape, states, is_wanted, writer, .. } = &mut self.entries[index];
-            *is_wanted = false;
-            states.edit(interval, |run, state| {
-                let Some(wanted) = state.wanted.take() else { return };
-                if timing != Timing::Later && state.note_touch(wanted.touch) {
-                    self.touched.push((index, run.clone()));
-                }
-                if let Some(mut barrier) = state.step(wanted, timing) {
-                    if barrier.before.stages.is_empty() {
-                        barrier.before.stages = first_wait(*resource, wanted.access);
-                    }
-                    shape
-                        .rectangles(run)
-                        .for_each(|range| self.batch.add(*resource, range, barrier));
-                }
-                if let (TrackedResource::Buffer(storage), true) =
-                    (*resource, wanted.access.writes())
-                {
-                    writer.get_or_insert_with(|| Arc::clone(&storage.writers));
-                }
-            });
+        let mut wanted = std::mem::take(&mut self.wanted);
+        for (index, interval) in &wanted {
+            let entry = &mut self.entries[*index];
+            entry.is_wanted = false;
+            // A use that was announced and excused changes nothing more.
+            if let Some(state) = entry.states.only_mut()
+                && let Some(wanted) = state.wanted
+                && (state.excused_in == self.round || wanted.touch.is_none())
+                && state.try_prepared(&wanted, timing)
+            {
+                state.wanted = None;
+            } else {
+                self.commit_runs(*index, interval.clone(), timing);
+            }
         }
+        wanted.clear();
+        self.wanted = wanted;
         // SAFETY: by the caller's promise.
         unsafe { self.batch.emit(device, commands) };
         if let Some(writes) = self.tables.wanted_writes.take() {
@@ -253,8 +352,30 @@ impl Tracker {
         }
     }
 
+    fn commit_runs(&mut self, index: usize, interval: Range<u32>, timing: Timing) {
+        let entry = &mut self.entries[index];
+        let (resource, shape, mut used) = (entry.resource, entry.shape, None);
+        entry.states.edit(interval, |run, state| {
+            let Some(wanted) = state.wanted.take() else { return };
+            if timing != Timing::Later && state.note_touch(wanted.touch) {
+                self.touched.push((index, run.clone()));
+            }
+            step((resource, shape, run), state, (wanted, timing), &mut self.batch);
+            used = Some(wanted.access);
+        });
+        used.into_iter().for_each(|access| entry.note_use(access));
+    }
+
     /// Visits what has been used directly since the last call.
-    pub(crate) fn take_touches(&mut self, mut visit: impl FnMut(Touch)) {
+    #[inline]
+    pub(crate) fn take_touches(&mut self, visit: impl FnMut(Touch)) {
+        self.round = self.round.wrapping_add(1).max(1);
+        if !self.touched.is_empty() {
+            self.drain_touches(visit);
+        }
+    }
+
+    fn drain_touches(&mut self, mut visit: impl FnMut(Touch)) {
         for (index, interval) in self.touched.drain(..) {
             let Entry { resource, shape, states, .. } = &mut self.entries[index];
             let resource = resource.identity().id;
@@ -270,49 +391,9 @@ impl Tracker {
 
     /// Lets buffers be swapped although this list writes them, as nothing can overtake uploads.
     pub(crate) fn release_writer(&mut self, written: &ResourceUse) {
-        if let Some(&index) = self.by_address.get(&written.resource.address()) {
+        if let Some(index) = self.find(written.resource) {
             self.entries[index].writer = None;
         }
-    }
-
-    /// Returns one resource to rest, or with `None` all of them.
-    ///
-    /// # Safety
-    /// `commands` is this tracker's list, and is outside any rendering scope.
-    pub(crate) unsafe fn rest(
-        &mut self,
-        device: &Device,
-        commands: vk::CommandBuffer,
-        only: Option<&ResourceUse>,
-    ) {
-        let entries = match only.map(|only| self.by_address.get(&only.resource.address())) {
-            Some(found) => found.map_or(0..0, |&index| index..index + 1),
-            None => 0..self.entries.len(),
-        };
-        let mut others = AccessState::UNUSED;
-        for Entry { resource, shape, states, .. } in &mut self.entries[entries] {
-            let (start, end) = resting_layouts(*resource);
-            states.edit(shape.all(), |run, state| {
-                let resting = SubresourceState::new(AccessState::resting(start));
-                let last = std::mem::replace(state, resting).access;
-                let mut before = last.pending();
-                let Some(after) = end.filter(|&end| end != before.layout).map(Access::anything)
-                else {
-                    return others.inherit(last);
-                };
-                if before.stages.is_empty() {
-                    before.stages = after.stages;
-                }
-                let barrier = Barrier { before, after };
-                shape.rectangles(run).for_each(|range| self.batch.add(*resource, range, barrier));
-            });
-        }
-        if !others.pending().stages.is_empty() {
-            // Writes that one stage has seen are flushed, but not yet visible to every stage.
-            self.order(others.pending(), Access::ANY_BUFFER_USE);
-        }
-        // SAFETY: by the caller's promise.
-        unsafe { self.batch.emit(device, commands) };
     }
 
     /// Adds a barrier over all memory to the next that is emitted.

@@ -14,6 +14,7 @@ pub(crate) enum TrackedResource {
 
 impl TrackedResource {
     /// Unique while the pin is held, whatever handles the driver recycles.
+    #[inline]
     pub(crate) fn address(self) -> usize {
         match self {
             Self::Image(image) => image.address(),
@@ -36,6 +37,7 @@ impl TrackedResource {
         }
     }
 
+    #[inline]
     pub(crate) fn heap_slice(&self) -> Option<&HeapSlice> {
         match self {
             Self::Image(image) => image.heap_slice(),
@@ -73,8 +75,10 @@ pub(crate) struct ResourceUse {
 }
 
 impl ResourceUse {
+    #[inline]
     pub(crate) fn view(view: Pinned<View>, access: Access) -> Self {
         let resource = TrackedResource::Image(view.map(|view| &*view.image));
+        let access = view.access(access);
         Self { resource, range: view.range, access, discards: false, origin: UseOrigin::Direct }
     }
 
@@ -112,6 +116,7 @@ impl ResourceUse {
         }
     }
 
+    #[inline]
     pub(crate) fn writes(&self) -> bool {
         self.access.writes()
     }

@@ -1,1 +1,0 @@
-//! Recording parts of one list on several threads, or for another queue.
