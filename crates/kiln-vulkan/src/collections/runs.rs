@@ -14,7 +14,6 @@ impl<T: Copy + PartialEq> Runs<T> {
 
     /// The value, if all are equal.
     #[inline(always)]
-    #[allow(dead_code, reason = "the tracker is about to use it")]
     pub(crate) fn only_mut(&mut self) -> Option<&mut T> {
         match &mut self.0[..] {
             [(_, value)] => Some(value),

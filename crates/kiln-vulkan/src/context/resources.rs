@@ -14,7 +14,7 @@ use crate::transfer::{StagingSizes, Transfers};
 
 /// Tells one GPU's handles from another's.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct GpuId(u64);
+pub(crate) struct GpuId(pub(crate) u64);
 
 /// Every resource's handle holds this, and it holds no handle. So the last to go waits for the GPU
 /// and frees everything.

@@ -32,6 +32,14 @@ impl Tracker {
             self.tables.writer.get_or_insert_with(|| Arc::clone(&self.tables.activity.writers));
             return Ok(false);
         }
+        if self.is_on_compute_queue {
+            // The other queue may be using any member, so none is touched. Buffers have no layout,
+            // so one barrier still orders all that this queue has written.
+            if used.kind == TableKind::Buffers {
+                self.order(Access::ANY_BUFFER_USE, used.access);
+            }
+            return Ok(false);
+        }
         let reads = &mut self.tables.reads[used.kind as usize];
         let access = reads.map_or(used.access, |reads| reads.union(used.access));
         if reads.replace(access) != Some(access) {
