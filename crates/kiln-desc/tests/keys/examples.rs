@@ -106,3 +106,42 @@ fn compute_keys_ignore_names_and_defaults() {
     assert_eq!(key(plain.clone().name("x").constant("N", 1)), key(plain.clone()));
     assert_ne!(key(plain.clone().constant("N", 2)), key(plain));
 }
+
+#[test]
+fn a_miss_names_the_rarer_state_that_differs() {
+    let target = screen().depth(Format::D32);
+    let key = |desc: Desc| desc.key(&signature(), &target, DynamicStates::all()).unwrap().0;
+    let lines = mesh().topology(Topology::Lines);
+    let rare = lines.clone().logic_op(LogicOp::Xor).depth_bounds(0.1, 0.2).line_width(3.0);
+    let fields = key(rare.clone()).diff(&key(lines)).into_iter().map(|it| it.field);
+    assert_eq!(Vec::from_iter(fields), ["logic_op", "depth_bounds", "line_width"]);
+    assert_eq!(key(rare.clone().depth_bounds(0.3, 0.4).line_width(5.0)), key(rare));
+    let conservative = key(mesh().conservative(Conservative::Overestimate));
+    assert_eq!(
+        conservative.diff(&key(mesh()))[0].to_string(),
+        "conservative is Overestimate, not Off"
+    );
+}
+
+#[test]
+fn a_mesh_shader_has_no_vertex_state_so_the_next_draw_sets_it_again() {
+    let meshlets = ProgramSignature::new(ShaderStages::MESH);
+    let split =
+        |desc: Desc, signature| desc.key(signature, &screen(), DynamicStates::all()).unwrap();
+    let (key, block) =
+        split(mesh().topology(Topology::LineStrip).primitive_restart(true), &meshlets);
+    assert_eq!(key, split(Desc::new(&"mesh"), &meshlets).0);
+    let (vertex_state, vertices) =
+        (DynamicStates::TOPOLOGY | DynamicStates::PRIMITIVE_RESTART, signature());
+    let (_, next) = split(mesh(), &vertices);
+    assert!(next.changes_from(&block).contains(vertex_state));
+    assert!(!block.changes_from(&next).intersects(vertex_state));
+}
+
+#[test]
+fn stages_sort_in_the_order_that_they_run() {
+    use ShaderStage::*;
+    let mut stages = [Fragment, Mesh, Compute, Task, Vertex];
+    stages.sort();
+    assert_eq!(stages, [Vertex, Task, Mesh, Fragment, Compute]);
+}

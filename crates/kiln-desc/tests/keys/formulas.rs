@@ -18,6 +18,11 @@ pub(super) fn depth_and_stencil(
     stored_depth: Option<&mut f32>,
     stored_stencil: Option<&mut u8>,
 ) -> bool {
+    if let Some((bounds, stored)) = state.depth_bounds.zip(stored_depth.as_deref())
+        && !(bounds.min()..=bounds.max()).contains(stored)
+    {
+        return false;
+    }
     let stencil = state.stencil;
     let face = if is_front { stencil.front } else { stencil.back };
     let depth_passes =

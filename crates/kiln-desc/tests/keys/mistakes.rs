@@ -117,3 +117,77 @@ fn programs_of_the_wrong_kind() {
     );
     assert_eq!(ComputePipelineDesc::new(&0).key(&signature()), Err(DescError::NotCompute));
 }
+
+#[test]
+fn second_sources_and_logic_ops_that_would_do_nothing() {
+    let dual = mesh().blend(Blend::DUAL_SOURCE);
+    assert_eq!(
+        refusal(dual.clone(), signature(), screen()),
+        DescError::MissingSecondSource { index: 0 }
+    );
+    let short = signature().second_output("cover", 3);
+    assert!(matches!(
+        refusal(dual.clone(), short.clone(), screen()),
+        DescError::ShortSecondSource { .. }
+    ));
+    assert!(
+        dual.clone()
+            .write_mask(ColorMask::RGB)
+            .key(&short, &screen(), DynamicStates::all())
+            .is_ok()
+    );
+    let two = signature().second_output("cover", 4).output("extra", 1, ScalarKind::Float, 4);
+    assert_eq!(
+        refusal(dual, two, screen().color(Format::R8Unorm)),
+        DescError::MissingSecondSource { index: 1 }
+    );
+
+    let xor = mesh().logic_op(LogicOp::Xor);
+    assert_eq!(
+        refusal(xor.clone().blend(Blend::ALPHA), signature(), screen()),
+        DescError::LogicOpWithBlend { index: 0 }
+    );
+    for format in [Format::Rgba8Srgb, Format::Rg11B10Float] {
+        let refused = refusal(xor.clone(), signature(), TargetDesc::new().color(format));
+        assert_eq!(refused, DescError::LogicOpFormat { index: 0, format });
+    }
+}
+
+#[test]
+fn bounds_and_widths_out_of_range() {
+    let with = |desc| refusal(desc, signature(), screen());
+    for (min, max) in [(0.6, 0.5), (-0.1, 0.5), (0.5, 1.1), (f32::NAN, 1.0)] {
+        assert!(matches!(
+            with(mesh().depth_bounds(min, max)),
+            DescError::InvalidDepthBounds { .. }
+        ));
+    }
+    assert!(matches!(with(mesh().line_width(0.0)), DescError::InvalidLineWidth { .. }));
+    assert_eq!(with(mesh().line_width(f32::NAN)), DescError::NotFinite { field: "line_width" });
+}
+
+#[test]
+fn input_attachments_that_the_target_lacks() {
+    let reading = |index, kind, multisampled| {
+        signature().input_attachment("scene", index, kind, multisampled)
+    };
+    let target = screen().depth(Format::D32S8).local_read(true);
+    let with = |signature| refusal(mesh(), signature, target.clone());
+    for (index, kind) in (0..).zip([ScalarKind::Float, ScalarKind::Float, ScalarKind::Uint]) {
+        assert!(mesh().key(&reading(index, kind, false), &target, DynamicStates::all()).is_ok());
+        assert!(matches!(
+            with(reading(index, ScalarKind::Sint, false)),
+            DescError::InputAttachmentType { .. }
+        ));
+        assert!(matches!(
+            with(reading(index, kind, true)),
+            DescError::InputAttachmentSamples { .. }
+        ));
+    }
+    assert!(matches!(
+        with(reading(3, ScalarKind::Float, false)),
+        DescError::MissingInputAttachment { attachments: 3, .. }
+    ));
+    let refused = refusal(mesh(), reading(0, ScalarKind::Float, false), screen());
+    assert!(matches!(refused, DescError::LocalReadRequired { .. }));
+}

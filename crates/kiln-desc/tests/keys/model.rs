@@ -12,6 +12,8 @@ pub(crate) struct Picture {
     assembly: (Topology, bool),
     coverage: (bool, bool, bool, u32),
     polygons: Option<(Cull, FrontFace, bool)>,
+    line_width: Option<LineWidth>,
+    conservative: Conservative,
     bias: [f32; 2],
     /// Whether each probing fragment was drawn, and the depth and stencil it left.
     tests: Vec<(bool, f32, u8)>,
@@ -21,6 +23,7 @@ pub(crate) struct Picture {
 pub(crate) fn picture(draw: &Draw) -> Picture {
     let (state, target) = (&draw.desc.state, &draw.target);
     let polygons = state.topology.class() == TopologyClass::Triangles;
+    let draws_lines = state.topology.class() == TopologyClass::Lines || polygons && state.wireframe;
     let mut tests = Vec::new();
     for is_front in [true, !polygons] {
         for depth in [0.0, 0.5, 1.0] {
@@ -52,6 +55,8 @@ pub(crate) fn picture(draw: &Draw) -> Picture {
             state.sample_mask % (1 << samples),
         ),
         polygons: polygons.then_some((state.cull, state.front_face, state.wireframe)),
+        line_width: draws_lines.then_some(state.line_width),
+        conservative: state.conservative,
         bias: [bias(0.0), bias(3.0)],
         tests,
         colors: (0..target.colors.len()).map(|index| attachment(draw, index)).collect(),

@@ -62,7 +62,12 @@ proptest! {
 
     #[test]
     fn a_fully_dynamic_device_needs_one_key_for_any_state(draw in draw(), mut other in state()) {
-        // Adjacency and sample shading are always baked.
+        // These are always baked, as is whether there are wide lines or depth bounds.
+        let mut draw = draw;
+        for state in [&mut draw.desc.state, &mut other] {
+            (state.line_width, state.depth_bounds) = (LineWidth::ONE, None);
+            state.conservative = Conservative::Off;
+        }
         prop_assume!(other.topology.has_adjacency() == draw.desc.state.topology.has_adjacency());
         other.sample_shading = draw.desc.state.sample_shading;
         let all = DynamicStates::all();
@@ -86,13 +91,20 @@ proptest! {
             let (other_key, other_block) = draw.with_state(state).key(device);
             prop_assert_eq!(key.diff(&other_key).is_empty(), key == other_key);
             let changes = other_block.changes_from(&block);
-            prop_assert_eq!(changes.is_empty(), block == other_block);
+            // A block that lacks a state has nothing to set for it.
+            let is_same = changes.is_empty() && block.changes_from(&other_block).is_empty();
+            prop_assert_eq!(is_same, block == other_block);
             prop_assert!(device.contains(changes));
             // Erasing what changed, and what is baked, must leave no difference unreported.
             let erased = changes | !device | DynamicStates::BLEND_ENABLE;
             let rest = |block: &DynamicBlock| {
                 let mut state = *block.state();
-                state.sample_shading = false;
+                (state.sample_shading, state.conservative) = (false, Conservative::Off);
+                let set = other_block.dynamic_states() - changes;
+                state.depth_bounds = state.depth_bounds.filter(|_| set.contains(DynamicStates::DEPTH_BOUNDS));
+                if !set.contains(DynamicStates::LINE_WIDTH) {
+                    state.line_width = LineWidth::ONE;
+                }
                 if erased.contains(DynamicStates::TOPOLOGY) {
                     state.topology = Topology::Triangles;
                 }

@@ -103,14 +103,19 @@ prop_compose! {
         stencil in stencil(),
         sample_mask in 0..32_u32,
         colors in uniform8(color()),
-        blend_constant in uniform4(select(&[0.0, 0.25, 1.0])),
+        (blend_constant, width, bounds, conservative) in (
+            uniform4(select(&[0.0, 0.25, 1.0])),
+            select(&[1.0, 2.0, 3.0]),
+            select(&const { [None, Some(DepthBounds::ALL), Some(DepthBounds::new(0.0, 0.25))] }),
+            select(&[Conservative::Off, Conservative::Overestimate]),
+        ),
     ) -> RenderState {
         let desc = mesh().topology(topology).primitive_restart(restart).cull(cull).front_face(front_face);
         let desc = desc.wireframe(wireframe).depth_clamp(clamp).depth(Depth { compare, write });
         let desc = desc.depth_bias(DepthBias::new(constant, slope).clamped(limit)).stencil(stencil);
         let desc = desc.alpha_to_coverage(coverage).sample_shading(shading).sample_mask(sample_mask);
-        let mut state = desc.blend_constant(blend_constant).state;
-        state.colors = colors;
+        let mut state = desc.blend_constant(blend_constant).line_width(width).state;
+        (state.colors, state.depth_bounds, state.conservative) = (colors, bounds, conservative);
         state
     }
 }
@@ -169,6 +174,9 @@ pub(crate) fn single_field_edits(base: RenderState, donor: RenderState) -> Vec<R
     edit!(sample_shading);
     edit!(sample_mask);
     edit!(blend_constant);
+    edit!(line_width);
+    edit!(depth_bounds);
+    edit!(conservative);
     for index in 0..MAX_COLOR_ATTACHMENTS {
         edit!(colors[index].blend.color);
         edit!(colors[index].blend.alpha);

@@ -115,11 +115,11 @@ fn outputs_that_share_a_location_are_one_colour_in_the_signature() {
 #[test]
 fn a_resource_that_kiln_cannot_bind_is_named() {
     let text = "#version 450
-        layout(input_attachment_index = 0, binding = 3) uniform subpassInput scene;
+        layout(binding = 3) uniform sampler1DArray ramps;
         layout(location = 0) out vec4 color;
-        void main() { color = subpassLoad(scene); }";
+        void main() { color = texture(ramps, vec2(0)); }";
     let source = wgsl(VERTEX).and(ProgramSource::glsl("a.frag", ShaderStage::Fragment, text));
-    assert_says(&fail(source), "`scene` (group 0, binding 3) is an input attachment");
+    assert_says(&fail(source), "`ramps` (group 0, binding 3) is an array of 1D textures");
 }
 
 #[test]

@@ -19,12 +19,15 @@ mod glslang_agreement;
 mod imports;
 mod limits;
 mod linking;
+mod mesh;
 mod overrides;
 mod reload;
 mod saved_files;
 #[cfg(feature = "slang")]
 mod slang;
 mod spirv;
+#[cfg(feature = "glsl")]
+mod stages;
 mod store;
 mod store_faults;
 mod support;

@@ -46,7 +46,7 @@ fn a_module_without_names_has_the_same_layout() {
 #[test]
 fn other_stages_are_refused_by_name() {
     let module = fragment();
-    for model in [ExecutionModel::MeshEXT, ExecutionModel::RayGenerationKHR, ExecutionModel::Kernel]
+    for model in [ExecutionModel::MeshNV, ExecutionModel::RayGenerationKHR, ExecutionModel::Kernel]
     {
         let words =
             edited(&module, Op::EntryPoint, |it| [&[it[0], model as u32], &it[2..]].concat());

@@ -10,9 +10,9 @@ use super::dynamic;
 use super::types::{ComputePipeline, DrawNeeds, GraphicsPipeline, ProgramInterface};
 use crate::cache::epoch::Pinned;
 use crate::cache::{Bindable, PipelineSelector, PipelineTarget, Variant};
-use crate::desc::DynamicStates;
+use crate::desc::{DepthBounds, DescError};
 use crate::device::Device;
-use crate::error::Result;
+use crate::error::{PipelineError, Result};
 
 /// Binds pipelines and sets their dynamic state on one command buffer at a time.
 ///
@@ -23,12 +23,12 @@ pub struct PipelineBinder {
     selector: PipelineSelector<Vulkan>,
     emitted: Emitted,
     stencil_reference: Option<u8>,
-    dynamic: DynamicStates,
+    depth_bounds: Option<DepthBounds>,
     device: Device,
 }
 
-/// What the command buffer holds. All pipelines but the baked ones have the same dynamic states,
-/// so binding one invalidates none of them.
+/// What the command buffer holds. Binding a pipeline invalidates only the states that its block
+/// does not set, and those differ from any later block's that does.
 #[derive(Default)]
 struct Emitted {
     graphics: vk::Pipeline,
@@ -46,7 +46,7 @@ impl PipelineBinder {
             selector: PipelineSelector::new(cache.as_ref()),
             emitted: Emitted::default(),
             stencil_reference: None,
-            dynamic: cache.dynamic_states(),
+            depth_bounds: None,
             device: cache.device().clone(),
         }
     }
@@ -54,7 +54,8 @@ impl PipelineBinder {
     /// Forgets everything, at the end of a command buffer or the start of another.
     pub fn reset(&mut self) {
         self.selector.reset();
-        (self.stencil_reference, self.emitted) = (None, Emitted::default());
+        (self.stencil_reference, self.depth_bounds) = (None, None);
+        self.emitted = Emitted::default();
     }
 
     /// Forgets what was emitted, after other code has bound a pipeline or set dynamic state on the
@@ -64,10 +65,10 @@ impl PipelineBinder {
         self.emitted = Emitted::default();
     }
 
-    /// Forgets both pipelines, wireframe and stencil reference, as at the start of a pass.
+    /// Forgets both pipelines, wireframe and what was overridden, as at the start of a pass.
     pub(crate) fn deselect(&mut self) {
         self.selector.deselect();
-        self.stencil_reference = None;
+        (self.stencil_reference, self.depth_bounds) = (None, None);
     }
 
     /// Says what the following draws render to.
@@ -88,6 +89,21 @@ impl PipelineBinder {
             self.stencil_reference = reference;
             self.selector.unsettle();
         }
+    }
+
+    /// Overrides the depth bounds of the following draws whose descriptions have that test, or with
+    /// `None` stops doing so. Bounds that are not [valid](DepthBounds::is_valid) are an error.
+    pub fn set_depth_bounds(&mut self, bounds: Option<DepthBounds>) -> Result<()> {
+        if let Some(bounds) = bounds.filter(|bounds| !bounds.is_valid()) {
+            let (object, problem) =
+                ("set_depth_bounds".into(), DescError::InvalidDepthBounds { bounds });
+            return Err(PipelineError::Desc { object, problem }.into());
+        }
+        if self.depth_bounds != bounds {
+            self.depth_bounds = bounds;
+            self.selector.unsettle();
+        }
+        Ok(())
     }
 
     /// Chooses the pipeline of the following draws. It emits nothing.
@@ -192,10 +208,13 @@ impl PipelineBinder {
             let previous = previous.as_ref().map(|previous| &previous.block);
             if previous != Some(&variant.block) {
                 // SAFETY: the block was checked against this device, and made for its dynamic states.
-                unsafe {
-                    dynamic::emit(&self.device, commands, self.dynamic, &variant.block, previous)
-                };
+                unsafe { dynamic::emit(&self.device, commands, &variant.block, previous) };
             }
+        }
+        if let Some(described) = variant.block.state().depth_bounds {
+            let bounds = self.depth_bounds.unwrap_or(described);
+            // SAFETY: the buffer is recording, and the bounds were checked.
+            unsafe { device.cmd_set_depth_bounds(commands, bounds.min(), bounds.max()) };
         }
         let reference = self.stencil_reference.unwrap_or(variant.block.state().stencil.reference);
         if emitted.stencil_reference != Some(reference) {

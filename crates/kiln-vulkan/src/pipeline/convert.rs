@@ -3,8 +3,8 @@
 use ash::vk;
 
 use crate::desc::{
-    Blend, BlendFactor, BlendOp, ColorMask, ColorState, Cull, FrontFace, RenderState, StencilFace,
-    StencilOp, StepRate, Topology, VertexFormat,
+    Blend, BlendFactor, BlendOp, ColorMask, ColorState, Conservative, Cull, DepthBounds, FrontFace,
+    LogicOp, RenderState, StencilFace, StencilOp, StepRate, Topology, VertexFormat,
 };
 use crate::raw::ToVk;
 
@@ -57,6 +57,29 @@ enums! {
         ReverseSubtract => REVERSE_SUBTRACT,
         Min => MIN,
         Max => MAX,
+    }
+    LogicOp => LogicOp {
+        Clear => CLEAR,
+        And => AND,
+        AndReverse => AND_REVERSE,
+        Copy => COPY,
+        AndInverted => AND_INVERTED,
+        NoOp => NO_OP,
+        Xor => XOR,
+        Or => OR,
+        Nor => NOR,
+        Equivalent => EQUIVALENT,
+        Invert => INVERT,
+        OrReverse => OR_REVERSE,
+        CopyInverted => COPY_INVERTED,
+        OrInverted => OR_INVERTED,
+        Nand => NAND,
+        Set => SET,
+    }
+    Conservative => ConservativeRasterizationModeEXT {
+        Off => DISABLED,
+        Overestimate => OVERESTIMATE,
+        Underestimate => UNDERESTIMATE,
     }
     StencilOp => StencilOp {
         Keep => KEEP,
@@ -147,10 +170,14 @@ pub(super) fn depth_stencil(
         // It is always dynamic.
         reference: 0,
     };
+    let bounds = state.depth_bounds.unwrap_or(DepthBounds::ALL);
     vk::PipelineDepthStencilStateCreateInfo::default()
         .depth_test_enable(state.depth.is_enabled())
         .depth_write_enable(state.depth.write)
         .depth_compare_op(state.depth.compare.to_vk())
+        .depth_bounds_test_enable(state.depth_bounds.is_some())
+        .min_depth_bounds(bounds.min())
+        .max_depth_bounds(bounds.max())
         .stencil_test_enable(state.stencil.is_enabled())
         .front(face(state.stencil.front))
         .back(face(state.stencil.back))
@@ -168,7 +195,7 @@ pub(super) fn rasterization(
         .depth_bias_constant_factor(state.depth_bias.constant())
         .depth_bias_clamp(state.depth_bias.clamp())
         .depth_bias_slope_factor(state.depth_bias.slope())
-        .line_width(1.0)
+        .line_width(state.line_width.pixels())
 }
 
 impl ToVk for ColorMask {

@@ -48,6 +48,8 @@ pub(super) fn vk_dynamic_states(dynamic: Ours) -> Vec<Vk> {
         (Ours::STENCIL, &[Vk::STENCIL_TEST_ENABLE, Vk::STENCIL_OP]),
         (Ours::STENCIL, &[Vk::STENCIL_COMPARE_MASK, Vk::STENCIL_WRITE_MASK]),
         (Ours::BLEND_CONSTANT, &[Vk::BLEND_CONSTANTS]),
+        (Ours::DEPTH_BOUNDS, &[Vk::DEPTH_BOUNDS]),
+        (Ours::LINE_WIDTH, &[Vk::LINE_WIDTH]),
         (Ours::WIREFRAME, &[Vk::POLYGON_MODE_EXT]),
         (Ours::DEPTH_CLAMP, &[Vk::DEPTH_CLAMP_ENABLE_EXT]),
         (Ours::ALPHA_TO_COVERAGE, &[Vk::ALPHA_TO_COVERAGE_ENABLE_EXT]),
@@ -60,21 +62,21 @@ pub(super) fn vk_dynamic_states(dynamic: Ours) -> Vec<Vk> {
     declared.flat_map(|(_, states)| *states).copied().collect()
 }
 
-/// Sets what differs between `previous` and `block`, apart from the stencil reference.
+/// Sets what differs between `previous` and `block`, apart from the stencil reference and the
+/// depth bounds, which a pass may override.
 ///
 /// # Safety
-/// `commands` is recording on `device`, which can set `dynamic` and supports the block's values.
+/// `commands` is recording on `device`, which can set the block's states to its values.
 pub(super) unsafe fn emit(
     device: &Device,
     commands: vk::CommandBuffer,
-    dynamic: Ours,
     block: &DynamicBlock,
     previous: Option<&DynamicBlock>,
 ) {
-    let changed = previous.map_or(dynamic, |previous| block.changes_from(previous));
+    let changed = previous.map_or(block.dynamic_states(), |previous| block.changes_from(previous));
     let (state, before) = (block.state(), previous.map(DynamicBlock::state));
     let (raw, extension) = (device.raw(), &device.extensions().dynamic_state3);
-    // SAFETY: by the caller's promise; `changed` is within `dynamic`.
+    // SAFETY: by the caller's promise; `changed` is within the block's states.
     unsafe {
         if changed.contains(Ours::TOPOLOGY) {
             raw.cmd_set_primitive_topology(commands, state.topology.to_vk());
@@ -103,6 +105,9 @@ pub(super) unsafe fn emit(
         }
         if changed.contains(Ours::BLEND_CONSTANT) {
             raw.cmd_set_blend_constants(commands, &state.blend_constant.rgba());
+        }
+        if changed.contains(Ours::LINE_WIDTH) {
+            raw.cmd_set_line_width(commands, state.line_width.pixels());
         }
         if changed.contains(Ours::WIREFRAME) {
             extension.cmd_set_polygon_mode(commands, polygon_mode(state.wireframe));

@@ -59,7 +59,7 @@ fn compile_here(source: &Expanded) -> Result<Vec<Vec<u32>>, Mistake> {
     match module.entry_points.len() {
         0 => {
             return Err(Mistake::unplaced(
-                "no function is @vertex, @fragment, @compute, @task or @mesh",
+                "no function is @vertex, @fragment or @compute, nor @task or @mesh",
             ));
         }
         1..=MAX_ENTRY_POINTS => {}

@@ -10,7 +10,9 @@ use super::parts::Parts;
 use super::stages::Stages;
 use crate::cache::backend::BuildInfo;
 use crate::cache::{Executable, ProgramCode};
-use crate::desc::{ComputeKey, DynamicStates, Format, Topology, VertexLayout};
+use crate::desc::{
+    ComputeKey, Conservative, DynamicStates, Format, LogicOp, Topology, VertexLayout,
+};
 use crate::device::Device;
 use crate::error::{Result, VkResultExt};
 use crate::layout::PipelineLayout;
@@ -122,8 +124,13 @@ impl<'a> Creator<'a> {
             .primitive_restart_enable(state.primitive_restart);
         let mut tessellation = vk::PipelineTessellationStateCreateInfo::default();
         let viewport = vk::PipelineViewportStateCreateInfo::default();
-        let (rasterization, depth_stencil) =
+        let (mut rasterization, depth_stencil) =
             (convert::rasterization(state), convert::depth_stencil(state));
+        let mut conservative = vk::PipelineRasterizationConservativeStateCreateInfoEXT::default()
+            .conservative_rasterization_mode(state.conservative.to_vk());
+        if state.conservative != Conservative::Off {
+            rasterization = rasterization.push_next(&mut conservative);
+        }
         let sample_mask = [state.sample_mask];
         let multisample = vk::PipelineMultisampleStateCreateInfo::default()
             .rasterization_samples(target.samples.to_vk())
@@ -135,8 +142,10 @@ impl<'a> Creator<'a> {
             state.colors[..target.colors.len()].iter().map(|c| c.to_vk()).collect();
         let blend = vk::PipelineColorBlendStateCreateInfo::default()
             .attachments(&colors)
+            .logic_op_enable(state.logic_op.is_some())
+            .logic_op(state.logic_op.unwrap_or(LogicOp::Copy).to_vk())
             .blend_constants(state.blend_constant.rgba());
-        let dynamic_states = vk_dynamic_states(dynamic);
+        let dynamic_states = vk_dynamic_states(parts.dynamic_states(dynamic));
         let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic_states);
 
         let formats: Vec<_> = target.colors.iter().map(|format| format.to_vk()).collect();
@@ -146,6 +155,17 @@ impl<'a> Creator<'a> {
             .color_attachment_formats(&formats)
             .depth_attachment_format(optional(target.depth))
             .stencil_attachment_format(optional(target.stencil()));
+        // Input attachments are the colours in order, then depth, then stencil.
+        let (depth_index, stencil_index) = (formats.len() as u32, formats.len() as u32 + 1);
+        let color_indices = Vec::from_iter(0..depth_index);
+        let mut inputs = vk::RenderingInputAttachmentIndexInfoKHR::default()
+            .color_attachment_input_indices(&color_indices);
+        if target.depth.is_some() {
+            inputs = inputs.depth_input_attachment_index(&depth_index);
+        }
+        if target.stencil().is_some() {
+            inputs = inputs.stencil_input_attachment_index(&stencil_index);
+        }
         let mut library = vk::GraphicsPipelineLibraryCreateInfoEXT::default();
 
         let mut info = vk::GraphicsPipelineCreateInfo::default()
@@ -164,6 +184,9 @@ impl<'a> Creator<'a> {
         }
         if parts.includes(Which::FRAGMENT_OUTPUT_INTERFACE) {
             info = info.multisample_state(&multisample).color_blend_state(&blend);
+        }
+        if target.local_read {
+            info = info.push_next(&mut inputs);
         }
         if let Some(which) = parts.library {
             library.flags = which;

@@ -8,8 +8,8 @@ use crate::cache::ProgramCode;
 use crate::cache::backend::Libraries;
 use crate::capability::Capability;
 use crate::desc::{
-    Constant, ConstantRef, DynamicStates, GraphicsKey, GraphicsPipelineDesc, RenderState,
-    ShaderStage, TargetDesc, Topology, VertexLayout,
+    BindingKind, Constant, ConstantRef, DynamicStates, GraphicsKey, GraphicsPipelineDesc,
+    LineWidth, RenderState, ShaderStage, ShaderStages, TargetDesc, Topology, VertexLayout,
 };
 use crate::device::Device;
 use crate::shader::Requirement;
@@ -31,14 +31,18 @@ pub(in crate::pipeline) fn libraries(
     device: &Device,
     key: &GraphicsKey<ProgramCode>,
 ) -> Option<Libraries<Parts>> {
-    can_link(device, &key.program, &key.state).then(|| Libraries {
+    // With local read the fragment stage is compiled for the target's attachments.
+    let links = can_link(device, &key.program, &key.state) && !key.target.local_read;
+    let has_vertices = key.program.shader().module(ShaderStage::Vertex).is_some();
+    let vertex_input = || has_vertices.then(|| Parts::vertex_input(key));
+    links.then(|| Libraries {
         shaders: Parts::shaders(
             &key.program,
             key.constants.clone(),
             &key.state,
             key.target.view_mask,
         ),
-        interfaces: vec![Parts::vertex_input(key), Parts::output(key)],
+        interfaces: vertex_input().into_iter().chain([Parts::output(key)]).collect(),
     })
 }
 
@@ -52,8 +56,14 @@ pub(in crate::pipeline) fn shader_library(
         ConstantRef::Id(id) => Some((*id, *value)),
         ConstantRef::Name(_) => None,
     });
-    can_link(device, &desc.program, &desc.state)
-        .then(|| Parts::shaders(&desc.program, constants.collect(), &desc.state.baked(dynamic), 0))
+    let mut kinds = desc.program.shader().bindings().iter().map(|binding| binding.kind);
+    let reads_attachments = kinds.any(|kind| matches!(kind, BindingKind::InputAttachment { .. }));
+    let mut state = desc.state;
+    if !state.may_draw_lines(desc.program.shader().stages()) {
+        state.line_width = LineWidth::ONE;
+    }
+    (can_link(device, &desc.program, &state) && !reads_attachments)
+        .then(|| Parts::shaders(&desc.program, constants.collect(), &state.baked(dynamic), 0))
 }
 
 /// A shader that runs for each sample is compiled for the target's sample count, so it cannot be a
@@ -84,6 +94,8 @@ impl Parts {
     ) -> Self {
         let mut state = RenderState::default();
         (state.wireframe, state.depth_clamp) = (baked.wireframe, baked.depth_clamp);
+        (state.line_width, state.conservative) = (baked.line_width, baked.conservative);
+        state.depth_bounds = baked.depth_bounds;
         if matches!(baked.topology, Topology::Patches(_)) {
             state.topology = baked.topology;
         }
@@ -112,12 +124,26 @@ impl Parts {
     fn output(key: &GraphicsKey<ProgramCode>) -> Self {
         let mut state = RenderState::default();
         (state.colors, state.sample_mask) = (key.state.colors, key.state.sample_mask);
-        state.alpha_to_coverage = key.state.alpha_to_coverage;
+        (state.alpha_to_coverage, state.logic_op) =
+            (key.state.alpha_to_coverage, key.state.logic_op);
         let target = key.target.clone();
         Self { library: Some(Which::FRAGMENT_OUTPUT_INTERFACE), target, state, ..Self::default() }
     }
 
     pub(super) fn includes(&self, which: Which) -> bool {
-        self.library.is_none_or(|held| held.contains(which))
+        let lacks_it =
+            which == Which::VERTEX_INPUT_INTERFACE && self.stages().contains(ShaderStages::MESH);
+        !lacks_it && self.library.is_none_or(|held| held.contains(which))
+    }
+
+    /// Those of a device's `dynamic` states that it declares.
+    pub(super) fn dynamic_states(&self, dynamic: DynamicStates) -> DynamicStates {
+        // An output library may be linked to mesh shaders, which must not have the vertex states.
+        let is_output = self.library == Some(Which::FRAGMENT_OUTPUT_INTERFACE);
+        dynamic.used_by(if is_output { ShaderStages::MESH } else { self.stages() }, &self.state)
+    }
+
+    fn stages(&self) -> ShaderStages {
+        self.program.as_ref().map_or(ShaderStages::empty(), |program| program.shader().stages())
     }
 }

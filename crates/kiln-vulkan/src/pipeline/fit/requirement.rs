@@ -4,23 +4,26 @@ use ash::vk::{
     self, ShaderFloatControlsIndependence as Independence, SubgroupFeatureFlags as Subgroup,
 };
 
-use crate::desc::ShaderStages;
+use super::extension;
 use crate::physical::DeviceFeatures;
 use crate::raw::ToVk;
+use crate::shader::Reflection;
 use crate::shader::Requirement::{self, *};
 
-/// Whether shaders in `stages` may rely on `requirement`.
+/// Whether a `stage`, or with `None` a program as a whole, may rely on `requirement`.
 pub(super) fn is_met(
     requirement: &Requirement,
-    stages: ShaderStages,
+    stage: Option<&Reflection>,
     features: &DeviceFeatures,
 ) -> bool {
     let DeviceFeatures { core, vulkan11: v11, vulkan12: v12, vulkan13: v13, .. } = features;
     let subgroup = |operation| {
         let properties = &features.properties.vulkan11;
-        let has_stages = properties.subgroup_supported_stages.contains(stages.to_vk());
+        let has_stages =
+            stage.is_none_or(|it| properties.subgroup_supported_stages.contains(it.stage.to_vk()));
         (has_stages && properties.subgroup_supported_operations.contains(operation)).into()
     };
+    let (atomics, atomics2) = (&features.atomic_float, &features.atomic_float2);
     let floats = &features.properties.vulkan12;
     let enabled: vk::Bool32 = match requirement {
         GeometryShader => core.geometry_shader,
@@ -101,6 +104,83 @@ pub(super) fn is_met(
         DenormIndependenceAll => (floats.denorm_behavior_independence == Independence::ALL).into(),
         RoundingIndependence32 => (floats.rounding_mode_independence != Independence::NONE).into(),
         RoundingIndependenceAll => (floats.rounding_mode_independence == Independence::ALL).into(),
+        MeshShader => features.mesh_shader.mesh_shader,
+        TaskShader => features.mesh_shader.task_shader,
+        RayQuery => features.ray_query.ray_query,
+        RayTracingPipeline => features.ray_tracing_pipeline.ray_tracing_pipeline,
+        RayTraversalPrimitiveCulling => {
+            features.ray_tracing_pipeline.ray_traversal_primitive_culling
+                | features.ray_query.ray_query
+        }
+        RayTracingPositionFetch => features.position_fetch.ray_tracing_position_fetch,
+        RayTracingMaintenance1 => features.ray_tracing_maintenance1.ray_tracing_maintenance1,
+        FragmentBarycentric => features.barycentric.fragment_shader_barycentric,
+        FragmentShadingRate => {
+            features.shading_rate.pipeline_fragment_shading_rate
+                | features.shading_rate.primitive_fragment_shading_rate
+                | features.shading_rate.attachment_fragment_shading_rate
+        }
+        SampleInterlock => features.interlock.fragment_shader_sample_interlock,
+        PixelInterlock => features.interlock.fragment_shader_pixel_interlock,
+        ShadingRateInterlock => features.interlock.fragment_shader_shading_rate_interlock,
+        SubgroupClock => features.clock.shader_subgroup_clock,
+        DeviceClock => features.clock.shader_device_clock,
+        DerivativeGroupQuads => features.compute_derivatives.compute_derivative_group_quads,
+        DerivativeGroupLinear => features.compute_derivatives.compute_derivative_group_linear,
+        CooperativeMatrix => features.cooperative_matrix.cooperative_matrix,
+        ExpectAssume => features.expect_assume.shader_expect_assume,
+        FloatControls2 => features.float_controls2.shader_float_controls2,
+        QuadControl => features.quad_control.shader_quad_control,
+        SubgroupRotate => features.subgroup_rotate.shader_subgroup_rotate,
+        MaximalReconvergence => features.maximal_reconvergence.shader_maximal_reconvergence,
+        SubgroupUniformControlFlow => {
+            features.subgroup_uniform_control_flow.shader_subgroup_uniform_control_flow
+        }
+        TransformFeedback => features.transform_feedback.transform_feedback,
+        GeometryStreams => features.transform_feedback.geometry_streams,
+        WorkgroupLayout => features.workgroup_layout.workgroup_memory_explicit_layout,
+        WorkgroupLayout8BitAccess => {
+            features.workgroup_layout.workgroup_memory_explicit_layout8_bit_access
+        }
+        WorkgroupLayout16BitAccess => {
+            features.workgroup_layout.workgroup_memory_explicit_layout16_bit_access
+        }
+        ImageInt64Atomics => features.image_atomic_int64.shader_image_int64_atomics,
+        InputAttachmentDynamicIndexing => v12.shader_input_attachment_array_dynamic_indexing,
+        InputAttachmentNonUniformIndexing => v12.shader_input_attachment_array_non_uniform_indexing,
+        UniformTexelBufferDynamicIndexing => v12.shader_uniform_texel_buffer_array_dynamic_indexing,
+        UniformTexelBufferNonUniformIndexing => {
+            v12.shader_uniform_texel_buffer_array_non_uniform_indexing
+        }
+        StorageTexelBufferDynamicIndexing => v12.shader_storage_texel_buffer_array_dynamic_indexing,
+        StorageTexelBufferNonUniformIndexing => {
+            v12.shader_storage_texel_buffer_array_non_uniform_indexing
+        }
+        SharedInt64Atomics => v12.shader_shared_int64_atomics,
+        BufferFloat16Atomics => atomics2.shader_buffer_float16_atomics,
+        BufferFloat16AtomicAdd => atomics2.shader_buffer_float16_atomic_add,
+        BufferFloat16AtomicMinMax => atomics2.shader_buffer_float16_atomic_min_max,
+        BufferFloat32Atomics => atomics.shader_buffer_float32_atomics,
+        BufferFloat32AtomicAdd => atomics.shader_buffer_float32_atomic_add,
+        BufferFloat32AtomicMinMax => atomics2.shader_buffer_float32_atomic_min_max,
+        BufferFloat64Atomics => atomics.shader_buffer_float64_atomics,
+        BufferFloat64AtomicAdd => atomics.shader_buffer_float64_atomic_add,
+        BufferFloat64AtomicMinMax => atomics2.shader_buffer_float64_atomic_min_max,
+        SharedFloat16Atomics => atomics2.shader_shared_float16_atomics,
+        SharedFloat16AtomicAdd => atomics2.shader_shared_float16_atomic_add,
+        SharedFloat16AtomicMinMax => atomics2.shader_shared_float16_atomic_min_max,
+        SharedFloat32Atomics => atomics.shader_shared_float32_atomics,
+        SharedFloat32AtomicAdd => atomics.shader_shared_float32_atomic_add,
+        SharedFloat32AtomicMinMax => atomics2.shader_shared_float32_atomic_min_max,
+        SharedFloat64Atomics => atomics.shader_shared_float64_atomics,
+        SharedFloat64AtomicAdd => atomics.shader_shared_float64_atomic_add,
+        SharedFloat64AtomicMinMax => atomics2.shader_shared_float64_atomic_min_max,
+        ImageFloat32Atomics => atomics.shader_image_float32_atomics,
+        ImageFloat32AtomicAdd => atomics.shader_image_float32_atomic_add,
+        ImageFloat32AtomicMinMax => atomics2.shader_image_float32_atomic_min_max,
+        Unknown(name) => {
+            stage.is_some_and(|stage| extension::provides(features, name, stage)).into()
+        }
         // What is not known here is refused by name.
         _ => vk::FALSE,
     };

@@ -29,6 +29,8 @@ fn check_program(device: &Device, shader: &ShaderProgram) -> Result<()> {
     let optional = [
         (shader.stages().intersects(ShaderStages::TESSELLATION), Capability::Tessellation),
         (shader.stages().contains(ShaderStages::GEOMETRY), Capability::Geometry),
+        (shader.stages().contains(ShaderStages::MESH), Capability::MeshShaders),
+        (shader.requirements().contains(&Requirement::RayQuery), Capability::RayQuery),
         (
             shader.requirements().contains(&Requirement::RuntimeDescriptorArray),
             Capability::Bindless,
@@ -39,16 +41,18 @@ fn check_program(device: &Device, shader: &ShaderProgram) -> Result<()> {
     capabilities.require(&needed)?;
 
     for needed in shader.requirements() {
-        let users = shader
+        let mut users = shader
             .modules()
             .iter()
-            .filter(|module| module.reflection().requirements.contains(needed));
-        let stages: ShaderStages = users.map(|module| ShaderStages::from(module.stage())).collect();
-        subject.supports(
-            "its code",
-            needed,
-            requirement::is_met(needed, stages, &capabilities.features),
-        )?;
+            .filter(|module| module.reflection().requirements.contains(needed))
+            .peekable();
+        // Linking adds requirements that no one stage has.
+        let is_met = |module| requirement::is_met(needed, module, &capabilities.features);
+        subject.supports("its code", needed, users.peek().is_some() || is_met(None))?;
+        for module in users {
+            let field = format_args!("its code in the {} stage", module.stage());
+            subject.supports(field, needed, is_met(Some(module.reflection())))?;
+        }
     }
     if capabilities.applies(Workaround::RefuseFormatlessReads) {
         for binding in shader.bindings() {
@@ -87,12 +91,17 @@ fn made_primitives(device: &Device, subject: Subject<'_>, shader: &ShaderProgram
     if let Some(subset) = features.portability() {
         let (points, lines) = (tessellates_to(Topology::Points), tessellates_to(Topology::Lines));
         subject.feature(
-            "its code",
+            "tessellating to points",
             points,
             "tessellationPointMode",
             subset.tessellation_point_mode,
         )?;
-        subject.feature("its code", lines, "tessellationIsolines", subset.tessellation_isolines)?;
+        subject.feature(
+            "tessellating to lines",
+            lines,
+            "tessellationIsolines",
+            subset.tessellation_isolines,
+        )?;
     }
 
     let makes_points = geometry.map_or(tessellates_to(Topology::Points), |it| it.emits_points);
@@ -127,16 +136,27 @@ fn fragment_outputs(device: &Device, subject: Subject<'_>, shader: &ShaderProgra
 fn amplification(device: &Device, subject: Subject<'_>, module: &Module) -> Result<()> {
     let (limits, reflection) = (device.capabilities().limits(), module.reflection());
     let vertices = reflection.output_vertices.unwrap_or(0);
-    if module.stage() != ShaderStage::Geometry {
-        return subject.limit(
+    match module.stage() {
+        ShaderStage::TessControl | ShaderStage::TessEvaluation => subject.limit(
             "the size of its output patch",
             vertices,
             limits.max_tessellation_patch_size,
-        );
+        ),
+        ShaderStage::Geometry => {
+            subject.limit(
+                "its geometry's max_vertices",
+                vertices,
+                limits.max_geometry_output_vertices,
+            )?;
+            let invocations = reflection.invocations.unwrap_or(1);
+            subject.limit(
+                "its geometry's invocations",
+                invocations,
+                limits.max_geometry_shader_invocations,
+            )
+        }
+        _ => Ok(()),
     }
-    subject.limit("its geometry's max_vertices", vertices, limits.max_geometry_output_vertices)?;
-    let invocations = reflection.invocations.unwrap_or(1);
-    subject.limit("its geometry's invocations", invocations, limits.max_geometry_shader_invocations)
 }
 
 fn locations(device: &Device, subject: Subject<'_>, module: &Module) -> Result<()> {
@@ -159,7 +179,10 @@ fn locations(device: &Device, subject: Subject<'_>, module: &Module) -> Result<(
         ShaderStage::Fragment => {
             (limits.max_fragment_input_components / 4, limits.max_fragment_output_attachments)
         }
-        ShaderStage::Compute => return Ok(()),
+        ShaderStage::Mesh => {
+            (0, device.capabilities().properties().mesh_shader.max_mesh_output_components / 4)
+        }
+        ShaderStage::Compute | ShaderStage::Task => return Ok(()),
         stage => return Err(unknown_kind(stage)),
     };
     let spanned = |all: &[StageVariable]| all.last().map_or(0, |last| u64::from(last.location) + 1);
@@ -173,34 +196,5 @@ fn locations(device: &Device, subject: Subject<'_>, module: &Module) -> Result<(
         format_args!("the number of {stage} output locations"),
         spanned(&reflection.outputs),
         outputs,
-    )
-}
-
-/// Constants can size a workgroup and its memory, so `shader` is the program at a pipeline's own.
-pub(in crate::pipeline) fn compute(
-    device: &Device,
-    name: &str,
-    shader: &ShaderProgram,
-) -> Result<()> {
-    let (subject, limits) = (Subject(&name), device.capabilities().limits());
-    let Some(reflection) = shader.module(ShaderStage::Compute).map(Module::reflection) else {
-        return Ok(());
-    };
-    let limit = limits.max_compute_shared_memory_size;
-    subject.limit("the size of its workgroup memory", reflection.workgroup_memory, limit)?;
-    let mut invocations = 1_u64;
-    for (axis, size) in reflection.workgroup_size.into_iter().flatten().enumerate() {
-        subject.supports(format_args!("workgroup_size[{axis}]"), "an empty workgroup", size > 0)?;
-        subject.limit(
-            format_args!("workgroup_size[{axis}]"),
-            size,
-            limits.max_compute_work_group_size[axis],
-        )?;
-        invocations = invocations.saturating_mul(size.into());
-    }
-    subject.limit(
-        "the number of invocations in a workgroup",
-        invocations,
-        limits.max_compute_work_group_invocations,
     )
 }

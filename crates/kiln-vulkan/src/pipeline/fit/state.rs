@@ -1,65 +1,19 @@
-//! Whether a device supports a target, and some fixed-function state on it.
+//! Whether a device supports some fixed-function state.
 
-use ash::vk::{self, FormatFeatureFlags as Usage};
+use ash::vk::FormatFeatureFlags as Usage;
 
 use super::subject::Subject;
+use super::workgroup;
 use crate::cache::ProgramCode;
+use crate::capability::Capability;
 use crate::desc::{
-    Format, GraphicsPipelineDesc, RenderState, ScalarKind, ShaderStages, TargetDesc, Topology,
-    VertexLayout,
+    Conservative, GraphicsPipelineDesc, LineWidth, RenderState, ShaderStages, TargetDesc, Topology,
+    TopologyClass, VertexLayout,
 };
 use crate::device::Device;
 use crate::error::Result;
 use crate::raw::ToVk;
-
-pub(in crate::pipeline) fn target(device: &Device, target: &TargetDesc) -> Result<()> {
-    let (subject, capabilities) = (Subject(target), device.capabilities());
-    let (limits, properties) = (capabilities.limits(), capabilities.properties());
-    subject.limit("colors.len()", target.colors.len(), limits.max_color_attachments)?;
-    let samples = |format: Option<Format>, supported: vk::SampleCountFlags| {
-        let place =
-            format.map_or("a pass with no attachment".into(), |format| format!("{format:?}"));
-        let feature = format_args!("{} samples in {place}", target.samples.count());
-        subject.supports("samples", feature, supported.contains(target.samples.to_vk()))
-    };
-
-    for (index, &format) in target.colors.iter().enumerate() {
-        let renders = device.format_features(format).contains(Usage::COLOR_ATTACHMENT);
-        subject.supports(
-            format_args!("colors[{index}]"),
-            format_args!("drawing to {format:?}"),
-            renders,
-        )?;
-        samples(
-            Some(format),
-            match format.scalar_kind() {
-                ScalarKind::Float => limits.framebuffer_color_sample_counts,
-                _ => {
-                    properties.vulkan12.framebuffer_integer_color_sample_counts
-                        | vk::SampleCountFlags::TYPE_1
-                }
-            },
-        )?;
-    }
-    if let Some(format) = target.depth {
-        let renders = device.format_features(format).contains(Usage::DEPTH_STENCIL_ATTACHMENT);
-        subject.supports("depth", format_args!("drawing to {format:?}"), renders)?;
-        samples(Some(format), limits.framebuffer_depth_sample_counts)?;
-    } else if target.colors.is_empty() {
-        samples(None, limits.framebuffer_no_attachments_sample_counts)?;
-    }
-    if target.stencil().is_some() {
-        samples(target.depth, limits.framebuffer_stencil_sample_counts)?;
-    }
-    subject.feature(
-        "view_mask",
-        target.view_mask != 0,
-        "multiview",
-        capabilities.features.vulkan11.multiview,
-    )?;
-    let views = u32::BITS - target.view_mask.leading_zeros();
-    subject.limit("the number of views", views, properties.vulkan11.max_multiview_view_count)
-}
+use crate::shader::ShaderProgram;
 
 /// What can be checked of a normalised description before its target is known.
 pub(in crate::pipeline) fn graphics(
@@ -68,7 +22,15 @@ pub(in crate::pipeline) fn graphics(
 ) -> Result<()> {
     let (subject, state, capabilities) = (Subject(&desc.name), &desc.state, device.capabilities());
     let (core, limits) = (&capabilities.features.core, capabilities.limits());
-    wireframe(device, subject, state)?;
+    rasterization(device, subject, desc.program.shader(), state)?;
+    workgroup::mesh_stages(device, subject, desc.program.shader())?;
+    subject.capability(device, "logic_op", state.logic_op.is_some(), Capability::LogicOps)?;
+    subject.capability(
+        device,
+        "depth_bounds",
+        state.depth_bounds.is_some(),
+        Capability::DepthBounds,
+    )?;
     subject.feature("depth_clamp", state.depth_clamp, "depthClamp", core.depth_clamp)?;
     subject.feature(
         "depth_bias",
@@ -83,7 +45,7 @@ pub(in crate::pipeline) fn graphics(
         core.sample_rate_shading,
     )?;
     subject.feature(
-        "topology",
+        format_args!("topology {:?}", state.topology),
         state.topology.has_adjacency(),
         "geometryShader",
         core.geometry_shader,
@@ -110,10 +72,19 @@ pub(in crate::pipeline) fn variant(
     target: &TargetDesc,
 ) -> Result<()> {
     let (subject, features) = (Subject(&desc.name), &device.capabilities().features);
-    wireframe(device, subject, state)?;
+    rasterization(device, subject, desc.program.shader(), state)?;
     let colors = &state.colors[..target.colors.len()];
-    let differ = colors.iter().any(|color| *color != colors[0]);
-    subject.feature("colors", differ, "independentBlend", features.core.independent_blend)?;
+    if let Some(index) = colors.iter().position(|color| *color != colors[0]) {
+        let field = format_args!("blending or writing colors[{index}] unlike colors[0]");
+        subject.feature(field, true, "independentBlend", features.core.independent_blend)?;
+    }
+    if colors.iter().any(|color| color.blend.is_dual_source()) {
+        subject.limit(
+            "the number of outputs with dual-source blending",
+            desc.program.shader().fragment_outputs().last().map_or(0, |last| last.location + 1),
+            device.capabilities().limits().max_fragment_dual_src_attachments,
+        )?;
+    }
     for (index, &format) in
         target.colors.iter().enumerate().filter(|(i, _)| colors[*i].blend.is_enabled())
     {
@@ -126,6 +97,15 @@ pub(in crate::pipeline) fn variant(
     }
     let in_multiview =
         |stages| target.view_mask != 0 && desc.program.shader().stages().intersects(stages);
+    if in_multiview(ShaderStages::MESH) {
+        let enabled = features.mesh_shader.multiview_mesh_shader;
+        subject.feature("target.view_mask", true, "multiviewMeshShader", enabled)?;
+        subject.limit(
+            "the number of a mesh shader's views",
+            u32::BITS - target.view_mask.leading_zeros(),
+            features.properties.mesh_shader.max_mesh_multiview_view_count,
+        )?;
+    }
     let v11 = &features.vulkan11;
     subject.feature(
         "target.view_mask",
@@ -141,9 +121,55 @@ pub(in crate::pipeline) fn variant(
     )
 }
 
-fn wireframe(device: &Device, subject: Subject<'_>, state: &RenderState) -> Result<()> {
-    let enabled = device.capabilities().features.core.fill_mode_non_solid;
-    subject.feature("wireframe", state.wireframe, "fillModeNonSolid", enabled)
+/// A pass can force wireframe on, so this is checked again for each variant.
+fn rasterization(
+    device: &Device,
+    subject: Subject<'_>,
+    shader: &ShaderProgram,
+    state: &RenderState,
+) -> Result<()> {
+    let capabilities = device.capabilities();
+    let enabled = capabilities.features.core.fill_mode_non_solid;
+    subject.feature("wireframe", state.wireframe, "fillModeNonSolid", enabled)?;
+
+    if state.line_width != LineWidth::ONE && state.may_draw_lines(shader.stages()) {
+        subject.capability(device, "line_width", true, Capability::WideLines)?;
+        let (width, [least, most]) =
+            (state.line_width.pixels(), capabilities.limits().line_width_range);
+        let feature = format_args!("lines of {width} pixels (supported: {least} to {most})");
+        subject.supports("line_width", feature, (least..=most).contains(&width))?;
+    }
+
+    if state.conservative != Conservative::Off {
+        subject.capability(device, "conservative", true, Capability::ConservativeRaster)?;
+        let has = &capabilities.properties().conservative_raster;
+        let shrinks = state.conservative == Conservative::Underestimate;
+        subject.feature(
+            "conservative Underestimate",
+            shrinks,
+            "primitiveUnderestimation",
+            has.primitive_underestimation,
+        )?;
+        let is_filled =
+            rasterized(shader, state.topology) == TopologyClass::Triangles && !state.wireframe;
+        subject.feature(
+            "conservative with points, lines or wireframe",
+            !is_filled,
+            "conservativePointAndLineRasterization",
+            has.conservative_point_and_line_rasterization,
+        )?;
+    }
+    Ok(())
+}
+
+/// The primitives that reach the rasteriser.
+fn rasterized(shader: &ShaderProgram, topology: Topology) -> TopologyClass {
+    let reflections = || shader.modules().iter().map(|module| module.reflection());
+    let emitted = reflections().find_map(|it| it.output_topology);
+    // Point mode in either tessellation stage overrides the other.
+    let tessellated =
+        reflections().filter_map(|it| it.topology).min_by_key(|&it| it != Topology::Points);
+    emitted.or(tessellated).unwrap_or(topology).class()
 }
 
 fn vertex_buffer(
@@ -184,7 +210,7 @@ fn portability(
 ) -> Result<()> {
     let Some(subset) = device.capabilities().features.portability() else { return Ok(()) };
     let is_fan = desc.state.topology == Topology::TriangleFan;
-    subject.feature("topology", is_fan, "triangleFans", subset.triangle_fans)?;
+    subject.feature("topology TriangleFan", is_fan, "triangleFans", subset.triangle_fans)?;
     let alignment =
         device.capabilities().properties().portability.min_vertex_input_binding_stride_alignment;
     for (slot, layout) in desc.vertex_buffers.iter().enumerate() {

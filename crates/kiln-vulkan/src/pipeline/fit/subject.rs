@@ -4,6 +4,8 @@ use std::fmt::Display;
 
 use ash::vk;
 
+use crate::capability::Capability;
+use crate::device::Device;
 use crate::error::{Error, PipelineError, Result};
 
 /// The object being checked, by name.
@@ -31,12 +33,24 @@ impl Subject<'_> {
     /// Fails if `field` is in use without its `feature`.
     pub(super) fn feature(
         self,
-        field: &str,
+        field: impl Display,
         is_used: bool,
         feature: &str,
         enabled: vk::Bool32,
     ) -> Result<()> {
         self.supports(field, feature, !is_used || enabled == vk::TRUE)
+    }
+
+    /// Fails if `field` is in use without its `capability`.
+    pub(super) fn capability(
+        self,
+        device: &Device,
+        field: impl Display,
+        is_used: bool,
+        capability: Capability,
+    ) -> Result<()> {
+        let is_supported = !is_used || device.capabilities().has(capability);
+        self.supports(field, format_args!("the `{capability}` capability"), is_supported)
     }
 
     pub(super) fn limit(

@@ -3,6 +3,7 @@
 // What is drawn.
 mod constants;
 mod emission;
+mod shader_features;
 mod stages;
 mod state;
 

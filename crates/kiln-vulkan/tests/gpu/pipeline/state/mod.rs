@@ -1,5 +1,7 @@
 //! Every state of a description, dynamic or baked, against values worked out on the CPU.
 
+mod blending;
+mod coverage;
 #[path = "../../../../../kiln-desc/tests/keys/formulas.rs"]
 mod formulas;
 mod fragments;
