@@ -172,6 +172,11 @@ pub enum PipelineError {
     /// Any other failure that the cache finds.
     #[error(transparent)]
     Cache(Box<cache::Error>),
+    /// A cache with an engine's own set layouts was asked for a successor.
+    #[error(
+        "this cache's set layouts belong to its own device; call `with_set_layouts` for the new one, and warm that with `manifest`"
+    )]
+    LayoutsOfOldDevice,
 }
 
 impl From<cache::Error> for Error {

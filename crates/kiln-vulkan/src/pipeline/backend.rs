@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ash::vk::Handle;
 
 use super::create::{self, Creator, DriverCache, Linking, Parts, Pipeline};
+use super::set_layouts::{LayoutChooser, SetLayouts};
 use super::{dynamic, fit};
 use crate::access::TextureUsage;
 use crate::cache::backend::{Backend, BuildInfo, Libraries, Recipe};
@@ -24,11 +25,12 @@ use crate::shader::ShaderProgram;
 pub struct Vulkan {
     device: Device,
     dynamic: DynamicStates,
+    layouts: Option<LayoutChooser>,
 }
 
 impl Vulkan {
-    pub(super) fn new(device: &Device) -> Self {
-        Self { device: device.clone(), dynamic: dynamic::dynamic_states(device) }
+    pub(super) fn new(device: &Device, layouts: Option<LayoutChooser>) -> Self {
+        Self { device: device.clone(), dynamic: dynamic::dynamic_states(device), layouts }
     }
 }
 
@@ -89,7 +91,18 @@ impl Backend for Vulkan {
     }
 
     fn layout(&self, program: &ProgramCode) -> Result<Arc<PipelineLayout>> {
-        self.device.pipeline_layout(program.shader().bindings(), program.ycbcr())
+        let (layouts, shader) = (self.device.layouts(), program.shader());
+        match self
+            .layouts
+            .as_ref()
+            .and_then(|choose| (choose.0.0)(shader.bindings(), shader.stages()))
+        {
+            // SAFETY: by the promise made to `PipelineCache::with_set_layouts`. No `Gpu` has that cache.
+            Some(SetLayouts { sets, push_constants }) => unsafe {
+                layouts.engine_layout(shader, &sets, push_constants.as_deref())
+            },
+            None => layouts.program_layout(shader, program.ycbcr()),
+        }
     }
 
     fn libraries(&self, key: &GraphicsKey<ProgramCode>) -> Option<Libraries<Parts>> {

@@ -1,19 +1,23 @@
 //! [`cache::PipelineCache`] on a Vulkan device.
 
 use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 
 use super::backend::Vulkan;
 use super::manifest::Manifest;
+use super::set_layouts::{LayoutChooser, SetLayouts};
 use super::types::{
     CachedPipeline, ComputePipeline, GraphicsPipeline, PipelineRequest, Program, ReloadedProgram,
     WarmUp,
 };
 use crate::cache::{self, PipelineCacheOptions, PipelineStats, PipelineTarget, Priority};
 use crate::desc::{
-    ComputePipelineDesc, Difference, DynamicStates, GraphicsPipelineDesc, TargetDesc,
+    Binding, ComputePipelineDesc, Difference, DynamicStates, GraphicsPipelineDesc, ShaderStages,
+    TargetDesc,
 };
 use crate::device::Device;
-use crate::error::Result;
+use crate::error::{PipelineError, Result};
 use crate::shader::{ProgramGenerator, ShaderCache};
 
 /// Turns shaders into programs and descriptions into pipelines, each once, from any thread.
@@ -24,22 +28,45 @@ use crate::shader::{ProgramGenerator, ShaderCache};
 pub struct PipelineCache {
     inner: cache::PipelineCache<Vulkan>,
     device: Device,
+    has_own_layouts: bool,
 }
 
 impl PipelineCache {
     /// A cache for `device`. A folder that is missing, damaged or read-only costs only time.
     pub fn new(device: &Device, options: PipelineCacheOptions) -> Result<Self> {
-        Ok(Self {
-            inner: cache::PipelineCache::new(Vulkan::new(device), options)?,
-            device: device.clone(),
-        })
+        let inner = cache::PipelineCache::new(Vulkan::new(device, None), options)?;
+        Ok(Self { inner, device: device.clone(), has_own_layouts: false })
+    }
+
+    /// As [`new`](Self::new), for an engine that has its own descriptor set layouts.
+    ///
+    /// `choose` gets the bindings and stages of each program: one that is loaded, reloaded,
+    /// specialised or warmed from a manifest, or a fallback. It returns the layouts to build with, or
+    /// `None` for those that Kiln derives.
+    ///
+    /// # Safety
+    /// `choose` gives the same answer to the same question. Its set layouts belong to `device`, hold
+    /// each of the bindings for the stages that use it, and with its ranges are valid for a
+    /// `VkPipelineLayout`. They are not destroyed while `device` or any clone of it exists.
+    pub unsafe fn with_set_layouts(
+        device: &Device,
+        options: PipelineCacheOptions,
+        choose: impl Fn(&[Binding], ShaderStages) -> Option<SetLayouts> + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let backend = Vulkan::new(device, Some(LayoutChooser(AssertUnwindSafe(Arc::new(choose)))));
+        let inner = cache::PipelineCache::new(backend, options)?;
+        Ok(Self { inner, device: device.clone(), has_own_layouts: true })
     }
 
     /// A cache like this one for another device, already warming every pipeline that this one has
-    /// had. Ask it for programs and pipelines again.
+    /// had. Ask it for programs and pipelines again. It is an error for a cache with
+    /// [an engine's own layouts](Self::with_set_layouts), which belong to the old device.
     pub fn successor(&self, device: &Device) -> Result<(Self, WarmUp)> {
-        let (inner, warm_up) = self.inner.successor(Vulkan::new(device))?;
-        Ok((Self { inner, device: device.clone() }, warm_up))
+        if self.has_own_layouts {
+            return Err(PipelineError::LayoutsOfOldDevice.into());
+        }
+        let (inner, warm_up) = self.inner.successor(Vulkan::new(device, None))?;
+        Ok((Self { inner, device: device.clone(), has_own_layouts: false }, warm_up))
     }
 
     /// The device it builds for.

@@ -11,6 +11,9 @@ mod dynamic;
 mod create;
 mod fit;
 
+// Layouts that an engine brings.
+mod set_layouts;
+
 // Those, as the cache asks for them.
 mod backend;
 
@@ -26,4 +29,5 @@ pub use self::backend::Vulkan;
 pub use self::binder::PipelineBinder;
 pub use self::cache::PipelineCache;
 pub use self::manifest::Manifest;
+pub use self::set_layouts::SetLayouts;
 pub use self::types::*;

@@ -69,7 +69,8 @@ impl<'a> Creator<'a> {
     }
 
     pub(in crate::pipeline) fn compute(&self, key: &ComputeKey<ProgramCode>) -> Result<Pipeline> {
-        let stages = Stages::new(self.device, key.program.shader().modules(), &key.constants)?;
+        let stages =
+            Stages::new(self.device, self.layout, key.program.shader().modules(), &key.constants)?;
         let specialization = stages.specialization();
         let info = vk::ComputePipelineCreateInfo::default()
             .flags(self.capture)
@@ -111,7 +112,7 @@ impl<'a> Creator<'a> {
     ) -> Result<Pipeline> {
         let (state, target) = (&parts.state, &parts.target);
         let modules = parts.program.as_ref().map_or(&[][..], |program| program.shader().modules());
-        let stages = Stages::new(self.device, modules, &parts.constants)?;
+        let stages = Stages::new(self.device, self.layout, modules, &parts.constants)?;
         let specialization = stages.specialization();
         let stage_infos = stages.infos(&specialization);
 

@@ -21,6 +21,7 @@ pub(super) struct Stages<'a> {
 impl<'a> Stages<'a> {
     pub(super) fn new(
         device: &'a Device,
+        layout: vk::PipelineLayout,
         modules: &[Module],
         constants: &[(u32, Constant)],
     ) -> Result<Self> {
@@ -34,7 +35,8 @@ impl<'a> Stages<'a> {
             values: constants.iter().map(|(_, value)| value.bits()).collect(),
         };
         for module in modules {
-            let info = vk::ShaderModuleCreateInfo::default().code(module.words());
+            let code = device.layouts().relocate(layout, module);
+            let info = vk::ShaderModuleCreateInfo::default().code(&code);
             // SAFETY: the device has every feature that the module declares. The code in its
             // functions is not validated: shaders are trusted as the program's own code is.
             let raw = unsafe { device.raw().create_shader_module(&info, None) }

@@ -150,7 +150,7 @@ fn the_successor_of_a_lost_device_warms_itself(t: &Test) -> TestResult {
 /// The checksum is right, as after a broken tool. SPIR-V is trusted as code is, so it is spared.
 #[gpu_test]
 fn a_mangled_key_is_refused_or_is_valid_vulkan(_: &Test) -> TestResult {
-    let format = FileFormat::new("manifest", 1, Manifest::MAX_BYTES);
+    let format = FileFormat::new("manifest", 2, Manifest::MAX_BYTES);
     let payload = |cache: &PipelineCache| -> TestResult<_> {
         Ok(format.decode(&cache.manifest().to_bytes()?)?.to_vec())
     };
