@@ -11,7 +11,7 @@ use crate::desc::{Format, Samples};
 pub enum AttachmentSlot {
     /// A colour attachment.
     Color,
-    /// Where the colour attachment at this index among the attachments is resolved to.
+    /// Where the attachment at this index among them all is resolved to.
     Resolve(usize),
     /// Depth, with stencil if the format has it.
     Depth {
@@ -28,7 +28,7 @@ pub struct AttachmentInfo {
     pub slot: AttachmentSlot,
     /// Any number that views of one texture share, and no others.
     pub image: usize,
-    /// What it covers of that texture.
+    /// What it covers of that texture, with a volume's slices as layers.
     pub range: SubresourceRange,
     /// Its format.
     pub format: Format,

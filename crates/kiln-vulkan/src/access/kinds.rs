@@ -218,6 +218,8 @@ fn shader_stages(stages: ShaderStages) -> Stages {
         (ShaderStages::TESS_CONTROL, Stages::TESSELLATION_CONTROL_SHADER),
         (ShaderStages::TESS_EVALUATION, Stages::TESSELLATION_EVALUATION_SHADER),
         (ShaderStages::GEOMETRY, Stages::GEOMETRY_SHADER),
+        (ShaderStages::TASK, Stages::TASK_SHADER_EXT),
+        (ShaderStages::MESH, Stages::MESH_SHADER_EXT),
         (ShaderStages::FRAGMENT, Stages::FRAGMENT_SHADER),
         (ShaderStages::COMPUTE, Stages::COMPUTE_SHADER),
     ]

@@ -12,6 +12,8 @@ bitflags::bitflags! {
         const STORAGE = 1 << 1;
         /// Copied to or cleared by a recorder. Either usage above allows this too.
         const COPY_TARGET = 1 << 2;
+        /// With `ATTACHMENT`: read as an input attachment by the pass that draws to it.
+        const INPUT_ATTACHMENT = 1 << 3;
         /// Used by the compute queue and the main one at the same time.
         const ASYNC_COMPUTE = 1 << 7;
     }

@@ -12,8 +12,14 @@ pub enum CommandError {
     #[error("the recorder has not been submitted; submit it before waiting for its results")]
     NotSubmitted,
     /// A target has nothing to draw to.
-    #[error("the render target has no attachment; add a colour or depth texture")]
+    #[error(
+        "the render target has no attachment; add a colour or depth texture, or start from \
+         `RenderTarget::without_attachments`"
+    )]
     NoAttachment,
+    /// A target with no attachments has no pixels.
+    #[error("a target with no attachments needs a width, height and number of layers above zero")]
+    EmptyTarget,
     /// A texture cannot play its part in a target.
     #[error("`{texture}` cannot be attached: {problem}")]
     BadAttachment {
@@ -139,6 +145,33 @@ pub enum CommandError {
         /// Why not, and what to do.
         fix: &'static str,
     },
+    /// A pipeline reads an input attachment that the target does not offer.
+    #[error(
+        "`{program}` reads input attachment {index}, and the target has none there; they are its \
+         colours, then depth, then stencil, each marked with `input_attachment`"
+    )]
+    NoInputAttachment {
+        /// The pipeline's program.
+        program: String,
+        /// The shader's `input_attachment_index`.
+        index: u32,
+    },
+    /// A draw of vertices was made with a mesh pipeline, or one of meshes with any other.
+    #[error("`{program}` has a {stage} shader, so draw it with {calls}")]
+    WrongDraw {
+        /// The pipeline's program.
+        program: String,
+        /// `vertex` or `mesh`.
+        stage: &'static str,
+        /// The methods that suit it.
+        calls: &'static str,
+    },
+    /// A query was begun while another of its kind was open.
+    #[error("a query of {0} is open already; end it first, since they do not nest")]
+    QueryOpen(&'static str),
+    /// A query was ended that had not been begun.
+    #[error("no query of {0} is open; begin one first")]
+    NoQuery(&'static str),
     /// The two sides of a copy do not match.
     #[error("cannot copy `{from}` to `{to}`: {problem}")]
     BadCopy {

@@ -4,12 +4,13 @@ use std::any::Any;
 use std::sync::Arc;
 
 use ahash::AHashMap;
-use ash::vk::{self, ImageLayout, ImageUsageFlags as Usage};
+use ash::vk::{self, AccessFlags2 as Mask, ImageLayout, ImageUsageFlags as Usage};
 use gpu_allocator::vulkan::AllocationScheme;
+use smallvec::SmallVec;
 
-use super::support::describe;
+use super::support::{describe, widened};
 use super::texture_desc::TextureDesc;
-use crate::access::{Access, AccessState, ImplicitUsage, SubresourceRange};
+use crate::access::{Access, AccessState, ImplicitUsage, SubresourceRange, TextureUsage};
 use crate::desc::{Format, TextureDimension};
 use crate::device::Device;
 use crate::error::{CommandError, Error, ResourceError, Result, VkResultExt};
@@ -25,9 +26,11 @@ pub(crate) enum Backing {
     Heap(HeapSlice),
     /// A swapchain's, which is kept alive here and destroys the image.
     Swapchain { _owner: Arc<dyn Any + Send + Sync> },
+    /// The user's. Each command list finds it in the first layout, and leaves it in the second.
+    Foreign { layouts: [ImageLayout; 2], _owner: Option<Box<dyn Any + Send + Sync>> },
 }
 
-type ViewKey = (SubresourceRange, TextureDimension, vk::ImageAspectFlags);
+type ViewKey = (SubresourceRange, TextureDimension, vk::ImageAspectFlags, Format);
 
 pub(crate) struct Image {
     pub(crate) identity: Identity,
@@ -45,8 +48,22 @@ pub(crate) struct Image {
 
 impl Image {
     /// An image with no memory yet.
-    pub(crate) fn new(device: &Device, desc: &TextureDesc) -> Result<Self> {
-        let (format, info) = describe(device, desc)?;
+    pub(crate) fn new(device: &Device, desc: &TextureDesc, is_for_heap: bool) -> Result<Self> {
+        let (format, mut info) = describe(device, desc)?;
+        // Naming the formats lets a driver keep the image compressed.
+        let views = desc.view_formats.iter().map(|&view| widened(view)).chain([format]);
+        let views: SmallVec<[_; 4]> = views.map(ToVk::to_vk).collect();
+        let mut list = vk::ImageFormatListCreateInfo::default().view_formats(&views);
+        if !desc.view_formats.is_empty() {
+            info = info.push_next(&mut list);
+        }
+        // Ownership can be transferred only for an image whose every use is tracked.
+        let is_shared = desc.usage.is_empty() && !is_for_heap
+            || desc.usage.contains(TextureUsage::ASYNC_COMPUTE);
+        let families = if is_shared { device.sharing_families() } else { &[] };
+        if !families.is_empty() {
+            info = info.sharing_mode(vk::SharingMode::CONCURRENT).queue_family_indices(families);
+        }
         // SAFETY: `describe` checked all of `info` against the device.
         let raw = unsafe { device.raw().create_image(&info, None) }.or_fail("vkCreateImage")?;
         // SAFETY: no other thread has seen the image.
@@ -92,7 +109,7 @@ impl Image {
         let (memory, offset) = match &self.backing {
             Backing::Own(Some(memory)) => (memory, 0),
             Backing::Heap(heap_slice) => (&heap_slice.heap, heap_slice.range.start),
-            Backing::Own(None) | Backing::Swapchain { .. } => return Ok(self),
+            _ => return Ok(self),
         };
         let (raw, start) = memory.raw();
         // SAFETY: by the caller's promise.
@@ -117,7 +134,7 @@ impl Image {
         SubresourceRange::new(0..self.desc.mip_count(), 0..self.desc.layers)
     }
 
-    /// Whether it has contents between command lists.
+    /// Whether it is Kiln's own, and so rests in its read-only layout between command lists.
     pub(crate) fn is_resident(&self) -> bool {
         matches!(self.backing, Backing::Own(_))
     }
@@ -131,12 +148,19 @@ impl Image {
                 (ImageLayout::UNDEFINED, Some(ImageLayout::PRESENT_SRC_KHR))
             }
             Backing::Heap(_) => (ImageLayout::UNDEFINED, None),
+            Backing::Foreign { layouts: [entry, exit], .. } => (entry, Some(exit)),
         }
     }
 
     /// What a command list's first use must follow.
     pub(crate) fn first_state(&self) -> AccessState {
-        AccessState::resting(self.resting_layouts().0)
+        match self.backing {
+            // Its owner's commands need not have ended with a barrier, as Kiln's lists do.
+            Backing::Foreign { layouts: [entry, _], .. } => {
+                AccessState::after(Access::anything(entry))
+            }
+            _ => AccessState::resting(self.resting_layouts().0),
+        }
     }
 
     /// What a barrier names for `range`.
@@ -152,13 +176,13 @@ impl Image {
 
     /// Whether recorded commands may write it, so that its uses need barriers.
     pub(crate) fn is_tracked(&self) -> bool {
-        !self.desc.usage.is_empty() || !self.is_resident()
+        !(self.desc.usage - TextureUsage::ASYNC_COMPUTE).is_empty() || !self.is_resident()
     }
 
     pub(crate) fn heap_slice(&self) -> Option<&HeapSlice> {
         match &self.backing {
             Backing::Heap(heap_slice) => Some(heap_slice),
-            Backing::Own(_) | Backing::Swapchain { .. } => None,
+            _ => None,
         }
     }
 
@@ -175,10 +199,15 @@ impl Image {
     #[inline]
     pub(crate) fn check_access(&self, access: Access) -> Result<()> {
         let (usage, action) = match access.layout {
-            _ if access == Access::DEPTH_READ_ONLY => {
-                (Usage::DEPTH_STENCIL_ATTACHMENT, "a depth attachment")
+            ImageLayout::READ_ONLY_OPTIMAL if access.mask.contains(Mask::SHADER_SAMPLED_READ) => {
+                (Usage::SAMPLED, "sampled")
             }
-            ImageLayout::READ_ONLY_OPTIMAL => (Usage::SAMPLED, "sampled"),
+            ImageLayout::RENDERING_LOCAL_READ_KHR => {
+                (Usage::INPUT_ATTACHMENT, "an input attachment")
+            }
+            ImageLayout::GENERAL if access.mask.contains(Mask::TRANSFER_WRITE) => {
+                (Usage::TRANSFER_DST, "copied to")
+            }
             ImageLayout::TRANSFER_SRC_OPTIMAL => (Usage::TRANSFER_SRC, "copied from"),
             ImageLayout::TRANSFER_DST_OPTIMAL => (Usage::TRANSFER_DST, "copied to"),
             ImageLayout::GENERAL => (Usage::STORAGE, "used as a storage image"),
@@ -235,16 +264,39 @@ impl Image {
             .into()
     }
 
+    /// The usage of its views in `format`.
+    pub(super) fn view_usage(&self, format: Format) -> Usage {
+        use vk::FormatFeatureFlags as Features;
+        let features = self.device.format_features(format);
+        let attaches = Features::COLOR_ATTACHMENT | Features::DEPTH_STENCIL_ATTACHMENT;
+        let allowed = [
+            (Features::SAMPLED_IMAGE, Usage::SAMPLED),
+            (Features::STORAGE_IMAGE, Usage::STORAGE),
+            (Features::COLOR_ATTACHMENT, Usage::COLOR_ATTACHMENT),
+            (Features::DEPTH_STENCIL_ATTACHMENT, Usage::DEPTH_STENCIL_ATTACHMENT),
+            (attaches, Usage::INPUT_ATTACHMENT),
+        ];
+        let allowed = allowed.into_iter().filter(|&(needed, _)| features.intersects(needed));
+        allowed.fold(Usage::empty(), |all, (_, usage)| all | usage) & self.usage
+    }
+
     /// Finds or makes a view. The range lies within the image, and suits the shape.
+    ///
+    /// A foreign image that can only be copied has no views, and gets a null one.
     pub(super) fn view(&self, key: ViewKey) -> Result<vk::ImageView> {
         let mut views = self.views.lock();
         if let Some(&view) = views.get(&key) {
             return Ok(view);
         }
-        let (range, dimension, aspects) = &key;
+        let (range, dimension, aspects, format) = &key;
+        let mut usage = vk::ImageViewUsageCreateInfo::default().usage(self.view_usage(*format));
+        if usage.usage.is_empty() {
+            return Ok(vk::ImageView::null());
+        }
         let mut info = vk::ImageViewCreateInfo::default()
             .image(self.raw)
-            .format(self.format.to_vk())
+            .push_next(&mut usage)
+            .format(format.to_vk())
             .subresource_range(range.to_range(*aspects))
             .view_type(match dimension {
                 TextureDimension::D1 => vk::ImageViewType::TYPE_1D,
@@ -274,7 +326,7 @@ impl Drop for Image {
             for &view in self.views.get_mut().values() {
                 self.device.raw().destroy_image_view(view, None);
             }
-            if !matches!(self.backing, Backing::Swapchain { .. }) {
+            if matches!(self.backing, Backing::Own(_) | Backing::Heap(_)) {
                 self.device.raw().destroy_image(self.raw, None);
             }
         }

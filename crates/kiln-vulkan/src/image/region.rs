@@ -12,8 +12,8 @@ use crate::error::{ResourceError, Result};
 /// A box of texels in a texture's largest mip, through all of its layers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Region {
-    origin: [u32; 3],
-    extent: [u32; 3],
+    pub(super) origin: [u32; 3],
+    pub(super) extent: [u32; 3],
 }
 
 impl Region {
@@ -29,6 +29,46 @@ impl Region {
 
     pub(crate) fn whole(view: &View) -> Self {
         Self::d3([0; 3], view.extent())
+    }
+
+    pub(super) fn is_empty(self) -> bool {
+        self.extent.contains(&0)
+    }
+
+    /// Whether filling it keeps nothing of the view's largest mip.
+    pub(super) fn covers(self, view: &View) -> bool {
+        self == Self::whole(view) && view.is_entire()
+    }
+
+    /// Where it starts in the view's image.
+    pub(super) fn offset_in(self, view: &View) -> vk::Offset3D {
+        let [x, y, z] = self.origin.map(|n| n as i32);
+        vk::Offset3D { x, y, z: z + view.slices().start as i32 }
+    }
+
+    /// Checks that it lies within the view.
+    pub(super) fn check_bounds(self, view: &View) -> Result<()> {
+        ["columns", "rows", "slices"].into_iter().enumerate().try_for_each(|(axis, unit)| {
+            let [start, size, whole] =
+                [self.origin, self.extent, view.extent()].map(|it| u64::from(it[axis]));
+            ResourceError::check_range(view.image.name(), unit, start..start + size, whole)
+        })
+    }
+
+    /// Checks that it lies within the view, and is made of whole blocks.
+    pub(super) fn check_blocks(self, view: &View) -> Result<()> {
+        self.check_bounds(view)?;
+        let name = view.image.name();
+        for (axis, block) in view.image.format.block_extent().into_iter().enumerate() {
+            let [start, size, whole] =
+                [self.origin, self.extent, view.extent()].map(|it| u64::from(it[axis]));
+            ResourceError::check_alignment(name, "a region's origin", start, block.into())?;
+            // The last block of a row or column may hang over the edge.
+            if start + size != whole {
+                ResourceError::check_alignment(name, "a region's size", size, block.into())?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -48,11 +88,11 @@ impl Footprint {
             let fix = "it is multisampled, so draw to it and resolve it instead";
             return Err(ResourceError::wrong_use(image.name(), "copied as bytes", fix));
         }
-        check_region(view, region)?;
+        region.check_blocks(view)?;
 
         let is_widened = image.is_widened();
         let mut footprint = Self { copies: SmallVec::new(), size: 0, is_widened };
-        if region.extent.contains(&0) {
+        if region.is_empty() {
             return Ok(footprint);
         }
         if image.format.is_ycbcr() {
@@ -61,6 +101,8 @@ impl Footprint {
             footprint.push(view, vk::ImageAspectFlags::PLANE_0, region, [1, 1], 1);
             footprint.push(view, vk::ImageAspectFlags::PLANE_1, chroma, [1, 1], 1);
             footprint.push(view, vk::ImageAspectFlags::PLANE_2, chroma, [1, 1], 1);
+        } else if view.is_stencil {
+            footprint.push(view, view.main_aspect(), region, [1, 1], 1);
         } else {
             let (block, bytes) = (image.format.block_extent(), image.format.block_size());
             footprint.push(view, image.main_aspect(), region, block, bytes);
@@ -76,11 +118,11 @@ impl Footprint {
         [block_width, block_height]: [u32; 2],
         block_size: u32,
     ) {
-        let ([x, y, z], [width, height, depth]) = (region.origin.map(|n| n as i32), region.extent);
+        let [width, height, depth] = region.extent;
         self.copies.push(vk::BufferImageCopy {
             buffer_offset: self.size,
             image_subresource: view.range.to_layers(aspect),
-            image_offset: vk::Offset3D { x, y, z },
+            image_offset: region.offset_in(view),
             image_extent: vk::Extent3D { width, height, depth },
             ..Default::default()
         });
@@ -107,7 +149,7 @@ impl Footprint {
 
     /// Vulkan forbids copying in depths outside 0 to 1, and arbitrary bytes could hold some.
     pub(crate) fn check_fillable(view: &View) -> Result<()> {
-        if view.image.format.has_depth() {
+        if view.image.format.has_depth() && !view.is_stencil {
             let fix = "it holds depth, so clear it or draw to it instead";
             return Err(ResourceError::wrong_use(view.image.name(), "filled from bytes", fix));
         }
@@ -124,21 +166,4 @@ impl Footprint {
         }
         Ok(())
     }
-}
-
-fn check_region(view: &View, region: Region) -> Result<()> {
-    let name = view.image.name();
-    let [block_width, block_height] = view.image.format.block_extent();
-    let axes = [("columns", block_width), ("rows", block_height), ("slices", 1)];
-    for (axis, (unit, block)) in axes.into_iter().enumerate() {
-        let [start, size, whole, block] =
-            [region.origin[axis], region.extent[axis], view.extent()[axis], block].map(u64::from);
-        ResourceError::check_range(name, unit, start..start + size, whole)?;
-        ResourceError::check_alignment(name, "a region's origin", start, block)?;
-        // The last block of a row or column may hang over the edge.
-        if start + size != whole {
-            ResourceError::check_alignment(name, "a region's size", size, block)?;
-        }
-    }
-    Ok(())
 }

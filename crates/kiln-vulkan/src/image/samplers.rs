@@ -1,5 +1,6 @@
 //! Samplers, made once for each description.
 
+use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 use ahash::AHashMap;
@@ -7,9 +8,10 @@ use ash::vk;
 
 use crate::capability::Capability;
 use crate::collections::get_or_make;
-use crate::desc::{Compare, Filter, MipMode, SamplerDesc, Wrap};
+use crate::desc::{Compare, Filter, MipMode, Reduction, SamplerDesc, Wrap};
 use crate::device::Device;
 use crate::error::{ResourceError, Result, VkResultExt};
+use crate::physical::Capabilities;
 use crate::raw::ToVk;
 use crate::shader::lock::{Mutex, Rank};
 
@@ -59,6 +61,7 @@ impl Samplers {
             false => 1,
         };
         let desc = desc.anisotropy(desc.anisotropy.min(most).max(1));
+        check(&desc, capabilities)?;
 
         let mut made = self.made.lock();
         if let Some(&sampler) = made.get(&desc) {
@@ -68,16 +71,27 @@ impl Samplers {
         if made.len() >= limit as usize {
             return Err(ResourceError::TooManySamplers { limit }.into());
         }
-        // SAFETY: anisotropy is within the device's limit; every other field is always valid.
-        let raw = unsafe { self.device.raw().create_sampler(&describe(&desc)?, None) }
-            .or_fail("vkCreateSampler")?;
+        let mut reduction = vk::SamplerReductionModeCreateInfo::default();
+        reduction.reduction_mode = match desc.reduction {
+            Reduction::Average => vk::SamplerReductionMode::WEIGHTED_AVERAGE,
+            Reduction::Min => vk::SamplerReductionMode::MIN,
+            Reduction::Max => vk::SamplerReductionMode::MAX,
+            _ => return Err(ResourceError::unknown("sampler", "reduction")),
+        };
+        let (mut info, reduces) = (describe(&desc)?, desc.reduction != Reduction::Average);
+        if reduces {
+            info = info.push_next(&mut reduction);
+        }
+        // SAFETY: the description was checked, and its anisotropy is within the device's limit.
+        let raw =
+            unsafe { self.device.raw().create_sampler(&info, None) }.or_fail("vkCreateSampler")?;
         let blends = [desc.mag, desc.min].contains(&Filter::Linear) || desc.mip == MipMode::Linear;
         let compares = desc.compare.is_some();
         Ok(*made.entry(desc).or_insert(SamplerState {
             raw,
-            filters: blends && !compares,
+            filters: blends && !compares && !reduces,
             compares,
-            reduces: false,
+            reduces,
         }))
     }
 }
@@ -97,6 +111,26 @@ impl Drop for RetiredSamplers {
             // SAFETY: every list that could have used it has finished.
             unsafe { self.1.raw().destroy_sampler(sampler.raw, None) }
         }
+    }
+}
+
+fn check(desc: &SamplerDesc, device: &Capabilities) -> Result<()> {
+    let refuse =
+        |field, problem: &str| Err(ResourceError::invalid("sampler", field, problem).into());
+    let most = match device.features.portability() {
+        Some(subset) if subset.sampler_mip_lod_bias == vk::FALSE => 0.0,
+        _ => device.limits().max_sampler_lod_bias,
+    };
+    if !(-most..=most).contains(&desc.lod.bias()) {
+        refuse("lod_bias", &format!("must be within this device's limit: {most} either way"))
+    } else if desc.lod.min().partial_cmp(&desc.lod.max()).is_none_or(Ordering::is_gt) {
+        refuse("lod_clamp", "must be two numbers, the lesser first")
+    } else if desc.reduction == Reduction::Average {
+        Ok(())
+    } else if desc.compare.is_some() {
+        refuse("reduction", "must be `Average` in a sampler that compares depths")
+    } else {
+        device.require(&[Capability::MinMaxSamplers])
     }
 }
 
@@ -134,7 +168,9 @@ fn describe(desc: &SamplerDesc) -> Result<vk::SamplerCreateInfo<'static>> {
         .mag_filter(filter(desc.mag))
         .min_filter(filter(desc.min))
         .mipmap_mode(mip_mode)
-        .max_lod(max_lod)
+        .mip_lod_bias(desc.lod.bias())
+        .min_lod(desc.lod.min().clamp(-vk::LOD_CLAMP_NONE, max_lod))
+        .max_lod(desc.lod.max().clamp(-vk::LOD_CLAMP_NONE, max_lod))
         .address_mode_u(u?)
         .address_mode_v(v?)
         .address_mode_w(w?)

@@ -5,7 +5,7 @@ use ash::vk;
 use super::texture_desc::TextureDesc;
 use crate::access::{ImplicitUsage, TextureUsage};
 use crate::capability::Capability;
-use crate::desc::{Format, Samples, TextureDimension};
+use crate::desc::{Compression, Format, Samples, TextureDimension};
 use crate::device::{Device, stored_format};
 use crate::error::{ResourceError, Result, VkResultExt};
 use crate::raw::ToVk;
@@ -19,22 +19,33 @@ pub(crate) fn describe(
     desc.validate()?;
     if desc.format.is_ycbcr() {
         device.capabilities().require(&[Capability::Ycbcr])?;
-    } else if desc.format.is_compressed() {
-        device.capabilities().require(&[Capability::BcTextures])?;
+    } else if let Some(compression) = desc.format.compression() {
+        device.capabilities().require(&[match compression {
+            Compression::Bc => Capability::BcTextures,
+            Compression::Etc2 => Capability::Etc2Textures,
+            Compression::Astc => Capability::AstcTextures,
+            _ => return Err(ResourceError::unknown(desc.label(), "format")),
+        }])?;
     }
-    let unsupported = |purpose| ResourceError::UnsupportedFormat {
-        name: desc.label().into(),
-        format: desc.format,
-        purpose,
-    };
-    let (format, usage) = stored_format(device, desc.format, desc.usage).map_err(unsupported)?;
+    let (format, mut usage, shared_flags) = choose_format(device, desc)?;
+    if desc.usage.contains(TextureUsage::ATTACHMENT | TextureUsage::INPUT_ATTACHMENT) {
+        usage |= vk::ImageUsageFlags::INPUT_ATTACHMENT;
+    }
     let usage = without_unwanted(usage, desc);
     let (image_type, flags) = match desc.dimension {
         D1 => (vk::ImageType::TYPE_1D, vk::ImageCreateFlags::empty()),
         D2 | D2Array => (vk::ImageType::TYPE_2D, vk::ImageCreateFlags::empty()),
         Cube | CubeArray => (vk::ImageType::TYPE_2D, vk::ImageCreateFlags::CUBE_COMPATIBLE),
+        D3 if desc.usage.contains(TextureUsage::ATTACHMENT) => {
+            let subset = device.capabilities().features.portability();
+            if subset.is_some_and(|subset| subset.image_view2_d_on3_d_image == vk::FALSE) {
+                return Err(unsupported(desc, desc.format, "3D attachments").into());
+            }
+            (vk::ImageType::TYPE_3D, vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE)
+        }
         D3 => (vk::ImageType::TYPE_3D, vk::ImageCreateFlags::empty()),
     };
+    let flags = flags | shared_flags;
     // SAFETY: the physical device belongs to the instance.
     let limits = unsafe {
         device.raw_instance().get_physical_device_image_format_properties(
@@ -47,7 +58,7 @@ pub(crate) fn describe(
         )
     };
     if limits.is_err_and(|code| code == vk::Result::ERROR_FORMAT_NOT_SUPPORTED) {
-        return Err(unsupported("textures of this shape").into());
+        return Err(unsupported(desc, desc.format, "textures of this shape").into());
     }
     check_limits(device, desc, &limits.or_fail("vkGetPhysicalDeviceImageFormatProperties")?)?;
 
@@ -62,6 +73,56 @@ pub(crate) fn describe(
         .samples(desc.samples.to_vk())
         .usage(usage);
     Ok((format, info))
+}
+
+fn unsupported(desc: &TextureDesc, format: Format, purpose: &'static str) -> ResourceError {
+    ResourceError::UnsupportedFormat { name: desc.label().into(), format, purpose }
+}
+
+/// The format to store, with the usage and flags that it and its view formats need.
+fn choose_format(
+    device: &Device,
+    desc: &TextureDesc,
+) -> Result<(Format, vk::ImageUsageFlags, vk::ImageCreateFlags), ResourceError> {
+    let stored = |format, usage| {
+        stored_format(device, format, usage).map_err(|purpose| unsupported(desc, format, purpose))
+    };
+    if desc.view_formats.is_empty() {
+        let (format, usage) = stored(desc.format, desc.usage)?;
+        return Ok((format, usage, vk::ImageCreateFlags::empty()));
+    }
+    let subset = device.capabilities().features.portability();
+    let only_twins = subset.is_some_and(|it| it.image_view_format_reinterpretation == vk::FALSE);
+    let views = || desc.view_formats.iter().map(|&format| widened(format));
+    let own = widened(desc.format);
+    let channels = |format: Format| (format.channels(), format == Format::Rgb10A2Unorm);
+    for view in views() {
+        stored(view, TextureUsage::empty())?;
+        if only_twins && channels(view) != channels(own) {
+            return Err(unsupported(desc, view, "a view of a format with other channels"));
+        }
+    }
+    let (format, mut usage) = stored(own, TextureUsage::empty())?;
+    let mut flags = vk::ImageCreateFlags::MUTABLE_FORMAT;
+    for wanted in desc.usage.iter() {
+        usage |= match stored(own, wanted) {
+            Ok((_, usage)) => usage,
+            Err(refusal) => {
+                flags |= vk::ImageCreateFlags::EXTENDED_USAGE;
+                views().find_map(|view| stored(view, wanted).ok()).ok_or(refusal)?.1
+            }
+        };
+    }
+    Ok((format, usage, flags))
+}
+
+/// RGB is always stored as RGBA where it has view formats, since a device may lack only one.
+pub(super) fn widened(format: Format) -> Format {
+    match format {
+        Format::Rgb8Unorm => Format::Rgba8Unorm,
+        Format::Rgb8Srgb => Format::Rgba8Srgb,
+        other => other,
+    }
 }
 
 /// `usage`, less the implicit uses that `desc` leaves out.

@@ -3,6 +3,7 @@
 use crate::access::{ImplicitUsage, TextureUsage};
 use crate::desc::{Format, Samples, TextureDimension, YcbcrConversion};
 use crate::error::ResourceError;
+use crate::raw::ToVk;
 
 /// How many mip levels a texture has. A bare `u32` is a count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +45,8 @@ pub struct TextureDesc {
     pub implicit_usage: ImplicitUsage,
     /// How [`Format::Ycbcr420`] turns into RGB.
     pub ycbcr: Option<YcbcrConversion>,
+    /// The other formats that [`Texture::as_format`](crate::Texture::as_format) may show it in.
+    pub view_formats: Vec<Format>,
 }
 
 impl TextureDesc {
@@ -65,6 +68,7 @@ impl TextureDesc {
             usage: TextureUsage::empty(),
             implicit_usage: ImplicitUsage::all(),
             ycbcr: None,
+            view_formats: Vec::new(),
         }
     }
 
@@ -120,6 +124,17 @@ impl TextureDesc {
         Self { implicit_usage, ..self }
     }
 
+    /// Allows views in `format`: the sRGB or UNORM twin, or any colour format of the same size.
+    ///
+    /// A usage then needs only one of the formats to support it, so an sRGB texture can be written
+    /// as a UNORM storage image.
+    pub fn view_format(mut self, format: Format) -> Self {
+        if format != self.format && !self.view_formats.contains(&format) {
+            self.view_formats.push(format);
+        }
+        self
+    }
+
     /// The number of mips, with [`Mips::Full`] worked out.
     pub fn mip_count(&self) -> u32 {
         match self.mips {
@@ -161,18 +176,21 @@ impl TextureDesc {
         let is_one_image = matches!(self.dimension, D2 | D2Array) && self.mip_count() == 1;
         let samples_fit =
             self.samples == Samples::X1 || is_one_image && self.format.block_extent() == [1, 1];
-        let usage_fits =
-            !(matches!(self.dimension, D1 | D3) && self.usage.contains(TextureUsage::ATTACHMENT));
+        let is_attachment = self.usage.contains(TextureUsage::ATTACHMENT);
+        let usage_fits = !(self.dimension == D1 && is_attachment);
+        let views_fit = self.view_formats.iter().all(|&view| are_compatible(self.format, view));
         let format_fits = self.format.is_ycbcr() == self.ycbcr.is_some();
         let is_frame = is_one_image && self.dimension == D2 && (width | height).is_multiple_of(2);
-        let ycbcr_fits = self.ycbcr.is_none() || is_frame && self.usage.is_empty();
+        let ycbcr_fits = self.ycbcr.is_none()
+            || is_frame && (self.usage - TextureUsage::ASYNC_COMPUTE).is_empty();
         let rules = [
             (!self.extent.contains(&0), "extent", "must not be zero"),
             (shape_fits, "extent", shape),
             (layers_fit, "layers", "must be 1, or 6 for a cube; call `array` for more"),
             (mips_fit, "mips", "must be at least 1 and no more than `Mips::Full` gives"),
             (samples_fit, "samples", "above 1 need an uncompressed 2D texture with one mip"),
-            (usage_fits, "usage", "as an attachment needs a 2D or cube texture"),
+            (usage_fits, "usage", "as an attachment needs a 2D, cube or 3D texture"),
+            (views_fit, "view_formats", "must be colour of the same size, or compressed alike"),
             (format_fits, "format", "and conversion must match; use `TextureDesc::ycbcr`"),
             (ycbcr_fits, "ycbcr", "needs a 2D texture of even size, with one mip and no usage"),
         ];
@@ -181,6 +199,15 @@ impl TextureDesc {
             None => Ok(()),
         }
     }
+}
+
+/// Whether an image in one format can have a view in the other.
+fn are_compatible(a: Format, b: Format) -> bool {
+    // Vulkan numbers compressed formats in compatible pairs, each starting at an odd number.
+    let pair = |format: Format| (format.to_vk().as_raw() + 1) / 2;
+    a == b
+        || a.is_color() && b.is_color() && a.block_size() == b.block_size()
+        || a.is_compressed() && b.is_compressed() && pair(a) == pair(b)
 }
 
 #[cfg(test)]
@@ -200,13 +227,27 @@ mod tests {
     }
 
     #[test]
+    fn a_compressed_format_is_compatible_with_its_twin_alone() {
+        assert!(are_compatible(Format::Bc1Unorm, Format::Bc1Srgb));
+        assert!(are_compatible(Format::Bc5Snorm, Format::Bc5Unorm));
+        assert!(!are_compatible(Format::Bc2Srgb, Format::Bc3Unorm));
+        for &a in Format::ALL {
+            for &b in Format::ALL.iter().filter(|&&b| are_compatible(a, b)) {
+                assert_eq!((a.block_size(), a.block_extent()), (b.block_size(), b.block_extent()));
+            }
+        }
+    }
+
+    #[test]
     fn each_mistake_names_its_field() {
         let cases = [
             (image(0, 4), "extent"),
             (image(4, 4).array(0), "layers"),
             (image(4, 4).mips(4), "mips"),
             (image(4, 4).mips(2).samples(Samples::X4), "samples"),
-            (TextureDesc::d3(Format::R8Unorm, 2, 2, 2).usage(TextureUsage::ATTACHMENT), "usage"),
+            (TextureDesc::d1(Format::R8Unorm, 2).usage(TextureUsage::ATTACHMENT), "usage"),
+            (image(4, 4).view_format(Format::R8Unorm), "view_formats"),
+            (image(4, 4).view_format(Format::D32), "view_formats"),
             (TextureDesc::d2(Format::Ycbcr420, 4, 4), "format"),
             (TextureDesc::ycbcr(YcbcrConversion::BT709, 5, 4), "ycbcr"),
         ];

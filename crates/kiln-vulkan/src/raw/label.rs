@@ -18,8 +18,10 @@ impl Label {
         Self(bytes)
     }
 
+    #[inline]
     pub(crate) fn as_c_str(&self) -> &CStr {
-        CStr::from_bytes_until_nul(&self.0).unwrap_or_default()
+        // SAFETY: `new` leaves one NUL, at the end.
+        unsafe { CStr::from_bytes_with_nul_unchecked(&self.0) }
     }
 }
 

@@ -3,13 +3,13 @@
 use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp};
 use smallvec::SmallVec;
 
-use super::target::{Load, RenderTarget, Store};
-use super::target_check::check_target;
+use super::target::{Area, Load, RenderTarget, ResolveMode, Store};
+use super::target_check::{check_target, raw_resolve};
 use crate::access::Access;
 use crate::bind::BindDefaults;
 use crate::cache::epoch::Pinned;
 use crate::context::GpuId;
-use crate::desc::{MAX_COLOR_ATTACHMENTS, ScalarKind};
+use crate::desc::{MAX_COLOR_ATTACHMENTS, Samples, ScalarKind};
 use crate::device::Device;
 use crate::error::{CommandError, Result};
 use crate::image::View;
@@ -24,7 +24,10 @@ pub(super) struct Attachments {
     depth: Option<Depth>,
     pub(super) size: [u32; 2],
     layers: u32,
+    samples: Samples,
     view_mask: u32,
+    /// Whether any is an input attachment too.
+    pub(super) has_inputs: bool,
     /// Whether what the target discards is stored too, so that the pass can be resumed.
     pub(super) stores_all: bool,
     /// Not empty for one part of a pass that several threads record.
@@ -36,6 +39,17 @@ struct Color {
     resolve: Option<Pinned<View>>,
     load: Load<ClearColor>,
     store: Store,
+    is_input: bool,
+}
+
+impl Color {
+    fn access(&self) -> Access {
+        if self.is_input {
+            Access::COLOR_ATTACHMENT.read_locally()
+        } else {
+            Access::COLOR_ATTACHMENT
+        }
+    }
 }
 
 /// An aspect with no load is only read.
@@ -43,16 +57,23 @@ struct Depth {
     view: Pinned<View>,
     depth: Option<Load<f32>>,
     stencil: Option<Load<u8>>,
+    /// Where it is resolved to, and how depth and stencil are.
+    resolve: Option<(Pinned<View>, [ResolveMode; 2])>,
     store: Store,
+    is_input: bool,
+    /// The view of its stencil, if it is an input attachment.
+    stencil_input: Option<Pinned<View>>,
 }
 
 impl Depth {
     fn access(&self) -> Access {
-        match (self.depth, self.stencil) {
+        let access = match (self.depth, self.stencil) {
             (Some(_), _) => Access::DEPTH_ATTACHMENT,
             (None, Some(_)) => Access::STENCIL_ATTACHMENT,
             (None, None) => Access::DEPTH_READ_ONLY,
-        }
+        };
+        let access = if self.is_input { access.read_locally() } else { access };
+        if self.resolve.is_some() { access.resolved() } else { access }
     }
 }
 
@@ -64,7 +85,7 @@ impl Attachments {
         defaults: &BindDefaults,
         target: &RenderTarget<'_>,
     ) -> Result<Self> {
-        let first = check_target(gpu, defaults, target)?;
+        let Area { size, layers, samples } = check_target(gpu, defaults, target)?;
         // SAFETY: by the caller's promise; the check saw that each texture is of this GPU.
         let pin = |texture: &Texture| unsafe { Pinned::new(&*texture.0.state) };
         let colors = target.colors.iter().map(|color| Color {
@@ -72,19 +93,32 @@ impl Attachments {
             resolve: color.resolve.map(pin),
             load: color.load,
             store: color.store,
+            is_input: color.is_input,
         });
+        let stencil_input = match target.depth {
+            // Dropping the handle retires the view, which the pin then keeps.
+            Some(depth) if depth.is_input && depth.texture.format().has_stencil() => {
+                Some(pin(&depth.texture.stencil()?))
+            }
+            _ => None,
+        };
         let depth = target.depth.map(|depth| {
             let stencil = target.stencil.or(depth.load.map(|load| load.map(|_| 0)));
             let stencil = stencil.filter(|_| depth.texture.format().has_stencil());
-            Depth { view: pin(depth.texture), depth: depth.load, stencil, store: depth.store }
+            let resolve = target.depth_resolve.map(|(texture, mode)| {
+                (pin(texture), [mode, target.stencil_resolve.unwrap_or_default()])
+            });
+            let (view, store, is_input) = (pin(depth.texture), depth.store, depth.is_input);
+            Depth { view, depth: depth.load, stencil, resolve, store, is_input, stencil_input }
         });
-        let (size, layers) = (first.size(), first.layer_range().len() as u32);
         Ok(Self {
             colors: colors.collect(),
             depth,
             size,
             layers,
+            samples,
             view_mask: target.view_mask,
+            has_inputs: target.has_inputs,
             stores_all: false,
             flags: vk::RenderingFlags::empty(),
         })
@@ -92,11 +126,17 @@ impl Attachments {
 
     /// Whether a pass on `next` can simply carry on in this target's rendering scope.
     pub(super) fn is_continued_by(&self, next: &Self) -> bool {
-        let color = |c: &Color| (c.view.attachment, c.resolve.map(|view| view.attachment), c.store);
-        let depth = |depth: &Depth| (depth.view.attachment, depth.access(), depth.store);
+        let color = |c: &Color| {
+            (c.view.attachment, c.resolve.map(|view| view.attachment), c.store, c.is_input)
+        };
+        let depth = |depth: &Depth| {
+            let resolve = depth.resolve.map(|(view, modes)| (view.attachment, modes));
+            (depth.view.attachment, depth.access(), depth.depth.is_some(), resolve, depth.store)
+        };
+        let shape = |it: &Self| (it.size, it.layers, it.samples, it.view_mask, it.has_inputs);
         self.colors.iter().map(color).eq(next.colors.iter().map(color))
             && self.depth.as_ref().map(depth) == next.depth.as_ref().map(depth)
-            && self.view_mask == next.view_mask
+            && shape(self) == shape(next)
             && !next.loads().any(|load| load == Load::Clear(()))
     }
 
@@ -104,6 +144,26 @@ impl Attachments {
     pub(super) fn has_effect(&self) -> bool {
         self.loads().any(|load| load == Load::Clear(()))
             || self.colors.iter().any(|color| color.resolve.is_some())
+            || self.depth.as_ref().is_some_and(|depth| depth.resolve.is_some())
+    }
+
+    /// The number of colours, and the input attachment indices of depth and stencil after them.
+    pub(super) fn aspect_indices(&self) -> (u32, [Option<u32>; 2]) {
+        let (colors, format) =
+            (self.colors.len() as u32, self.depth.as_ref().map(|it| it.view.format));
+        (colors, [format.map(|_| colors), format.filter(|it| it.has_stencil()).map(|_| colors + 1)])
+    }
+
+    /// What shaders read at this input attachment index.
+    pub(super) fn input(&self, index: u32) -> Option<Pinned<View>> {
+        let colors = self.colors.iter().map(|color| color.is_input.then_some(color.view));
+        let aspects = |depth: &Depth| [depth.is_input.then_some(depth.view), depth.stencil_input];
+        colors.chain(self.depth.iter().flat_map(aspects)).nth(index as usize).flatten()
+    }
+
+    /// How many views multiview draws at once.
+    pub(super) fn views(&self) -> u32 {
+        self.view_mask.count_ones().max(1)
     }
 
     fn loads(&self) -> impl Iterator<Item = Load<()>> {
@@ -151,14 +211,14 @@ impl Attachments {
     ) -> Result<()> {
         // A view mask that leaves layers out leaves them as they are.
         let is_whole = self.view_mask == 0 || self.view_mask.count_ones() == self.layers;
-        let mut attach = |view, access, overwrites: bool| {
-            let discards = overwrites && is_whole;
+        let mut attach = |view: Pinned<View>, access, overwrites: bool| {
+            let discards = overwrites && is_whole && view.is_entire();
             visit(
                 &ResourceUse::view(view, access).discarding(discards).origin(UseOrigin::Attachment),
             )
         };
         for color in &self.colors {
-            attach(color.view, Access::COLOR_ATTACHMENT, color.load != Load::Keep)?;
+            attach(color.view, color.access(), color.load != Load::Keep)?;
             if let Some(resolve) = color.resolve {
                 attach(resolve, Access::COLOR_ATTACHMENT, true)?;
             }
@@ -166,7 +226,8 @@ impl Attachments {
         let Some(depth) = &self.depth else { return Ok(()) };
         let keeps =
             matches!(depth.depth, None | Some(Load::Keep)) || depth.stencil == Some(Load::Keep);
-        attach(depth.view, depth.access(), !keeps)
+        attach(depth.view, depth.access(), !keeps)?;
+        depth.resolve.map_or(Ok(()), |(view, _)| attach(view, Access::DEPTH_RESOLVE, true))
     }
 
     /// # Safety
@@ -198,7 +259,7 @@ impl Attachments {
 
 impl Color {
     fn describe(&self, store: Store) -> vk::RenderingAttachmentInfo<'static> {
-        let (format, layout) = (self.view.image.format, vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL);
+        let (format, layout) = (self.view.format, self.access().raw_layout());
         let load = self.load.map(|color| vk::ClearValue { color: color.for_format(format) });
         let info = describe(&self.view, layout, Some(load), store);
         let Some(resolve) = self.resolve else { return info };
@@ -206,6 +267,7 @@ impl Color {
             ScalarKind::Sint | ScalarKind::Uint => vk::ResolveModeFlags::SAMPLE_ZERO,
             _ => vk::ResolveModeFlags::AVERAGE,
         };
+        let layout = Access::COLOR_ATTACHMENT.raw_layout();
         info.resolve_mode(mode).resolve_image_view(resolve.attachment).resolve_image_layout(layout)
     }
 }
@@ -216,7 +278,15 @@ impl Depth {
         let depth = self.depth.map(|load| load.map(|depth| clear(depth, 0)));
         let stencil = self.stencil.map(|load| load.map(|stencil| clear(0.0, stencil)));
         let layout = self.view.image.layout(self.access().raw_layout());
-        [depth, stencil].map(|load| describe(&self.view, layout, load, store))
+        let mut aspects = [depth, stencil].map(|load| describe(&self.view, layout, load, store));
+        if let Some((view, modes)) = self.resolve {
+            for (info, mode) in aspects.iter_mut().zip(modes) {
+                info.resolve_mode = raw_resolve(mode);
+                info.resolve_image_view = view.attachment;
+                info.resolve_image_layout = Access::DEPTH_RESOLVE.raw_layout();
+            }
+        }
+        aspects
     }
 }
 

@@ -71,7 +71,7 @@ pub struct Commands {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CommandStats {
-    /// Draws, not counting those that were skipped.
+    /// Draws, not counting those that were skipped. One whose count is in a buffer is one.
     pub draws: u64,
     /// Dispatches, not counting those that were skipped.
     pub dispatches: u64,
@@ -102,8 +102,8 @@ impl Commands {
             defaults: Arc::clone(defaults),
             context: Arc::clone(context),
             binder: PipelineBinder::new(&defaults.pipelines),
-            bindings: Bindings::default(),
-            geometry: Geometry::default(),
+            bindings: Bindings::new(defaults),
+            geometry: Geometry::new(&context.device),
             constants: PushConstants::new(defaults),
             uniforms: UniformRing::new(&context.memory),
             viewport: ViewportState::default(),
@@ -236,17 +236,10 @@ impl Commands {
         self.geometry.invalidate();
         self.constants.reset();
         self.viewport.invalidate();
+        if let Some(extras) = &mut self.scope.extras {
+            extras.local_read.invalidate();
+        }
         self.must_track_again();
-    }
-
-    /// Issues a dispatch, outside any rendering scope.
-    #[inline]
-    pub(super) fn record_dispatch(
-        &mut self,
-        record: impl FnOnce(&ash::Device, vk::CommandBuffer),
-    ) -> Result<()> {
-        record(self.encoder.device.raw(), self.encoder.list.raw);
-        Ok(())
     }
 
     /// The ticket that submitting will return.
@@ -256,6 +249,7 @@ impl Commands {
 
     /// Ends the list, and hands it all that must last until the GPU has run it.
     pub(super) fn end(&mut self) -> Result<()> {
+        self.join_queues()?;
         // Even an image that nothing has used changes its layout at the end.
         (0..self.acquires.len()).try_for_each(|_| self.wait_for_acquire(0))?;
         self.suspend()?;

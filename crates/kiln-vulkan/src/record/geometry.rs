@@ -8,6 +8,7 @@ use crate::access::Access;
 use crate::bind::{BoundSlice, OpenList};
 use crate::cache::epoch::{Epoch, Pinned};
 use crate::desc::{IndexFormat, StepRate};
+use crate::device::Device;
 use crate::error::{CommandError, Error, ResourceError, Result};
 use crate::memory::{RawSpan, Storage};
 use crate::pipeline::{DrawNeeds, VertexBufferNeed};
@@ -22,6 +23,8 @@ const SLOTS: usize = 32;
 pub(super) struct Geometry {
     /// Whether the counts and the command buffer agree with what is bound.
     is_flushed: bool,
+    /// Robust access must stop at the end of a slice, since slices share Vulkan buffers.
+    binds_sizes: bool,
     /// How many vertices, instances and indices the bound buffers hold.
     vertex_count: u32,
     instance_count: u32,
@@ -73,6 +76,11 @@ impl Input {
 }
 
 impl Geometry {
+    pub(super) fn new(device: &Device) -> Self {
+        let binds_sizes = device.capabilities().features.core.robust_buffer_access == vk::TRUE;
+        Self { binds_sizes, ..Self::default() }
+    }
+
     pub(super) fn reset(&mut self) {
         (self.bound, self.plain, self.indices, self.is_flushed) = (0, 0, None, false);
     }
@@ -192,6 +200,10 @@ impl Geometry {
             needed |= bit;
         }
         (self.vertex_count, self.instance_count) = (vertex_count, instance_count);
+        if self.binds_sizes {
+            self.bind_with_sizes(list, needs);
+            return Ok(());
+        }
 
         // One call for each run of neighbouring slots.
         let mut unsent = u64::from(self.unsent & needed);
@@ -205,6 +217,25 @@ impl Geometry {
             unsafe { list.device().cmd_bind_vertex_buffers(list.raw, first, buffers, offsets) };
         }
         Ok(())
+    }
+
+    #[cold]
+    fn bind_with_sizes(&self, list: &OpenList<'_>, needs: &DrawNeeds) {
+        for &VertexBufferNeed { slot, .. } in &needs.vertex_buffers {
+            let Some(Input { span, .. }) = self.vertices[slot as usize] else { continue };
+            let (buffers, offsets, sizes) = ([span.buffer], [span.offset], [span.size]);
+            // SAFETY: the list is recording, and the span lies in a buffer that the pin keeps.
+            unsafe {
+                list.device().cmd_bind_vertex_buffers2(
+                    list.raw,
+                    slot,
+                    &buffers,
+                    &offsets,
+                    Some(&sizes),
+                    None,
+                );
+            }
+        }
     }
 
     #[inline(always)]

@@ -5,15 +5,15 @@ use std::ops::{Deref, DerefMut, Range};
 use ash::vk;
 
 use super::commands::Commands;
-use super::viewport::Viewport;
-use crate::access::Access;
+use super::condition::Condition;
+use super::draw::DrawKind;
+use super::viewport::{Viewport, YAxis};
 use crate::bind::{BindPoint, BoundSlice};
 use crate::capability::Capability;
-use crate::desc::{IndexFormat, TargetDesc};
-use crate::error::{CommandError, ResourceError, Result};
+use crate::desc::{DepthBounds, IndexFormat, TargetDesc};
+use crate::error::Result;
 use crate::pipeline::GraphicsPipeline;
 use crate::resource::BufferSlice;
-use crate::track::ResourceUse;
 
 /// Draws to one target, from [`Recorder::render`](super::Recorder::render).
 ///
@@ -67,6 +67,13 @@ impl<'a> Pass<'a> {
         self.follow_binder();
     }
 
+    /// Overrides the depth bounds of those pipelines that test them.
+    pub fn set_depth_bounds(&mut self, min: f32, max: f32) -> Result<()> {
+        self.binder.set_depth_bounds(Some(DepthBounds::new(min, max)))?;
+        self.follow_binder();
+        Ok(())
+    }
+
     /// Says whether the following draws may overlap, although they write the same storage.
     ///
     /// Otherwise each such draw ends rendering and waits for the one before. Allow it where they
@@ -82,11 +89,18 @@ impl<'a> Pass<'a> {
         self.commands.is_ready &= !self.commands.binder.is_dirty();
     }
 
-    /// Maps clip space, where Y points up, to part of the target.
+    /// Maps clip space to part of the target.
     pub fn set_viewport(&mut self, viewport: Viewport) -> Result<()> {
-        let commands = &mut *self.commands;
-        commands.is_ready = false;
-        commands.viewport.set_viewport(viewport, commands.defaults.device.capabilities().limits())
+        self.set_viewports(&[viewport])
+    }
+
+    /// Sets the viewports that shaders choose among with `gl_ViewportIndex`.
+    ///
+    /// More than one need [`Capability::ViewportArrays`].
+    pub fn set_viewports(&mut self, viewports: &[Viewport]) -> Result<()> {
+        let Commands { is_ready, viewport, defaults, .. } = self.commands;
+        *is_ready = false;
+        viewport.set_viewports(viewports, defaults.device.capabilities())
     }
 
     /// Keeps draws inside a rectangle, measured from the top left and cut to the target.
@@ -94,6 +108,54 @@ impl<'a> Pass<'a> {
         let whole = self.size();
         self.is_ready = false;
         self.viewport.set_scissor(origin, size, whole);
+    }
+
+    /// Gives each viewport a scissor of its own, as origin and size. The rest get the whole target.
+    pub fn set_scissors(&mut self, scissors: &[([u32; 2], [u32; 2])]) -> Result<()> {
+        let Commands { is_ready, viewport, defaults, scope, .. } = self.commands;
+        *is_ready = false;
+        viewport.set_scissors(scissors, scope.attachments.size, defaults.device.capabilities())
+    }
+
+    /// Sets which way clip space's Y axis points, for the rest of this pass.
+    pub fn set_y_axis(&mut self, axis: YAxis) {
+        self.is_ready = false;
+        self.viewport.set_y_axis(axis);
+    }
+
+    /// Has the GPU skip the following draws while the first `u32` of `condition` is zero.
+    ///
+    /// Dispatches, copies and clears still happen. It needs
+    /// [`Capability::ConditionalRendering`].
+    pub fn set_condition<'b>(&mut self, condition: impl Into<BufferSlice<'b>>) -> Result<()> {
+        self.draw_only_if(condition.into(), vk::ConditionalRenderingFlagsEXT::empty())
+    }
+
+    /// As [`set_condition`](Self::set_condition), but skips them unless it is zero.
+    pub fn set_inverted_condition<'b>(
+        &mut self,
+        condition: impl Into<BufferSlice<'b>>,
+    ) -> Result<()> {
+        self.draw_only_if(condition.into(), vk::ConditionalRenderingFlagsEXT::INVERTED)
+    }
+
+    /// Lets the following draws happen regardless, as at the start of a pass.
+    pub fn clear_condition(&mut self) {
+        self.commands.scope.replace_condition(&self.commands.encoder, None);
+    }
+
+    fn draw_only_if(
+        &mut self,
+        slice: BufferSlice<'_>,
+        flags: vk::ConditionalRenderingFlagsEXT,
+    ) -> Result<()> {
+        self.defaults.device.capabilities().require(&[Capability::ConditionalRendering])?;
+        // SAFETY: the list's pin is held, and outlives the scope.
+        let slice = unsafe { BoundSlice::new(self.gpu, slice) }?;
+        let condition = Condition::new(slice, flags, self.pin_end)?;
+        self.commands.scope.replace_condition(&self.commands.encoder, Some(condition));
+        self.must_track_again();
+        Ok(())
     }
 
     /// Binds the buffer that the pipeline's vertex layout number `slot` describes.
@@ -165,63 +227,10 @@ impl<'a> Pass<'a> {
         Ok(())
     }
 
-    /// Makes a draw for each four `u32`s in `arguments`: the vertex count, instance count, first
-    /// vertex and first instance.
-    pub fn draw_indirect<'b>(&mut self, arguments: impl Into<BufferSlice<'b>>) -> Result<()> {
-        self.draw_from(arguments.into(), false)
-    }
-
-    /// Makes an indexed draw for each five words in `arguments`: the index count, instance count,
-    /// first index, base vertex and first instance.
-    pub fn draw_indexed_indirect<'b>(
-        &mut self,
-        arguments: impl Into<BufferSlice<'b>>,
-    ) -> Result<()> {
-        self.draw_from(arguments.into(), true)
-    }
-
-    fn draw_from(&mut self, arguments: BufferSlice<'_>, is_indexed: bool) -> Result<()> {
-        let (stride, draw): (_, unsafe fn(&ash::Device, _, _, _, _, _)) = match is_indexed {
-            true => (
-                size_of::<vk::DrawIndexedIndirectCommand>(),
-                ash::Device::cmd_draw_indexed_indirect,
-            ),
-            false => (size_of::<vk::DrawIndirectCommand>(), ash::Device::cmd_draw_indirect),
-        };
-        // SAFETY: only this list is given the storage.
-        let (stride, (storage, span)) = (stride as u64, unsafe { self.resolve(arguments) }?);
-        ResourceError::check_alignment(&storage.name, "the arguments' offset", span.offset, 4)?;
-        ResourceError::check_alignment(&storage.name, "the arguments' size", span.size, stride)?;
-        let tracked = storage.is_tracked().then(|| ResourceUse::buffer(storage, Access::INDIRECT));
-        if !self.prepare_draw(tracked.as_ref())? {
-            return Ok(());
-        }
-        if is_indexed && !self.geometry.has_indices() {
-            return Err(CommandError::NoIndexBuffer.into());
-        }
-        let capabilities = self.defaults.device.capabilities();
-        let at_once = match capabilities.has(Capability::MultiDrawIndirect) {
-            true => capabilities.limits().max_draw_indirect_count.into(),
-            false => 1,
-        };
-        let count = span.size / stride;
-        for first in (0..count).step_by(at_once as usize) {
-            let (offset, count) = (span.offset + first * stride, (count - first).min(at_once));
-            // What one command's shaders write, the next must wait for.
-            if first > 0 && !self.untracked.is_empty() && !self.prepare_draw(tracked.as_ref())? {
-                break;
-            }
-            let (device, list) = self.count_draws(count);
-            // SAFETY: all that the pipeline needs is bound, and the span holds these arguments.
-            unsafe { draw(device, list, span.buffer, offset, count as u32, stride as u32) };
-        }
-        Ok(())
-    }
-
     /// Binds everything as for a draw, and lends the command buffer for one that Kiln does not
     /// wrap. It must not end rendering, and may change any bound state.
     pub fn draw_raw(&mut self, record: impl FnOnce(&ash::Device, vk::CommandBuffer)) -> Result<()> {
-        if self.before_draw()? {
+        if self.prepare_draw(DrawKind::Raw, &[])? {
             self.forget_emitted();
             let (device, list) = self.count_draws(1);
             record(device, list);
@@ -230,7 +239,7 @@ impl<'a> Pass<'a> {
     }
 
     #[inline]
-    fn count_draws(&mut self, count: u64) -> (&ash::Device, vk::CommandBuffer) {
+    pub(super) fn count_draws(&mut self, count: u64) -> (&ash::Device, vk::CommandBuffer) {
         self.stats.draws += count;
         (self.encoder.device.raw(), self.encoder.list.raw)
     }

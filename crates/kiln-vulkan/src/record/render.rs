@@ -9,30 +9,37 @@ use crate::error::{CommandError, Result};
 impl Commands {
     /// See [`Recorder::render`](super::Recorder::render).
     pub(super) fn begin_pass(&mut self, target: &RenderTarget<'_>) -> Result<Pass<'_>> {
+        self.encoder.check_can_draw("a pass")?;
         // SAFETY: the list's pin is held, and outlives the scope.
         let attachments = unsafe { Attachments::new(self.gpu, &self.defaults, target) }?;
-        let (desc, size) = (target.desc(), attachments.size);
+        let size = attachments.size;
         let interned = match &self.target {
-            Some(known) if *known.desc() == desc => None,
-            _ => Some(self.defaults.pipelines.target(&desc)?),
+            Some(known) if target.is_described_by(known.desc()) => None,
+            _ => Some(self.defaults.pipelines.target(&target.desc())?),
         };
         self.reset_bindings();
         self.wait_for_windows(target.slots().map(|(_, texture)| texture))?;
         self.scope.request(&mut self.encoder, attachments)?;
+        if target.has_inputs {
+            self.scope.extras();
+        }
         if let Some(interned) = interned {
             self.binder.set_target(self.target.insert(interned));
         }
         self.viewport.cover(size);
+        self.viewport.set_y_axis(self.default_y_axis);
         Ok(Pass::new(self))
     }
 
     /// See [`Recorder::next_pass`](super::Recorder::next_pass).
     pub(super) fn continue_pass(&mut self) -> Result<Pass<'_>> {
+        self.encoder.check_can_draw("a pass")?;
         if !self.scope.has_target() {
             return Err(CommandError::NoAttachment.into());
         }
         self.reset_bindings();
         self.viewport.cover(self.scope.attachments.size);
+        self.viewport.set_y_axis(self.default_y_axis);
         Ok(Pass::new(self))
     }
 
@@ -40,5 +47,8 @@ impl Commands {
     #[inline]
     pub(super) fn reset_pass_state(&mut self) {
         self.geometry.reset();
+        if self.scope.has_extras() {
+            self.scope.replace_condition(&self.encoder, None);
+        }
     }
 }

@@ -5,9 +5,17 @@
 //! Idle ----------> Requested ------> Open <-------------------------------> Suspended
 //!                                                     next draw
 //! ```
+//!
+//! Conditions and queries must begin and end within one rendering scope. A draw begins those that
+//! are wanted, and ending the scope ends them, so they last through any number of scopes.
 
 use super::attachments::Attachments;
+use super::condition::Condition;
+use super::counter::Counter;
+use super::local_read::LocalRead;
+use crate::bind::Bindings;
 use crate::error::{CommandError, Result};
+use crate::pipeline::DrawNeeds;
 use crate::track::Timing;
 use crate::transfer::Encoder;
 
@@ -28,9 +36,58 @@ pub(super) struct Scope {
     phase: Phase,
     /// How often rendering has begun.
     pub(super) count: u64,
+    /// Made when it is first needed, so that one test keeps all of it off most draws.
+    pub(super) extras: Option<Box<Extras>>,
+}
+
+/// What few passes use.
+#[derive(Default)]
+pub(super) struct Extras {
+    pub(super) condition: Option<Condition>,
+    pub(super) occlusion: Counter,
+    pub(super) statistics: Counter,
+    pub(super) local_read: LocalRead,
+    /// If the pipeline draws meshes, whether it has a task shader.
+    pub(super) mesh: Option<bool>,
+}
+
+impl Extras {
+    #[cold]
+    fn end_scope(&mut self, encoder: &Encoder) {
+        self.condition.iter_mut().for_each(|condition| condition.end(encoder));
+        self.occlusion.pause(encoder);
+        self.statistics.pause(encoder);
+        self.local_read.invalidate();
+    }
 }
 
 impl Scope {
+    pub(super) fn extras(&mut self) -> &mut Extras {
+        self.extras.get_or_insert_default()
+    }
+
+    #[inline]
+    pub(super) fn has_extras(&self) -> bool {
+        self.extras.is_some()
+    }
+
+    #[cold]
+    pub(super) fn follow_pipeline(
+        &mut self,
+        needs: &DrawNeeds,
+        bindings: &mut Bindings,
+    ) -> Result<()> {
+        let extras = self.extras.get_or_insert_default();
+        extras.mesh = needs.is_mesh.then_some(needs.has_task);
+        extras.local_read.follow_pipeline(needs, &self.attachments, bindings)
+    }
+
+    pub(super) fn replace_condition(&mut self, encoder: &Encoder, new: Option<Condition>) {
+        if let Some(mut old) = std::mem::replace(&mut self.extras().condition, new) {
+            old.end(encoder);
+        }
+    }
+
     #[inline]
     pub(super) fn is_open(&self) -> bool {
         self.phase == Phase::Open
@@ -70,9 +127,7 @@ impl Scope {
             if self.is_part() {
                 return Err(CommandError::InterruptedPart.into());
             }
-            // SAFETY: the list is inside a scope.
-            unsafe { encoder.device.raw().cmd_end_rendering(encoder.list.raw) };
-            self.phase = Phase::Suspended;
+            self.end_rendering(encoder, Phase::Suspended);
         }
         Ok(())
     }
@@ -81,10 +136,19 @@ impl Scope {
     /// a driver that stores every attachment anyway.
     pub(super) fn restart(&mut self, encoder: &Encoder) {
         if self.is_open() {
-            // SAFETY: the list is inside a scope.
-            unsafe { encoder.device.raw().cmd_end_rendering(encoder.list.raw) };
-            self.phase = Phase::Requested;
+            self.end_rendering(encoder, Phase::Requested);
         }
+    }
+
+    /// The scope is open.
+    #[inline]
+    fn end_rendering(&mut self, encoder: &Encoder, next: Phase) {
+        if let Some(extras) = &mut self.extras {
+            extras.end_scope(encoder);
+        }
+        // SAFETY: the list is inside a scope, in which nothing is left running.
+        unsafe { encoder.device.raw().cmd_end_rendering(encoder.list.raw) };
+        self.phase = next;
     }
 
     pub(super) fn want_attachments(&self, encoder: &mut Encoder) -> Result<()> {

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::access::AttachmentSlot;
-use crate::desc::{MAX_COLOR_ATTACHMENTS, TargetDesc};
+use crate::desc::{MAX_COLOR_ATTACHMENTS, Samples, TargetDesc};
 use crate::raw::ClearColor;
 use crate::resource::Texture;
 
@@ -45,7 +45,22 @@ pub enum Store {
     Discard,
 }
 
-/// The attachments of a pass: textures, or single mips, layers or cube faces of them.
+/// How the samples of a pixel's depth or stencil become one value.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ResolveMode {
+    /// The first sample. Every device can do this.
+    #[default]
+    SampleZero,
+    /// Their mean. Only for depth.
+    Average,
+    /// The least.
+    Min,
+    /// The greatest.
+    Max,
+}
+
+/// The attachments of a pass: textures, or single mips, layers, slices or cube faces of them.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct RenderTarget<'a> {
@@ -55,7 +70,20 @@ pub struct RenderTarget<'a> {
     /// A resolve texture that was given before any colour attachment.
     pub(super) stray_resolve: Option<&'a Texture>,
     pub(super) stencil: Option<Load<u8>>,
+    pub(super) depth_resolve: Option<(&'a Texture, ResolveMode)>,
+    pub(super) stencil_resolve: Option<ResolveMode>,
+    /// What a target with no attachments has in their place.
+    pub(super) area: Option<Area>,
+    pub(super) has_inputs: bool,
     is_depth_last: bool,
+}
+
+/// What all of a target's attachments have in common.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Area {
+    pub(super) size: [u32; 2],
+    pub(super) layers: u32,
+    pub(super) samples: Samples,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -64,6 +92,7 @@ pub(super) struct Color<'a> {
     pub(super) resolve: Option<&'a Texture>,
     pub(super) load: Load<ClearColor>,
     pub(super) store: Store,
+    pub(super) is_input: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -72,6 +101,7 @@ pub(super) struct Depth<'a> {
     /// `None` when it is only read.
     pub(super) load: Option<Load<f32>>,
     pub(super) store: Store,
+    pub(super) is_input: bool,
 }
 
 impl<'a> RenderTarget<'a> {
@@ -79,6 +109,23 @@ impl<'a> RenderTarget<'a> {
     #[inline]
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// A target of this size that stores nothing, for shaders that write storage or for queries.
+    pub fn without_attachments(size: [u32; 2]) -> Self {
+        Self { area: Some(Area { size, layers: 1, samples: Samples::X1 }), ..Self::default() }
+    }
+
+    /// Sets the samples per pixel of a target [without attachments](Self::without_attachments).
+    pub fn samples(mut self, samples: Samples) -> Self {
+        self.area.get_or_insert_default().samples = samples;
+        self
+    }
+
+    /// Sets the number of layers of a target [without attachments](Self::without_attachments).
+    pub fn layers(mut self, layers: u32) -> Self {
+        self.area.get_or_insert_default().layers = layers;
+        self
     }
 
     /// Adds the next colour attachment.
@@ -95,9 +142,16 @@ impl<'a> RenderTarget<'a> {
 
     #[inline]
     fn with_color(mut self, texture: &'a Texture, load: Load<ClearColor>) -> Self {
-        self.colors.push(Color { texture, resolve: None, load, store: Store::Keep });
-        self.is_depth_last = false;
+        self.add_color(texture, load, Store::Keep);
         self
+    }
+
+    /// Adds the next colour attachment in place, which spares a render graph moving the target.
+    #[doc(hidden)]
+    #[inline]
+    pub fn add_color(&mut self, texture: &'a Texture, load: Load<ClearColor>, store: Store) {
+        self.colors.push(Color { texture, resolve: None, load, store, is_input: false });
+        self.is_depth_last = false;
     }
 
     /// Resolves the last colour attachment, which is multisampled, into `texture`.
@@ -110,14 +164,14 @@ impl<'a> RenderTarget<'a> {
     /// Sets the depth attachment. Its stencil, if it has any, is loaded alike and cleared to 0.
     #[inline]
     pub fn depth(self, texture: &'a Texture, load: Load<f32>) -> Self {
-        let depth = Some(Depth { texture, load: Some(load), store: Store::Keep });
+        let depth = Some(Depth { texture, load: Some(load), store: Store::Keep, is_input: false });
         Self { depth, is_depth_last: true, ..self }
     }
 
     /// Sets a depth attachment that is only tested, so that the pass may sample it too.
     #[inline]
     pub fn depth_read_only(self, texture: &'a Texture) -> Self {
-        let depth = Some(Depth { texture, load: None, store: Store::Keep });
+        let depth = Some(Depth { texture, load: None, store: Store::Keep, is_input: false });
         Self { depth, is_depth_last: true, ..self }
     }
 
@@ -125,6 +179,20 @@ impl<'a> RenderTarget<'a> {
     #[inline]
     pub fn stencil(self, load: Load<u8>) -> Self {
         Self { stencil: Some(load), ..self }
+    }
+
+    /// Resolves the depth attachment, which is multisampled, into `texture`.
+    ///
+    /// Its stencil, if it has any, is resolved too, by default to the first sample.
+    #[inline]
+    pub fn resolve_depth(self, texture: &'a Texture, mode: ResolveMode) -> Self {
+        Self { depth_resolve: Some((texture, mode)), ..self }
+    }
+
+    /// Sets how [`resolve_depth`](Self::resolve_depth) resolves stencil.
+    #[inline]
+    pub fn resolve_stencil(self, mode: ResolveMode) -> Self {
+        Self { stencil_resolve: Some(mode), ..self }
     }
 
     /// Sets what becomes of the attachment that was added last.
@@ -136,6 +204,22 @@ impl<'a> RenderTarget<'a> {
             _ => {}
         }
         self
+    }
+
+    /// Lets fragment shaders read the attachment that was added last, at their own pixel.
+    ///
+    /// A shader's `input_attachment_index` counts the colour attachments, then depth, then stencil.
+    /// Kiln binds them, and makes each draw see the draws before it without ending rendering. It
+    /// needs [`Capability::LocalRead`](crate::Capability::LocalRead), and a texture with
+    /// [`TextureUsage::INPUT_ATTACHMENT`](crate::TextureUsage::INPUT_ATTACHMENT).
+    #[inline]
+    pub fn input_attachment(mut self) -> Self {
+        match (&mut self.depth, self.colors.last_mut()) {
+            (Some(depth), _) if self.is_depth_last => depth.is_input = true,
+            (_, Some(color)) => color.is_input = true,
+            _ => return self,
+        }
+        Self { has_inputs: true, ..self }
     }
 
     /// Draws to each layer in `view_mask` at once.
@@ -157,11 +241,25 @@ impl<'a> RenderTarget<'a> {
 
     /// The half of a pipeline's key that this target supplies.
     pub fn desc(&self) -> TargetDesc {
-        let mut desc = TargetDesc::new().view_mask(self.view_mask);
+        let mut desc = TargetDesc::new().view_mask(self.view_mask).local_read(self.has_inputs);
         desc.colors.extend(self.colors.iter().map(|color| color.texture.format()));
         desc.depth = self.depth.map(|depth| depth.texture.format());
-        desc.samples = self.attachments().next().map(Texture::samples).unwrap_or_default();
+        desc.samples = self.sample_count();
         desc
+    }
+
+    /// Whether `desc` is its [description](Self::desc), found without making that.
+    #[inline]
+    pub(super) fn is_described_by(&self, desc: &TargetDesc) -> bool {
+        self.colors.iter().map(|color| color.texture.format()).eq(desc.colors.iter().copied())
+            && self.depth.map(|depth| depth.texture.format()) == desc.depth
+            && (self.sample_count(), self.view_mask) == (desc.samples, desc.view_mask)
+            && self.has_inputs == desc.local_read
+    }
+
+    #[inline]
+    fn sample_count(&self) -> Samples {
+        self.first().map_or(self.area.unwrap_or_default().samples, Texture::samples)
     }
 
     /// The attachments, and after them what they resolve to.
@@ -170,10 +268,14 @@ impl<'a> RenderTarget<'a> {
         let colors = self.colors.iter().map(|color| (AttachmentSlot::Color, color.texture));
         let resolves = (self.colors.iter().enumerate())
             .filter_map(|(index, color)| Some((AttachmentSlot::Resolve(index), color.resolve?)));
-        colors.chain(self.depth.map(|depth| (slot, depth.texture))).chain(resolves)
+        let depth_resolve = (self.depth_resolve)
+            .map(|(texture, _)| (AttachmentSlot::Resolve(self.colors.len()), texture));
+        let depth = self.depth.map(|depth| (slot, depth.texture));
+        colors.chain(depth).chain(resolves).chain(depth_resolve)
     }
 
-    pub(super) fn attachments(&self) -> impl Iterator<Item = &'a Texture> {
-        self.colors.iter().map(|color| color.texture).chain(self.depth.map(|depth| depth.texture))
+    #[inline]
+    pub(super) fn first(&self) -> Option<&'a Texture> {
+        self.colors.first().map(|color| color.texture).or(self.depth.map(|depth| depth.texture))
     }
 }

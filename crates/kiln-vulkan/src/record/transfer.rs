@@ -5,9 +5,9 @@ use bytemuck::NoUninit;
 use super::commands::Commands;
 use super::target_check::check_clear;
 use crate::cache::epoch::Pinned;
-use crate::desc::{Filter, Samples, TextureDimension};
+use crate::desc::{Filter, TextureDimension};
 use crate::error::{CommandError, ResourceError, Result};
-use crate::image::{Footprint, Region, View};
+use crate::image::{Blit, Footprint, ImageCopy, Region, View};
 use crate::memory::{BufferKind, RawSpan, Storage};
 use crate::raw::ClearColor;
 use crate::resource::{Buffer, BufferSlice, Texture};
@@ -97,6 +97,8 @@ impl Commands {
     }
 
     /// Sets every texel to a linear colour. Depth takes the first channel, and stencil is zeroed.
+    ///
+    /// Through a [view of stencil](Texture::stencil), stencil alone takes the first channel.
     pub fn clear_texture(&mut self, texture: &Texture, color: [f32; 4]) -> Result<()> {
         self.clear_texture_to(texture, color)
     }
@@ -111,47 +113,69 @@ impl Commands {
         check_clear(&self.defaults, texture, color)?;
         // SAFETY: only this list is given the result.
         let view = unsafe { self.writable_texture(texture) }?;
-        if texture.format().is_compressed() {
-            return Err(view.image.unsupported("clearing"));
-        }
+        view.check_clearable()?;
         self.suspend()?;
         self.encoder.clear_image(view, color)
     }
 
     /// Copies the largest mip of `from` to that of `to`, which has the same format and size.
     pub fn copy_texture(&mut self, from: &Texture, to: &Texture) -> Result<()> {
-        // SAFETY: only this list is given the result.
-        let (source, target) = unsafe { self.texture_pair(from, to) }?;
-        if (from.format(), from.extent(), from.samples())
-            != (to.format(), to.extent(), to.samples())
-        {
-            let problem = "their formats, sizes or samples differ; use `blit_texture` or a resolve";
-            return Err(CommandError::bad_copy(from.name(), to.name(), problem));
+        let refuse = |problem| Err(CommandError::bad_copy(from.name(), to.name(), problem));
+        let shape = |it: &Texture| (it.dimension() == TextureDimension::D3, it.layer_range().len());
+        let texels = |it: &Texture| (it.format(), it.extent(), it.samples());
+        if shape(from) != shape(to) {
+            return refuse("their dimensions or numbers of layers differ");
+        } else if texels(from) != texels(to) {
+            return refuse(
+                "their formats, sizes or samples differ; use `blit_texture`, `copy_texture_region` \
+                 or a resolve",
+            );
         }
+        self.copy_texture_region(from, from.whole_region(), to, [0; 3])
+    }
+
+    /// Copies the bytes of `region` in the largest mip of `from`, to `origin` in that of `to`.
+    ///
+    /// Colour and compressed formats may differ if a texel or block has as many bytes in both: one
+    /// then becomes the other, with no conversion. A volume's slices can be an array's layers, and
+    /// both regions can be in one texture if they do not overlap.
+    pub fn copy_texture_region(
+        &mut self,
+        from: &Texture,
+        region: Region,
+        to: &Texture,
+        origin: [u32; 3],
+    ) -> Result<()> {
+        // SAFETY: only this list is given the result.
+        let (source, target) = unsafe { (self.view(from)?, self.writable_texture(to)?) };
+        let copy = ImageCopy::new(&source, region, &target, origin)?;
         self.suspend()?;
-        self.encoder.copy_image(source, target)
+        self.encoder.copy_region(source, target, &copy)
     }
 
     /// Scales the largest mip of `from` onto that of `to`, converting between colour formats.
     ///
     /// Where the device cannot filter the format, it picks the nearest texel.
     pub fn blit_texture(&mut self, from: &Texture, to: &Texture, filter: Filter) -> Result<()> {
+        self.blit_texture_region(from, from.whole_region(), to, to.whole_region(), filter)
+    }
+
+    /// As [`blit_texture`](Self::blit_texture), from one region onto another.
+    ///
+    /// A linear filter blends in the texels that border `source`.
+    pub fn blit_texture_region(
+        &mut self,
+        from: &Texture,
+        source: Region,
+        to: &Texture,
+        target: Region,
+        filter: Filter,
+    ) -> Result<()> {
         // SAFETY: only this list is given the result.
-        let (source, target) = unsafe { self.texture_pair(from, to) }?;
-        let refuse = |problem| Err(CommandError::bad_copy(from.name(), to.name(), problem));
-        let class =
-            |t: &Texture| (t.format().sample_kind(), t.format().has_depth().then(|| t.format()));
-        if from.samples() != Samples::X1 || to.samples() != Samples::X1 {
-            return refuse("multisampled textures cannot be scaled; resolve first");
-        } else if class(from) != class(to) {
-            return refuse("a blit cannot convert between floats, integers and depth formats");
-        }
+        let (from, to) = unsafe { (self.view(from)?, self.writable_texture(to)?) };
+        let blit = Blit::new((&from, source), (&to, target), filter)?;
         self.suspend()?;
-        self.encoder.blit(
-            (source, source.range.mips().start),
-            (target, target.range.mips().start),
-            filter,
-        )
+        self.encoder.blit(from, to, &blit)
     }
 
     /// Fills each smaller mip from the one before it, as [`Texture::generate_mips`] does.
@@ -164,9 +188,14 @@ impl Commands {
 
     /// Reads a texture's largest mip as the commands so far leave it, packed as [`Texture::read`] does.
     pub fn read_texture(&mut self, texture: &Texture) -> Result<Readback> {
+        self.read_texture_region(texture, texture.whole_region())
+    }
+
+    /// As [`read_texture`](Self::read_texture), for `region` alone.
+    pub fn read_texture_region(&mut self, texture: &Texture, region: Region) -> Result<Readback> {
         // SAFETY: only this list is given the result.
         let view = unsafe { self.view(texture) }?;
-        let footprint = Footprint::new(&view, Region::whole(&view))?;
+        let footprint = Footprint::new(&view, region)?;
         let staged = self.context.transfers.staging.readback(footprint.size)?;
         self.suspend()?;
         self.encoder.read_image(view, &footprint, &staged)?;
@@ -179,11 +208,21 @@ impl Commands {
         from: impl Into<BufferSlice<'a>>,
         to: &Texture,
     ) -> Result<()> {
+        self.copy_buffer_to_texture_region(from, to, to.whole_region())
+    }
+
+    /// As [`copy_buffer_to_texture`](Self::copy_buffer_to_texture), for `region` alone.
+    pub fn copy_buffer_to_texture_region<'a>(
+        &mut self,
+        from: impl Into<BufferSlice<'a>>,
+        to: &Texture,
+        region: Region,
+    ) -> Result<()> {
         // SAFETY: only this list is given the result.
         let ((storage, span), view) =
             unsafe { (self.resolve(from.into())?, self.writable_texture(to)?) };
         Footprint::check_fillable(&view)?;
-        let footprint = packed(&view, &storage, span)?;
+        let footprint = packed(&view, region, &storage, span)?;
         self.suspend()?;
         self.encoder.copy_to_image(Some(storage), span, view, &footprint)
     }
@@ -194,16 +233,26 @@ impl Commands {
         from: &Texture,
         to: impl Into<BufferSlice<'a>>,
     ) -> Result<()> {
+        self.copy_texture_region_to_buffer(from, from.whole_region(), to)
+    }
+
+    /// As [`copy_texture_to_buffer`](Self::copy_texture_to_buffer), for `region` alone.
+    pub fn copy_texture_region_to_buffer<'a>(
+        &mut self,
+        from: &Texture,
+        region: Region,
+        to: impl Into<BufferSlice<'a>>,
+    ) -> Result<()> {
         // SAFETY: only this list is given the result.
         let (view, (storage, span)) =
             unsafe { (self.view(from)?, self.writable_buffer(to.into())?) };
-        let footprint = packed(&view, &storage, span)?;
+        let footprint = packed(&view, region, &storage, span)?;
         self.suspend()?;
         self.encoder.copy_from_image(view, &footprint, Some(storage), span)
     }
 
     /// # Safety
-    /// As for [`resolve`](Self::resolve), here and for the three below.
+    /// As for [`resolve`](Self::resolve), here and for the two below.
     unsafe fn writable_buffer(&self, slice: BufferSlice<'_>) -> Result<(Pinned<Storage>, RawSpan)> {
         // SAFETY: by the caller's promise.
         let (storage, span) = unsafe { self.resolve(slice) }?;
@@ -226,29 +275,11 @@ impl Commands {
         }
         Ok(view)
     }
-
-    unsafe fn texture_pair(
-        &mut self,
-        from: &Texture,
-        to: &Texture,
-    ) -> Result<(Pinned<View>, Pinned<View>)> {
-        // SAFETY: by the caller's promise.
-        let views = unsafe { (self.view(from)?, self.writable_texture(to)?) };
-        let shape = |texture: &Texture| {
-            let is = |dimension| texture.dimension() == dimension;
-            (is(TextureDimension::D1), is(TextureDimension::D3), texture.layer_range().len())
-        };
-        if shape(from) != shape(to) {
-            let problem = "their dimensions or numbers of layers differ";
-            return Err(CommandError::bad_copy(from.name(), to.name(), problem));
-        }
-        Ok(views)
-    }
 }
 
-/// The layout of a view's largest mip in `span`, provided that it fits there.
-fn packed(view: &View, storage: &Storage, span: RawSpan) -> Result<Footprint> {
-    let (footprint, format) = (Footprint::new(view, Region::whole(view))?, view.image.format);
+/// The layout of a region's texels in `span`, provided that it fits there.
+fn packed(view: &View, region: Region, storage: &Storage, span: RawSpan) -> Result<Footprint> {
+    let (footprint, format) = (Footprint::new(view, region)?, view.image.format);
     let alignment = if format.has_depth() { 4 } else { format.block_size().into() };
     if alignment == 3 && storage.kind == BufferKind::Stream {
         let fix = "streamed storage is not aligned to three bytes, so use `BufferKind::Static`";

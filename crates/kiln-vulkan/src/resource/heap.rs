@@ -34,7 +34,7 @@ impl MemoryRequirements {
     }
 
     pub(crate) fn of_texture(device: &Device, desc: &TextureDesc) -> Result<Self> {
-        Ok(Self::of_image(&Image::new(device, desc)?))
+        Ok(Self::of_image(&Image::new(device, desc, true)?))
     }
 
     pub(crate) fn of_buffer(device: &Device, desc: &BufferDesc) -> Result<Self> {
@@ -105,7 +105,7 @@ impl Heap {
 
     /// Makes a texture at `offset`. It keeps the heap's memory alive.
     pub fn texture(&self, offset: u64, desc: &TextureDesc) -> Result<Texture> {
-        let image = Image::new(&self.context.device, desc)?;
+        let image = Image::new(&self.context.device, desc, true)?;
         let heap_slice = self.place(desc.label(), offset, MemoryRequirements::of_image(&image))?;
         // SAFETY: the image is new, and `place` checked its requirements.
         Texture::whole(&self.context, unsafe { image.bind(Backing::Heap(heap_slice)) }?)

@@ -7,6 +7,7 @@ mod heap;
 mod owned;
 mod sampler;
 mod texture;
+mod texture_views;
 mod transition;
 
 pub use self::buffer::*;

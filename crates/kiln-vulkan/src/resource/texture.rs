@@ -1,4 +1,4 @@
-//! Textures, and views of their mips and layers.
+//! The handle to a texture.
 
 use std::any::Any;
 use std::fmt;
@@ -14,7 +14,8 @@ use crate::cache::epoch::Pinned;
 use crate::context::Context;
 use crate::desc::{Format, Samples, TextureDimension};
 use crate::error::{ResourceError, Result};
-use crate::image::{Backing, Footprint, Image, Region, TextureDesc, View};
+use crate::image::{Backing, Footprint, ForeignImage, Image, Region, TextureDesc, View};
+use crate::layout::ViewSummary;
 use crate::memory::ResourceId;
 use crate::raw::ClearColor;
 use crate::transfer::{Encoder, Readback, Ticket};
@@ -24,13 +25,17 @@ use crate::transfer::{Encoder, Readback, Ticket};
 /// Its own methods run on the GPU before whatever is submitted next, even if that was recorded
 /// earlier. To change a texture between two commands, use the recorder's methods.
 #[derive(Clone)]
-pub struct Texture(pub(crate) Owned<View>);
+pub struct Texture(
+    pub(crate) Owned<View>,
+    /// What binding reads of the view, to spare it a cache miss.
+    pub(crate) ViewSummary,
+);
 
 impl Texture {
     pub(crate) fn new(context: &Arc<Context>, desc: &TextureDesc) -> Result<Self> {
         context.check_alive()?;
         let image =
-            Image::new(&context.device, &desc.clone().implicit_usage(ImplicitUsage::all()))?;
+            Image::new(&context.device, &desc.clone().implicit_usage(ImplicitUsage::all()), false)?;
         let memory = context.memory.allocate(image.request())?;
         // SAFETY: the memory was allocated for this new image.
         let texture = Self::whole(context, unsafe { image.bind(Backing::Own(Some(memory))) }?)?;
@@ -54,15 +59,29 @@ impl Texture {
             View::whole(Image::wrap(&context.device, raw, desc, desc.format, usage, backing))
         };
         let views: Vec<_> = images.iter().map(view).collect::<Result<_>>()?;
-        Ok(views.into_iter().map(|view| Self(Owned::new(context, view))).collect())
+        Ok(views.into_iter().map(|view| Self::around(context, view)).collect())
+    }
+
+    /// # Safety
+    /// `image` keeps the promises that [`ForeignImage`] lists.
+    pub(crate) unsafe fn from_foreign(context: &Arc<Context>, image: ForeignImage) -> Result<Self> {
+        context.check_alive()?;
+        context.transfers.reclaim(0);
+        Self::whole(context, image.into_image(&context.device)?)
     }
 
     pub(super) fn whole(context: &Arc<Context>, image: Image) -> Result<Self> {
-        Ok(Self(Owned::new(context, View::whole(image)?)))
+        Ok(Self::around(context, View::whole(image)?))
+    }
+
+    pub(super) fn around(context: &Arc<Context>, view: View) -> Self {
+        let summary =
+            ViewSummary::new(view.raw, view.features, view.sampled_layout, view.is_tracked);
+        Self(Owned::new(context, view), summary)
     }
 
     #[inline]
-    fn view(&self) -> &View {
+    pub(super) fn view(&self) -> &View {
         &self.0.state
     }
 
@@ -71,10 +90,10 @@ impl Texture {
         self.view().image.name()
     }
 
-    /// The format really stored, which differs from the description's after a fallback.
+    /// The format that it really has, which differs from the description's after a fallback.
     #[inline]
     pub fn format(&self) -> Format {
-        self.view().image.format
+        self.view().format
     }
 
     /// Width and height of its largest mip.
@@ -86,6 +105,11 @@ impl Texture {
     /// Width, height and depth of its largest mip.
     pub fn extent(&self) -> [u32; 3] {
         self.view().extent()
+    }
+
+    /// All of its largest mip.
+    pub fn whole_region(&self) -> Region {
+        Region::whole(self.view())
     }
 
     /// Its shape as shaders see it.
@@ -103,6 +127,11 @@ impl Texture {
     #[inline]
     pub fn layer_range(&self) -> Range<u32> {
         self.view().range.layers()
+    }
+
+    /// Which slices of a volume's largest mip it covers. Any other texture has one.
+    pub fn slice_range(&self) -> Range<u32> {
+        self.view().slices()
     }
 
     /// Which mips and layers of the whole texture it covers.
@@ -125,51 +154,6 @@ impl Texture {
     /// Whether both are views of one texture.
     pub fn shares_image(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.view().image, &other.view().image)
-    }
-
-    /// A view of one mip, counted from this view's first.
-    pub fn mip(&self, mip: u32) -> Result<Self> {
-        self.mips(mip..mip.saturating_add(1))
-    }
-
-    /// A view of some mips, counted from this view's first.
-    pub fn mips(&self, mips: Range<u32>) -> Result<Self> {
-        let mips = self.narrow("mips", self.mip_range(), mips)?;
-        self.with_view(SubresourceRange::new(mips, self.layer_range()), self.dimension())
-    }
-
-    /// A 2D view of one layer or cube face, counted from this view's first.
-    pub fn layer(&self, layer: u32) -> Result<Self> {
-        self.layers_as(layer..layer.saturating_add(1), TextureDimension::D2)
-    }
-
-    /// A 2D array view of some layers or cube faces, counted from this view's first.
-    pub fn layers(&self, layers: Range<u32>) -> Result<Self> {
-        self.layers_as(layers, TextureDimension::D2Array)
-    }
-
-    fn layers_as(&self, layers: Range<u32>, flat: TextureDimension) -> Result<Self> {
-        let layers = self.narrow("layers", self.layer_range(), layers)?;
-        let dimension = match self.dimension() {
-            unlayered @ (TextureDimension::D1 | TextureDimension::D3) => unlayered,
-            _ if self.format().is_ycbcr() => TextureDimension::D2,
-            _ => flat,
-        };
-        self.with_view(SubresourceRange::new(self.mip_range(), layers), dimension)
-    }
-
-    fn narrow(&self, unit: &'static str, all: Range<u32>, part: Range<u32>) -> Result<Range<u32>> {
-        if part.is_empty() || part.end as usize > all.len() {
-            let range = part.start.into()..part.end.into();
-            return Err(ResourceError::out_of_range(self.name(), unit, range, all.len() as u64));
-        }
-        Ok(all.start + part.start..all.start + part.end)
-    }
-
-    fn with_view(&self, range: SubresourceRange, dimension: TextureDimension) -> Result<Self> {
-        let view = View::new(Arc::clone(&self.view().image), range, dimension)?;
-        self.0.context.transfers.reclaim(0);
-        Ok(Self(Owned::new(&self.0.context, view)))
     }
 
     /// Fills its largest mip with tightly packed rows, top first, one layer after another.
@@ -203,8 +187,13 @@ impl Texture {
     /// Reads its largest mip as all work submitted so far leaves it, packed as for
     /// [`write`](Self::write). Of depth and stencil, it reads depth.
     pub fn read(&self) -> Result<Readback> {
+        self.read_region(self.whole_region())
+    }
+
+    /// As [`read`](Self::read), for `region` alone. Only those texels are copied.
+    pub fn read_region(&self, region: Region) -> Result<Readback> {
         let (view, transfers) = (self.resident("read")?, &self.0.context.transfers);
-        let footprint = Footprint::new(view, Region::whole(view))?;
+        let footprint = Footprint::new(view, region)?;
         let staged = transfers.staging.readback(footprint.size)?;
         let ticket = self.upload(|encoder, view| encoder.read_image(view, &footprint, &staged))?;
         transfers.reclaim(footprint.size);
@@ -230,14 +219,24 @@ impl Texture {
 
     /// The view, if it has contents between command lists.
     pub(crate) fn resident(&self, action: &'static str) -> Result<&View> {
-        if self.view().image.is_resident() {
-            return Ok(self.view());
-        }
-        let fix = "heap and swapchain textures have contents only within a recorder, so use that";
+        let fix = match self.foreign_layouts() {
+            Some([entry, exit]) if entry == exit => return Ok(self.view()),
+            Some(_) => "its entry and exit layouts differ, so use a recorder",
+            None if self.view().image.is_resident() => return Ok(self.view()),
+            None => "heap and swapchain textures have contents only within a recorder, so use that",
+        };
         Err(ResourceError::wrong_use(self.name(), action, fix))
     }
 
-    /// The Vulkan image. Between command lists it rests in its read-only layout.
+    /// The layouts on entry and exit, if it wraps a [`ForeignImage`].
+    pub fn foreign_layouts(&self) -> Option<[vk::ImageLayout; 2]> {
+        match self.view().image.backing {
+            Backing::Foreign { layouts, .. } => Some(layouts),
+            _ => None,
+        }
+    }
+
+    /// The Vulkan image. Between command lists, one that Kiln made rests in its read-only layout.
     pub fn raw_image(&self) -> vk::Image {
         self.view().image.raw
     }
@@ -270,10 +269,10 @@ impl From<&Texture> for ResourceId {
     }
 }
 
-/// Equal textures show the same mips and layers of one image in the same shape.
+/// Equal textures show the same part of one image, in the same shape and format.
 impl PartialEq for Texture {
     fn eq(&self, other: &Self) -> bool {
-        self.shares_image(other) && self.view().raw == other.view().raw
+        self.shares_image(other) && self.view().desc() == other.view().desc()
     }
 }
 

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use ash::vk::{self, FormatFeatureFlags as Features};
+use ash::vk;
 
 use super::staging::StagingRange;
 use crate::access::Access;
 use crate::cache::epoch::Pinned;
-use crate::desc::Filter;
+use crate::capability::QueueKind;
 use crate::device::Device;
-use crate::error::{Result, VkResultExt};
-use crate::image::{Footprint, View};
+use crate::error::{CommandError, Result, VkResultExt};
+use crate::image::{Blit, Footprint, ImageCopy, Region, View};
 use crate::memory::{RawSpan, Storage};
 use crate::physical::Workaround;
 use crate::queue::CommandList;
@@ -95,6 +95,23 @@ impl Encoder {
         Ok(())
     }
 
+    /// Refuses what only a queue that draws can do.
+    #[inline]
+    pub(crate) fn check_can_draw(&self, what: &str) -> Result<()> {
+        if self.list.queue() != QueueKind::Compute {
+            return Ok(());
+        }
+        let fix = "it needs a queue that draws, so record it on the main one";
+        Err(CommandError::WrongQueue { what: what.into(), fix }.into())
+    }
+
+    fn check_can_transfer(&self, view: &View) -> Result<()> {
+        match view.format.has_depth() {
+            true => self.check_can_draw("a copy or clear of depth or stencil"),
+            false => Ok(()),
+        }
+    }
+
     /// Returns everything to rest, and ends the list.
     pub(crate) fn end(&mut self) -> Result<()> {
         if self.has_readback {
@@ -177,6 +194,7 @@ impl Encoder {
         if footprint.size == 0 {
             return Ok(());
         }
+        self.check_can_transfer(&view)?;
         let copies = footprint.copies_at(from.offset);
         // SAFETY: the footprint lies within the view, and the span holds it.
         self.command(
@@ -195,8 +213,12 @@ impl Encoder {
         target: Option<Pinned<Storage>>,
         to: RawSpan,
     ) -> Result<()> {
+        if footprint.size == 0 {
+            return Ok(());
+        }
+        self.check_can_transfer(&view)?;
         let copies = footprint.copies_at(to.offset);
-        // SAFETY: the footprint is the whole of the view's first mip, and the span holds it.
+        // SAFETY: the footprint lies within the view, and the span holds it.
         self.command(&[Some(source(view)), target.and_then(buffer_target)], |device, list| unsafe {
             device.cmd_copy_image_to_buffer(list, view.image.raw, SOURCE, to.buffer, &copies);
         })
@@ -225,18 +247,20 @@ impl Encoder {
         self.command(&[Some(target(view).discarding(true))], |_, _| {})
     }
 
-    /// Depth takes the first channel, and stencil is zeroed.
+    /// Depth takes the first channel, and stencil is zeroed unless it is all that the view shows.
     pub(crate) fn clear_image(&mut self, view: Pinned<View>, mut color: ClearColor) -> Result<()> {
+        self.check_can_transfer(&view)?;
         let image = &view.image;
         if image.is_widened() {
             let [red, green, blue, _] = color.floats();
             color = [red, green, blue, 1.0].into();
         }
-        let range = [view.range.to_range(image.aspects())];
+        let range = [view.range.to_range(view.aspects())];
         // SAFETY: the image is neither compressed nor planar, and the depth is within 0 to 1.
-        self.command(&[Some(target(view).discarding(true))], |device, list| unsafe {
+        self.command(&[Some(target(view).discarding(view.is_entire()))], |device, list| unsafe {
             if image.format.has_depth() {
-                let value = clear_depth(color.floats()[0], 0);
+                let [first, ..] = color.floats();
+                let value = clear_depth(first, if view.is_stencil { first as u8 } else { 0 });
                 device.cmd_clear_depth_stencil_image(list, image.raw, TARGET, &value, &range);
             } else {
                 let value = color.for_format(image.format);
@@ -247,62 +271,47 @@ impl Encoder {
 
     /// Copies the first mip of `from` to that of `to`, which is alike in every way.
     pub(crate) fn copy_image(&mut self, from: Pinned<View>, to: Pinned<View>) -> Result<()> {
-        let [width, height, depth] = from.extent();
-        let copy = vk::ImageCopy::default()
-            .src_subresource(from.range.to_layers(from.image.aspects()))
-            .dst_subresource(to.range.to_layers(to.image.aspects()))
-            .extent(vk::Extent3D { width, height, depth });
-        let uses = [source(from), target(to).first_mip().discarding(true)].map(Some);
-        // SAFETY: the views match, and the tracker refuses any overlap.
-        self.command(&uses, |device, list| unsafe {
-            device.cmd_copy_image(list, from.image.raw, SOURCE, to.image.raw, TARGET, &[copy]);
+        self.copy_region(from, to, &ImageCopy::new(&from, Region::whole(&from), &to, [0; 3])?)
+    }
+
+    /// `copy` was made for these views.
+    pub(crate) fn copy_region(
+        &mut self,
+        from: Pinned<View>,
+        to: Pinned<View>,
+        copy: &ImageCopy,
+    ) -> Result<()> {
+        let Some(raw) = copy.raw else { return Ok(()) };
+        self.check_can_transfer(&from)?;
+        let uses = match copy.is_within {
+            true => [from, to].map(|view| ResourceUse::view(view, Access::COPY_WITHIN).first_mip()),
+            false => [source(from), target(to).first_mip().discarding(copy.overwrites)],
+        };
+        let [from_layout, to_layout] = uses.map(|used| used.access.layout);
+        // SAFETY: the copy was checked against both views, and the tracker refuses any overlap.
+        self.command(&uses.map(Some), |device, list| unsafe {
+            let (from, to) = (from.image.raw, to.image.raw);
+            device.cmd_copy_image(list, from, from_layout, to, to_layout, &[raw]);
         })
     }
 
     pub(crate) fn generate_mips(&mut self, view: Pinned<View>) -> Result<()> {
         let mut smaller = view.range.mips().skip(1);
-        smaller.try_for_each(|mip| self.blit((view, mip - 1), (view, mip), Filter::Linear))
+        smaller.try_for_each(|mip| self.blit(view, view, &Blit::down_to(&view, mip)?))
     }
 
-    /// Scales one mip onto another, picking texels where the device cannot filter the format.
-    pub(crate) fn blit(
-        &mut self,
-        (from, from_mip): (Pinned<View>, u32),
-        (to, to_mip): (Pinned<View>, u32),
-        filter: Filter,
-    ) -> Result<()> {
-        for (image, feature) in [(&from.image, Features::BLIT_SRC), (&to.image, Features::BLIT_DST)]
-        {
-            if !image.features.contains(feature) || image.format.is_ycbcr() {
-                return Err(image.unsupported("scaling or making mips"));
-            }
-        }
-        let can_filter = from.image.features.contains(Features::SAMPLED_IMAGE_FILTER_LINEAR)
-            && !from.image.format.has_depth();
-        let filter = match filter {
-            Filter::Linear if can_filter => vk::Filter::LINEAR,
-            _ => vk::Filter::NEAREST,
-        };
-        let side = |view: Pinned<View>, mip| {
-            let [x, y, z] = view.image.desc.mip_extent(mip).map(|size| size as i32);
-            let corners = [vk::Offset3D::default(), vk::Offset3D { x, y, z }];
-            (view.range.mip(mip).to_layers(view.image.aspects()), corners)
-        };
-        let ((src_subresource, src_offsets), (dst_subresource, dst_offsets)) =
-            (side(from, from_mip), side(to, to_mip));
-        let blit = vk::ImageBlit { src_subresource, src_offsets, dst_subresource, dst_offsets };
-        let uses = [source(from).mip(from_mip), target(to).mip(to_mip).discarding(true)].map(Some);
-        // SAFETY: both formats blit, both mips are whole, and the tracker refuses any overlap.
-        self.command(&uses, |device, list| unsafe {
-            device.cmd_blit_image(
-                list,
-                from.image.raw,
-                SOURCE,
-                to.image.raw,
-                TARGET,
-                &[blit],
-                filter,
-            );
+    /// `blit` was made for these views.
+    pub(crate) fn blit(&mut self, from: Pinned<View>, to: Pinned<View>, blit: &Blit) -> Result<()> {
+        let Some(raw) = blit.raw else { return Ok(()) };
+        self.check_can_draw("a blit")?;
+        let uses = [
+            source(from).mip(raw.src_subresource.mip_level),
+            target(to).mip(raw.dst_subresource.mip_level).discarding(blit.overwrites),
+        ];
+        // SAFETY: the blit was checked against both views, and the tracker refuses any overlap.
+        self.command(&uses.map(Some), |device, list| unsafe {
+            let (from, to) = (from.image.raw, to.image.raw);
+            device.cmd_blit_image(list, from, SOURCE, to, TARGET, &[raw], blit.filter);
         })
     }
 }
