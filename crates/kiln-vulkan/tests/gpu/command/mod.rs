@@ -2,5 +2,12 @@
 
 mod clears;
 mod compute;
+mod conditions;
 mod draws;
+mod local_read;
+mod meshes;
 mod overlap;
+mod queries;
+mod support;
+mod targets;
+mod viewports;

@@ -13,10 +13,11 @@ fn gpu_without(t: &Test, formats: &[vk::Format]) -> TestResult<Gpu> {
 fn every_format_gives_back_the_bytes_it_was_given(t: &Test) -> TestResult {
     let gpu = strict_gpu(t)?;
     for &format in Format::ALL.iter().filter(|format| format.is_color() || format.is_compressed()) {
-        if format.is_compressed() && !gpu.capabilities().has(Capability::BcTextures) {
+        if format.is_compressed() && gpu.stored_format(format, TextureUsage::empty()).is_none() {
             continue;
         }
-        let blocks = if format.is_compressed() { 2 * 2 } else { 7 * 5 };
+        let [width, height] = format.block_extent();
+        let blocks = (7_u32.div_ceil(width) * 5_u32.div_ceil(height)) as usize;
         // Drivers may copy through floats, which have several NaNs and a second -1 in SNORM.
         let mut bytes = noise(format as u64, 2 * blocks * format.block_size() as usize);
         bytes.iter_mut().for_each(|byte| *byte = *byte & 0x3b | 0x10);
@@ -124,6 +125,51 @@ fn compressed_blocks_may_hang_over_the_edge(t: &Test) -> TestResult {
         Error::Resource(ResourceError::Misaligned { value: 2, alignment: 4, .. }),
         "tiles"
     );
+    Ok(())
+}
+
+#[gpu_test(needs(Etc2Textures))]
+fn etc2_blocks_decode(t: &Test) -> TestResult {
+    let gpu = strict_gpu(t)?;
+    // Two halves of 4-bit colour, to which every texel's index adds 2.
+    let block = [0xa1, 0x52, 0x0c, 0, 0, 0, 0, 0];
+    let desc = TextureDesc::d2(Format::Etc2Rgb8Unorm, 4, 4).view_format(Format::Etc2Rgb8Srgb);
+    let texture = filled(&gpu, desc, &block)?;
+    let seen = decoded(&gpu, &texture, &[[1, 0], [2, 0]])?;
+    assert_eq!(seen, [[172, 87, 2, 255], [19, 36, 206, 255]]);
+    let seen = decoded(&gpu, &texture.as_format(Format::Etc2Rgb8Srgb)?, &[[0, 0]])?;
+    assert_near(&seen[0], &[105, 24, 0, 255], 1);
+    Ok(())
+}
+
+#[gpu_test(needs(AstcTextures))]
+fn astc_blocks_decode_whatever_their_size(t: &Test) -> TestResult {
+    let gpu = strict_gpu(t)?;
+    // A void-extent block has one colour, of 16 bits a channel.
+    let plain = |color: [u8; 4]| {
+        [[0xfc, 0xfd], [0xff; 2], [0xff; 2], [0xff; 2]].into_iter().chain(color.map(|it| [it; 2]))
+    };
+    let colors = [[200, 0, 40, 255], [0, 90, 255, 60]];
+    let blocks: Vec<u8> = colors.into_iter().flat_map(plain).flatten().collect();
+    for (format, width) in [(Format::Astc4x4Unorm, 4), (Format::Astc10x6Unorm, 10)] {
+        let texture = filled(&gpu, TextureDesc::d2(format, width + 1, 3), &blocks)?;
+        let seen = decoded(&gpu, &texture, &[[width - 1, 2], [width, 0]])?;
+        assert_near(seen.as_flattened(), colors.as_flattened(), 1);
+    }
+    Ok(())
+}
+
+#[gpu_test]
+fn each_family_of_compression_names_its_own_capability(_: &Test) -> TestResult {
+    let options = DeviceOptions::default().disable(Capability::AstcTextures);
+    let gpu = Gpu::new(GpuOptions::default().device(options.disable(Capability::Etc2Textures)))?;
+    for (format, capability) in [
+        (Format::Astc6x6Srgb, Capability::AstcTextures),
+        (Format::EacR11Unorm, Capability::Etc2Textures),
+    ] {
+        let refused = gpu.texture(TextureDesc::d2(format, 12, 12));
+        assert_error!(refused, Error::MissingCapabilities { .. }, capability.name());
+    }
     Ok(())
 }
 

@@ -1,5 +1,7 @@
 //! What each field of a sampler does to a sample.
 
+use kiln_vulkan::desc::Reduction;
+
 use super::support::*;
 
 const FLAT: &str = "texture_2d<f32>";
@@ -105,6 +107,85 @@ fn a_comparison_sampler_tests_against_depth(t: &Test) -> TestResult {
     {
         let sampler = SamplerDesc::LINEAR.compare(compare);
         assert_eq!(reds(sample(&gpu, ("texture_depth_2d", &depth), sampler, &looks)?), expected);
+    }
+    Ok(())
+}
+
+/// Four mips, whose texels are 0, 60, 120 and 180.
+fn four_mips(gpu: &Gpu) -> TestResult<Texture> {
+    let texture = gpu.texture(TextureDesc::d2(Format::R8Unorm, 8, 8).mips(Mips::Full))?;
+    for mip in 0..4 {
+        texture.mip(mip)?.write(&vec![60 * mip as u8; 64 >> (2 * mip)])?;
+    }
+    Ok(texture)
+}
+
+#[gpu_test]
+fn the_level_of_detail_is_biased_and_clamped(t: &Test) -> TestResult {
+    const SAMPLED: &str =
+        "@group(0) @binding(0) var t: texture_2d<f32>; @group(0) @binding(1) var s: sampler;";
+    let gpu = strict_gpu(t)?;
+    let (texture, nearest) = (four_mips(&gpu)?, SamplerDesc::NEAREST);
+    // A pixel spans two texels, which asks for mip 1.
+    let show = painter(&gpu, SAMPLED, "textureSample(t, s, at.xy / 4)")?;
+    let mut cases = vec![
+        (nearest, 60),
+        (nearest.lod_clamp(2.0, 9.0), 120),
+        (nearest.lod_clamp(0.0, 0.0), 0),
+        (nearest.lod_clamp(2.0, 9.0).mip(MipMode::None), 0),
+    ];
+    // Metal has no bias, and then the sampler is refused.
+    if gpu.sampler(nearest.lod_bias(1.0)).is_ok() {
+        let biased = nearest.lod_bias(2.0);
+        cases.extend([
+            (biased, 180),
+            (biased.lod_clamp(0.0, 2.0), 120),
+            (nearest.lod_bias(-1.0), 0),
+        ]);
+    } else {
+        assert_error!(gpu.sampler(nearest.lod_bias(1.0)), Error::Resource(_), "limit: 0");
+    }
+    let row = draw_row(&gpu, cases.len() as u32, |pass| {
+        pass.bind(&show)?;
+        pass.image(0, &texture)?;
+        for (x, (desc, _)) in (0..).zip(&cases) {
+            pass.sampler(1, &gpu.sampler(*desc)?)?;
+            dab(pass, x)?;
+        }
+        Ok(())
+    })?;
+    let seen: Vec<_> = picture(&row)?.pixels().map(|[red, ..]| red).collect();
+    assert_eq!(seen, cases.iter().map(|case| case.1).collect::<Vec<_>>());
+    Ok(())
+}
+
+#[gpu_test(needs(MinMaxSamplers))]
+fn a_reduction_takes_the_least_or_greatest_texel(t: &Test) -> TestResult {
+    let gpu = strict_gpu(t)?;
+    let depths = bytemuck::cast_slice(&[0.4_f32, 0.2, 1.0, 0.6]);
+    let texture = filled(&gpu, TextureDesc::d2(Format::R32Float, 2, 2), depths)?;
+    for (reduction, expected) in [(Reduction::Min, 51), (Reduction::Max, 255)] {
+        let (desc, middle) =
+            (SamplerDesc::LINEAR.reduction(reduction), "textureSampleLevel(t, s, vec2f(0.5), 0)");
+        assert_eq!(reds(sample(&gpu, ("texture_2d<f32>", &texture), desc, &[middle])?), [expected]);
+    }
+    Ok(())
+}
+
+#[gpu_test]
+fn a_level_of_detail_or_reduction_that_cannot_work_is_named(t: &Test) -> TestResult {
+    let options = DeviceOptions::default().disable(Capability::MinMaxSamplers);
+    let gpu = strict_gpu_with(t, GpuOptions::default().device(options), |_| {})?;
+    let (linear, least) = (SamplerDesc::LINEAR, SamplerDesc::LINEAR.reduction(Reduction::Min));
+    for (desc, words) in [
+        (linear.lod_bias(f32::NAN), "lod_bias"),
+        (linear.lod_bias(-1e6), "lod_bias"),
+        (linear.lod_clamp(2.0, 1.0), "lod_clamp"),
+        (linear.lod_clamp(0.0, f32::NAN), "lod_clamp"),
+        (least.compare(Compare::Less), "reduction"),
+        (least, Capability::MinMaxSamplers.name()),
+    ] {
+        assert_error!(gpu.sampler(desc), _, words);
     }
     Ok(())
 }
