@@ -56,6 +56,9 @@ mod context;
 // The handles to buffers, textures, samplers and heaps.
 mod resource;
 
+// Acceleration structures.
+mod acceleration;
+
 // Slots, sets and bindless tables.
 mod bind;
 
@@ -74,6 +77,7 @@ pub use kiln_cache as cache;
 pub use kiln_cache::desc::Slot;
 pub use kiln_cache::{desc, shader};
 
+pub use self::acceleration::*;
 pub use self::access::*;
 pub use self::bind::*;
 pub use self::capability::*;

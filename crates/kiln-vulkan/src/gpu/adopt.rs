@@ -1,4 +1,7 @@
-//! Living on an engine's own device, and sharing its queue.
+//! Living on an engine's own device, sharing its queue and wrapping its resources.
+
+use std::any::Any;
+use std::sync::Arc;
 
 use ash::vk;
 
@@ -6,6 +9,7 @@ use super::handle::Gpu;
 use super::options::GpuOptions;
 use crate::device::ForeignDevice;
 use crate::error::Result;
+use crate::resource::Buffer;
 
 impl Gpu {
     /// Works on an engine's own instance, device and queues, and destroys none of them.
@@ -33,6 +37,25 @@ impl Gpu {
         // SAFETY: by the caller's promise.
         let device = unsafe { device.adopt(&self.shared.options.device) }?;
         self.move_to(|| Ok(device))
+    }
+
+    /// Wraps somebody else's buffer as one that is [fixed](crate::BufferKind::Fixed).
+    ///
+    /// `owner` is dropped once the last handle is gone and the GPU has finished with the buffer.
+    ///
+    /// # Safety
+    /// `raw` is this device's, has memory and at least `size` bytes, and lives as long as `owner`.
+    /// It has the usage for whatever is done with it, which for reading or writing is transfers.
+    /// To be used on the compute queue, it is shared among [`Device::sharing_families`](crate::Device::sharing_families).
+    pub unsafe fn wrap_buffer(
+        &self,
+        name: &str,
+        raw: vk::Buffer,
+        size: u64,
+        owner: impl Any + Send + Sync,
+    ) -> Result<Buffer> {
+        // SAFETY: by the caller's promise.
+        unsafe { Buffer::foreign(self.context(), name, raw, size, Arc::new(owner)) }
     }
 
     /// Lends the main queue, to submit to or to give to a library that does, such as OpenXR.

@@ -1,5 +1,6 @@
 //! The front door: a device with its queue, memory and pipeline cache.
 
+mod acceleration;
 mod adopt;
 mod frames;
 mod handle;

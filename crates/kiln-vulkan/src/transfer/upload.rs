@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::encoder::Encoder;
 use super::staging::{Staging, StagingRange};
+use super::stream::{Stream, Streamed};
 use crate::collections::Trim;
 use crate::device::Finish;
 use crate::error::Result;
@@ -33,6 +34,8 @@ pub(crate) struct Transfers {
     unreclaimed: AtomicU64,
     /// Bytes of staging that uploads hold.
     staged: Arc<AtomicU64>,
+    /// `None` without a transfer queue.
+    stream: Option<Stream>,
     sizes: StagingSizes,
     pub(crate) queue: Queue,
     pub(crate) staging: Staging,
@@ -40,6 +43,13 @@ pub(crate) struct Transfers {
 
 /// Counts its staging memory until the upload is over.
 struct Staged(StagingRange, Arc<AtomicU64>);
+
+impl Staged {
+    fn new(range: StagingRange, count: &Arc<AtomicU64>) -> Self {
+        count.fetch_add(range.span().size, Relaxed);
+        Self(range, Arc::clone(count))
+    }
+}
 
 impl Drop for Staged {
     fn drop(&mut self) {
@@ -53,6 +63,7 @@ impl Transfers {
             open: Mutex::new(Rank::Uploads, None),
             unreclaimed: 0.into(),
             staged: Arc::default(),
+            stream: memory.device().queues().transfer.map(|_| Stream::new()),
             sizes,
             queue: Queue::new(memory.device())?,
             staging: Staging::new(memory, sizes.ring),
@@ -83,9 +94,54 @@ impl Transfers {
         bytes: &[u8],
         record: impl FnOnce(&mut Encoder, RawSpan) -> Result<()>,
     ) -> Result<Arc<Submission>> {
-        let staged = Staged(self.staging.upload(bytes)?, Arc::clone(&self.staged));
-        self.staged.fetch_add(bytes.len() as u64, Relaxed);
-        self.upload(|encoder| record(encoder, staged.0.span()).map(|()| encoder.list.keep(staged)))
+        self.upload_to(None, Some(bytes), record)
+    }
+
+    pub(crate) fn can_stream(&self) -> bool {
+        self.stream.is_some()
+    }
+
+    /// Makes whatever is submitted from now on follow the streamed uploads of `resource`.
+    pub(crate) fn note_use(&self, resource: &Streamed) {
+        self.stream.iter().for_each(|stream| stream.note_use(resource));
+    }
+
+    /// Adds a transfer that reads a copy of any `bytes`, on the transfer queue while `resource` is
+    /// unused. It may wait for staging memory, so call it with no lock held.
+    pub(crate) fn upload_to(
+        &self,
+        resource: Option<&Streamed>,
+        bytes: Option<&[u8]>,
+        record: impl FnOnce(&mut Encoder, RawSpan) -> Result<()>,
+    ) -> Result<Arc<Submission>> {
+        self.queue.check_alive()?;
+        let range = bytes.map(|bytes| self.staging.upload(bytes)).transpose()?;
+        let record = |encoder: &mut Encoder, count: &Arc<AtomicU64>| {
+            record(encoder, range.as_ref().map(StagingRange::span).unwrap_or_default())?;
+            range.into_iter().for_each(|range| encoder.list.keep(Staged::new(range, count)));
+            Ok(Arc::clone(&encoder.list.submission))
+        };
+        if let (Some(stream), Some(resource)) = (&self.stream, resource) {
+            let mut open = stream.open_for(&self.queue, resource)?;
+            if let Some(encoder) = open.as_mut().and_then(|open| open.encoder.as_mut()) {
+                let submission = record(encoder, &stream.staged)?;
+                drop(open);
+                return self.bound_staging(stream).map(|()| submission);
+            }
+            stream.note_use(resource);
+        }
+        self.upload(|encoder| record(encoder, &self.staged).map(drop))
+    }
+
+    /// Only threads that stream wait for the transfer queue, so that it never holds up a frame.
+    fn bound_staging(&self, stream: &Stream) -> Result<()> {
+        while self.staged.load(Relaxed) + stream.staged.load(Relaxed) > self.sizes.limit {
+            self.flush()?;
+            if !self.queue.wait_for_oldest(Lane::Transfer)? {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// Keeps memory bounded for a program that is submitting nothing, or uploading faster than the
@@ -142,9 +198,10 @@ impl Transfers {
             }
             lists.insert(0, encoder.list);
         }
-        if !(lists.is_empty() && waits.is_empty()) {
+        let streamed = self.stream.as_ref().map_or(0, |stream| stream.flush(&self.queue));
+        if !(lists.is_empty() && waits.is_empty() && streamed == 0) {
             // SAFETY: by the caller's promise, and the uploads were just ended.
-            unsafe { self.queue.submit(lists, waits, 0) }?;
+            unsafe { self.queue.submit(lists, waits, streamed) }?;
         }
         self.queue.check_alive()
     }
