@@ -46,6 +46,18 @@ impl<'a> StructureBuild<'a> {
     pub fn scratch(self, scratch: impl Into<BufferSlice<'a>>) -> Self {
         Self { scratch: Some(scratch.into()), ..self }
     }
+
+    /// What is built.
+    #[doc(hidden)]
+    pub fn structure(&self) -> &'a AccelerationStructure {
+        self.structure
+    }
+
+    /// Whether it has been lent scratch memory.
+    #[doc(hidden)]
+    pub fn has_scratch(&self) -> bool {
+        self.scratch.is_some()
+    }
 }
 
 /// A build that has been checked, with everything located.

@@ -192,6 +192,11 @@ impl AccelerationStructure {
         self.1.name()
     }
 
+    /// Whether it holds instances, and not geometry.
+    pub fn is_top_level(&self) -> bool {
+        self.0.state.is_top_level()
+    }
+
     /// The bytes of device memory that it takes.
     pub fn size(&self) -> u64 {
         self.1.size()
