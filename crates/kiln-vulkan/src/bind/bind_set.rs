@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::bound::{BoundSlice, Rebind, Resource};
 use super::set_state::{SetArena, SetState};
+use crate::acceleration::AccelerationStructure;
 use crate::cache::epoch::Pinned;
 use crate::collections::ArenaBox;
 use crate::context::{Context, GpuId};
@@ -84,6 +85,17 @@ impl BindSet {
     /// Sets a sampler alone. A combined slot keeps its texture.
     pub fn sampler(&self, slot: impl Into<Slot>, sampler: &Sampler) -> Result<()> {
         self.edit(slot.into(), None, Rebind::sampler(sampler.on(self.0.context.gpu)?))
+    }
+
+    /// Sets a top-level acceleration structure, for ray queries.
+    pub fn structure(
+        &self,
+        slot: impl Into<Slot>,
+        structure: &AccelerationStructure,
+    ) -> Result<()> {
+        // SAFETY: the set keeps the structure alive until it lets go of this.
+        let resource = Resource::Structure(unsafe { structure.0.pinned(self.0.context.gpu) }?);
+        self.edit(slot.into(), Some(structure.0.keep_alive()), Rebind::resource(resource))
     }
 
     fn pin(&self, texture: &Texture) -> Result<Resource> {

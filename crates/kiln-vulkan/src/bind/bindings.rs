@@ -41,22 +41,15 @@ pub(super) struct Group {
     pub(super) emitted: [Emitted; 2],
 }
 
-impl Default for Bindings {
-    /// For a list that has taken its pin.
-    fn default() -> Self {
-        // Pairs with the fence after a long-lived set has replaced a version.
-        fence(Ordering::SeqCst);
-        let (groups, points, declared, descriptors, pools) = Default::default();
-        let max_groups = MAX_GROUPS;
-        Self { groups, max_groups, points, tables: None, declared, descriptors, pools, resolved: 0 }
-    }
-}
-
 impl Bindings {
     /// For a list that has taken its pin.
     pub(crate) fn new(defaults: &BindDefaults) -> Self {
+        // Pairs with the fence after a long-lived set has replaced a version.
+        fence(Ordering::SeqCst);
         let limit = defaults.device.capabilities().limits().max_bound_descriptor_sets;
-        Self { max_groups: MAX_GROUPS.min(limit as usize), ..Self::default() }
+        let max_groups = MAX_GROUPS.min(limit as usize);
+        let (groups, points, declared, descriptors, pools) = Default::default();
+        Self { groups, max_groups, points, tables: None, declared, descriptors, pools, resolved: 0 }
     }
 
     /// Returns whether that changed anything.

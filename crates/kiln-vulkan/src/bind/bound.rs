@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::acceleration::StructureState;
 use crate::cache::epoch::{Epoch, Pinned, Published};
 use crate::context::GpuId;
 use crate::desc::{Format, Slot};
@@ -77,6 +78,7 @@ pub(crate) enum Resource {
     Input(Pinned<View>),
     Buffer(BoundSlice),
     Texels(BoundSlice, Format),
+    Structure(Pinned<StructureState>),
     /// Bytes in the recorder's uniform ring.
     Ring(RawSpan),
 }
@@ -87,7 +89,7 @@ impl Resource {
     #[inline]
     pub(crate) unsafe fn texture(gpu: GpuId, texture: &Texture) -> Result<Self> {
         // SAFETY: by the caller's promise.
-        Ok(Self::Texture(unsafe { texture.0.pinned(gpu)? }, summary(texture)))
+        Ok(Self::Texture(unsafe { texture.0.pinned(gpu)? }, texture.1))
     }
 
     pub(super) fn name(&self) -> &str {
@@ -95,15 +97,10 @@ impl Resource {
             Self::None => "the sampler",
             Self::Texture(view, _) | Self::Input(view) => view.name(),
             Self::Buffer(slice) | Self::Texels(slice, _) => slice.buffer.name(),
+            Self::Structure(structure) => structure.name(),
             Self::Ring(_) => "the uniform value",
         }
     }
-}
-
-#[inline(always)]
-pub(super) fn summary(texture: &Texture) -> ViewSummary {
-    let view = &texture.0.state;
-    ViewSummary::new(view.raw, view.features, view.sampled_layout, view.is_tracked)
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -55,7 +55,7 @@ impl Resolver<'_> {
             DescriptorKind::TexelBuffer(texels) => {
                 Descriptor::of_handle(self.texel_buffer(need, texels, bound, found, views)?)
             }
-            DescriptorKind::Structure => return Err(self.unbound(need, "a structure")),
+            DescriptorKind::Structure => Descriptor::of_handle(self.structure(need, bound, found)?),
         };
         Ok(())
     }

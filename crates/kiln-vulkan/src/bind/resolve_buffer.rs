@@ -1,4 +1,4 @@
-//! Descriptors of buffers.
+//! Descriptors of buffers, and of what lives in them.
 
 use ash::vk;
 
@@ -111,6 +111,26 @@ impl Resolver<'_> {
                 }
                 format!("this device needs the shader to declare the format {format:?}")
             }
+        };
+        Err(self.mismatch(need, bound, problem))
+    }
+
+    #[inline(never)]
+    pub(super) fn structure(
+        &self,
+        need: &DescriptorNeed,
+        bound: &Bound,
+        found: &mut Dependencies,
+    ) -> Result<vk::AccelerationStructureKHR> {
+        let problem = match bound.resource {
+            Resource::None => return Err(self.unbound(need, "an acceleration structure")),
+            Resource::Structure(it) if it.is_top_level() && it.is_built() => {
+                // SAFETY: the pin is held, and a buffer retires its storage.
+                found.uses.push(ResourceUse::buffer(unsafe { it.buffer.storage() }, need.access));
+                return Ok(it.raw);
+            }
+            Resource::Structure(it) if it.is_top_level() => "it holds nothing; build it first",
+            _ => "it is not a top-level acceleration structure",
         };
         Err(self.mismatch(need, bound, problem))
     }

@@ -92,7 +92,7 @@ impl Resolver<'_> {
         };
         let dummy = self.dummies(need, "a texture")?.texture(image)?;
         // SAFETY: the pin is held, and a texture retires its view.
-        Ok((unsafe { Pinned::new(&*dummy.0.state) }, super::bound::summary(dummy)))
+        Ok((unsafe { Pinned::new(&*dummy.0.state) }, dummy.1))
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 use bytemuck::NoUninit;
 
 use super::commands::Commands;
+use crate::acceleration::AccelerationStructure;
 use crate::bind::{BindPoint, BindSet, Bindless, BoundSlice, Rebind, Resource};
 use crate::desc::{Format, Slot};
 use crate::error::{CommandError, PipelineError, Result};
@@ -141,6 +142,18 @@ impl Commands {
     #[inline]
     pub fn sampler(&mut self, slot: impl ToSlot, sampler: &Sampler) -> Result<()> {
         self.rebind(slot.to_slot(self)?, Rebind::sampler(sampler.on(self.gpu)?))
+    }
+
+    /// Binds a top-level structure, for ray queries.
+    pub fn structure(
+        &mut self,
+        slot: impl ToSlot,
+        structure: &AccelerationStructure,
+    ) -> Result<()> {
+        let slot = slot.to_slot(self)?;
+        // SAFETY: the list's pin is held, and outlives the bindings.
+        let structure = unsafe { structure.0.pinned(self.gpu) }?;
+        self.rebind(slot, Rebind::resource(Resource::Structure(structure)))
     }
 
     /// Fills a whole group, until one of its slots is bound alone.
