@@ -109,8 +109,9 @@ pub mod prelude {
     pub use crate::{
         BLACK, BindSet, Bindless, Buffer, BufferDesc, BufferKind, Capability, Commands,
         ComputePipeline, DeviceOptions, Gpu, GpuOptions, GraphicsPipeline, Handle, Load, Mips,
-        Pass, PipelineCacheOptions, Policy, Priority, Program, Recorder, Region, RenderTarget,
-        Sampler, Slot, Store, TRANSPARENT, Texture, TextureDesc, TextureUsage, Viewport, YAxis,
+        Occlusion, Pass, PipelineCacheOptions, Policy, Priority, Program, Recorder, Region,
+        RenderTarget, ResolveMode, Sampler, Slot, Store, TRANSPARENT, Texture, TextureDesc,
+        TextureUsage, Viewport, YAxis,
     };
     #[cfg(feature = "window")]
     pub use crate::{ColorSpace, Swapchain, SwapchainOptions};

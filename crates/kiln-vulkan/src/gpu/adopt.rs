@@ -9,7 +9,8 @@ use super::handle::Gpu;
 use super::options::GpuOptions;
 use crate::device::ForeignDevice;
 use crate::error::Result;
-use crate::resource::Buffer;
+use crate::image::ForeignImage;
+use crate::resource::{Buffer, Texture};
 
 impl Gpu {
     /// Works on an engine's own instance, device and queues, and destroys none of them.
@@ -37,6 +38,15 @@ impl Gpu {
         // SAFETY: by the caller's promise.
         let device = unsafe { device.adopt(&self.shared.options.device) }?;
         self.move_to(|| Ok(device))
+    }
+
+    /// Wraps somebody else's image as a texture.
+    ///
+    /// # Safety
+    /// `image` keeps the promises that [`ForeignImage`] lists.
+    pub unsafe fn wrap_image(&self, image: ForeignImage) -> Result<Texture> {
+        // SAFETY: by the caller's promise.
+        unsafe { Texture::from_foreign(self.context(), image) }
     }
 
     /// Wraps somebody else's buffer as one that is [fixed](crate::BufferKind::Fixed).
