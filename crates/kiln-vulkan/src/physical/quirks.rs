@@ -70,6 +70,20 @@ const QUIRKS: &[Quirk] = &[
         fault: "it offers reads of a storage image with no declared format, and crashes on them",
         source: "Kiln's tests of storage images",
     },
+    Quirk {
+        driver: DriverId::MESA_LLVMPIPE,
+        versions: (22, 0)..(23, 0),
+        workaround: Workaround::Disable(Capability::PipelineStatistics),
+        fault: "pipeline statistics queries crash",
+        source: "Kiln's tests of queries",
+    },
+    Quirk {
+        driver: DriverId::GOOGLE_SWIFTSHADER,
+        versions: EVERY_VERSION,
+        workaround: Workaround::RefuseCompressedViewFormats,
+        fault: "a view of a compressed image keeps the image's own format",
+        source: "Kiln's tests of compressed views",
+    },
 ];
 
 /// What Kiln does differently on a faulty driver.
@@ -82,6 +96,7 @@ pub(crate) enum Workaround {
     /// Continue a long list in another command buffer.
     SplitCommandBuffers,
     RefuseFormatlessReads,
+    RefuseCompressedViewFormats,
 }
 
 /// A known fault of a driver, which Kiln works around. `Display` gives the fault and its source.
