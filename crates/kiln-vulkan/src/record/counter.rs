@@ -103,19 +103,19 @@ impl Counter {
 pub(super) fn sum(segments: &[Segment]) -> Result<Option<Totals>> {
     let mut totals = Totals::default();
     for Segment { pool, first, count } in segments {
-        let mut results = vec![Totals::default(); *count as usize];
         let (device, flags) = (pool.device().raw(), vk::QueryResultFlags::TYPE_64);
-        // SAFETY: the queries are within the pool, and `Totals` has room for any one's results.
-        match unsafe { device.get_query_pool_results(pool.raw(), *first, &mut results, flags) } {
-            Err(vk::Result::NOT_READY) => return Ok(None),
-            result => result.or_fail("vkGetQueryPoolResults")?,
-        }
         let bits = pool.kind().statistics().as_raw().max(1);
-        for result in results {
+        for query in *first..first + count {
+            let mut result = [Totals::default()];
+            // SAFETY: the query is within the pool, and `Totals` has room for any one's results.
+            match unsafe { device.get_query_pool_results(pool.raw(), query, &mut result, flags) } {
+                // lavapipe 22 counts all views in the first query, and never writes the others.
+                Err(vk::Result::NOT_READY) if query != *first => continue,
+                Err(vk::Result::NOT_READY) => return Ok(None),
+                status => status.or_fail("vkGetQueryPoolResults")?,
+            }
             let counted = totals.iter_mut().enumerate().filter(|(bit, _)| bits >> bit & 1 != 0);
-            counted
-                .zip(result)
-                .for_each(|((_, total), value)| *total = total.saturating_add(value));
+            counted.zip(result[0]).for_each(|((_, sum), value)| *sum = sum.saturating_add(value));
         }
     }
     Ok(Some(totals))

@@ -3,6 +3,7 @@
 //! Setting state only notes it. A draw or dispatch then emits what differs from what the command
 //! buffer holds, with the barriers that its resources need.
 
+mod acceleration;
 mod attachments;
 mod bind;
 mod commands;

@@ -133,11 +133,11 @@ fn etc2_blocks_decode(t: &Test) -> TestResult {
     let gpu = strict_gpu(t)?;
     // Two halves of 4-bit colour, to which every texel's index adds 2.
     let block = [0xa1, 0x52, 0x0c, 0, 0, 0, 0, 0];
-    let desc = TextureDesc::d2(Format::Etc2Rgb8Unorm, 4, 4).view_format(Format::Etc2Rgb8Srgb);
-    let texture = filled(&gpu, desc, &block)?;
+    let texture = filled(&gpu, TextureDesc::d2(Format::Etc2Rgb8Unorm, 4, 4), &block)?;
     let seen = decoded(&gpu, &texture, &[[1, 0], [2, 0]])?;
     assert_eq!(seen, [[172, 87, 2, 255], [19, 36, 206, 255]]);
-    let seen = decoded(&gpu, &texture.as_format(Format::Etc2Rgb8Srgb)?, &[[0, 0]])?;
+    let texture = filled(&gpu, TextureDesc::d2(Format::Etc2Rgb8Srgb, 4, 4), &block)?;
+    let seen = decoded(&gpu, &texture, &[[0, 0]])?;
     assert_near(&seen[0], &[105, 24, 0, 255], 1);
     Ok(())
 }
