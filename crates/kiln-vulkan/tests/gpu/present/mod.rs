@@ -1,5 +1,6 @@
 //! Showing frames in windows.
 
+mod color_spaces;
 mod screen;
 mod swapchain;
 mod waiting;
