@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Priority {
-    /// When there is nothing else to do, and never on every worker at once: optimised relinks.
+    /// When nothing else is queued or compiling, and never on every worker at once: what is hot.
     Idle,
     /// Probably needed later: warm-up.
     Low,

@@ -216,6 +216,22 @@ fn idle_jobs_leave_a_worker_free() {
 }
 
 #[test]
+fn an_idle_job_waits_until_nothing_urgent_is_running() {
+    explore(|| {
+        let (workers, log) = (Workers::new(3), Log::default());
+        let (_busy, release) = occupy(&workers, Priority::Low);
+        let idle = log.job("idle");
+        workers.request(&idle, Priority::Idle);
+        workers.wait_for(&log.job("urgent")).unwrap();
+        assert_eq!(log.names(), ["urgent"]);
+        release();
+        workers.wait_idle();
+        assert_eq!(log.names(), ["urgent", "idle"]);
+        workers.close();
+    });
+}
+
+#[test]
 fn a_waker_is_woken_and_dropped_under_no_lock() {
     struct Checked;
 

@@ -131,14 +131,15 @@ impl<E> State<E> {
         self.queues.iter().map(VecDeque::len).sum()
     }
 
-    /// The most urgent job, and whether it is an idle one. Those leave one worker free for a draw.
+    /// The most urgent job, and whether it is an idle one. Those leave one worker free for a draw,
+    /// and do not start while anything more urgent is running, since they would share its cores.
     fn take(&mut self, workers: usize) -> Option<(Weak<Job<E>>, bool)> {
         let [idle, urgent @ ..] = &mut self.queues;
+        let has_room =
+            self.running == self.running_idle_jobs && self.running < (workers - 1).max(1);
         match urgent.iter_mut().rev().find_map(VecDeque::pop_front) {
             Some(job) => Some((job, false)),
-            None if self.running_idle_jobs < (workers - 1).max(1) => {
-                Some((idle.pop_front()?, true))
-            }
+            None if has_room => Some((idle.pop_front()?, true)),
             None => None,
         }
     }
@@ -154,6 +155,10 @@ impl<E: Clone + From<Error>> Pool<E> {
             };
             state.running += 1;
             state.running_idle_jobs += usize::from(is_idle_job);
+            if is_idle_job && state.queued() > 0 {
+                // The others went to sleep while the idle jobs had to wait.
+                self.has_work.notify_one();
+            }
             drop(state);
             if let Some(job) = job.upgrade() {
                 job.run_if_queued();
@@ -162,10 +167,6 @@ impl<E: Clone + From<Error>> Pool<E> {
             state.running -= 1;
             state.running_idle_jobs -= usize::from(is_idle_job);
             self.has_settled.notify_all();
-            if state.queued() > 1 {
-                // This may have made room for an idle job, while a more urgent one takes this thread.
-                self.has_work.notify_one();
-            }
         }
     }
 }
