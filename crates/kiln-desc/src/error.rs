@@ -115,15 +115,15 @@ pub enum DescError {
     InvalidLineWidth { width: LineWidth },
 
     #[error(
-        "target.local_read: the shader reads the input attachment `{name}`; turn `local_read` on"
+        "target.inputs: {inputs:#b} marks more than its {attachments} attachments; clear the higher bits"
     )]
-    LocalReadRequired { name: String },
+    InputWithoutAttachment { inputs: u16, attachments: usize },
     #[error(
-        "target: the shader reads `{name}` from attachment {index}, but the target has {attachments}, counting colours, then depth, then stencil; add one, or correct its `input_attachment_index`"
+        "target.inputs: the shader reads `{name}` from input attachment {index}, but the target has {inputs}; mark another attachment as an input, or correct the `input_attachment_index`"
     )]
-    MissingInputAttachment { name: String, index: usize, attachments: usize },
+    MissingInputAttachment { name: String, index: usize, inputs: usize },
     #[error(
-        "target: the input attachment `{name}` is {read:?}, which attachment {index}, in {format:?}, is not; change one to match"
+        "target: the input attachment `{name}` is {read:?}, which input {index}, in {format:?}, is not; change one to match"
     )]
     InputAttachmentType { name: String, index: usize, read: ScalarKind, format: Format },
     #[error(

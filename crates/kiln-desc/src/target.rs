@@ -52,10 +52,13 @@ pub struct TargetDesc {
     pub samples: Samples,
     /// A bit for each layer that multiview draws at once, or zero without multiview.
     pub view_mask: u32,
-    /// Whether fragment shaders may read the attachments, as input attachments. The colours are
-    /// numbered from zero, then comes depth, then stencil.
+    /// Marks every attachment as an input.
     #[cfg_attr(feature = "serde", serde(default))]
     pub local_read: bool,
+    /// A bit for each attachment that fragment shaders may read, as an input attachment: one for
+    /// each colour, then one for depth with its stencil.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub inputs: u16,
 }
 
 impl TargetDesc {
@@ -96,6 +99,31 @@ impl TargetDesc {
         Self { local_read, ..self }
     }
 
+    /// Sets the attachments that fragment shaders may read.
+    #[must_use]
+    pub fn inputs(self, inputs: u16) -> Self {
+        Self { inputs, ..self }
+    }
+
+    /// Whether fragment shaders may read any attachment.
+    pub fn has_inputs(&self) -> bool {
+        self.inputs != 0 || self.local_read
+    }
+
+    /// The `input_attachment_index` of each colour, then of depth and of stencil if it has those.
+    /// The [`inputs`](Self#structfield.inputs) are numbered from zero, and the rest have none.
+    pub fn input_indices(&self) -> impl Iterator<Item = Option<u32>> {
+        let depth_bit = self.colors.len();
+        let bits = (0..depth_bit)
+            .chain(self.depth.into_iter().chain(self.stencil()).map(move |_| depth_bit));
+        let mut indices = 0..;
+        bits.map(move |bit| {
+            let is_input = self.inputs.checked_shr(bit as u32).is_some_and(|it| it & 1 == 1)
+                || self.local_read;
+            if is_input { indices.next() } else { None }
+        })
+    }
+
     /// The stencil attachment's format.
     pub fn stencil(&self) -> Option<Format> {
         self.depth.filter(|format| format.has_stencil())
@@ -112,7 +140,7 @@ impl TargetDesc {
     }
 
     /// Whether a pipeline built for this target can draw into `other`: only if each colour
-    /// format, the depth and stencil format, the samples, the view mask and local read are the same.
+    /// format, the depth and stencil format, the samples, the view mask and the inputs are the same.
     pub fn is_compatible(&self, other: &Self) -> bool {
         self == other
     }
@@ -125,6 +153,7 @@ impl TargetDesc {
         found.field("target.samples", &self.samples, &other.samples);
         found.field("target.view_mask", &self.view_mask, &other.view_mask);
         found.field("target.local_read", &self.local_read, &other.local_read);
+        found.field("target.inputs", &self.inputs, &other.inputs);
         found.into()
     }
 }
@@ -141,8 +170,8 @@ impl fmt::Display for TargetDesc {
         if self.view_mask != 0 {
             write!(f, " views {:#b}", self.view_mask)?;
         }
-        if self.local_read {
-            f.write_str(" with local read")?;
+        if self.has_inputs() {
+            write!(f, " inputs {:#b}", self.inputs)?;
         }
         Ok(())
     }

@@ -25,7 +25,7 @@ pub struct DrawNeeds<B: Backend> {
     pub vertex_buffers: Box<[VertexBufferNeed]>,
     /// A bit for each colour attachment that it may change.
     pub writes_colors: u8,
-    /// Each input attachment that it reads, and which of the target's attachments that is.
+    /// Each input attachment that it reads, with its `input_attachment_index`.
     pub input_attachments: Box<[(Slot, u32)]>,
     /// Whether it has a mesh stage, and so draws workgroups and not vertices.
     pub is_mesh: bool,

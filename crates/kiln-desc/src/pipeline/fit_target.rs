@@ -21,6 +21,10 @@ impl TargetDesc {
         if let Some(index) = self.colors.iter().position(|format| !format.is_color()) {
             return Err(DescError::NotAColorFormat { index, format: self.colors[index] });
         }
+        let attachments = self.colors.len() + usize::from(self.depth.is_some());
+        if self.inputs >> attachments != 0 {
+            return Err(DescError::InputWithoutAttachment { inputs: self.inputs, attachments });
+        }
         match self.depth {
             Some(format) if !format.has_depth() => Err(DescError::NotADepthFormat { format }),
             _ => Ok(()),
@@ -129,13 +133,13 @@ fn check_input_attachment(
 ) -> Result<(), DescError> {
     let (name, index) = (input.name.clone(), input.index as usize);
     let colors = target.colors.iter().map(|&format| (format, format.scalar_kind()));
-    let mut attachments = colors
+    let attachments = colors
         .chain(target.depth.map(|format| (format, ScalarKind::Float)))
         .chain(target.stencil().map(|format| (format, ScalarKind::Uint)));
-    let count = attachments.clone().count();
-    match attachments.nth(index) {
-        _ if !target.local_read => Err(DescError::LocalReadRequired { name }),
-        None => Err(DescError::MissingInputAttachment { name, index, attachments: count }),
+    let marked = attachments.zip(target.input_indices()).filter(|(_, index)| index.is_some());
+    let inputs = Vec::from_iter(marked.map(|(attachment, _)| attachment));
+    match inputs.get(index).copied() {
+        None => Err(DescError::MissingInputAttachment { name, index, inputs: inputs.len() }),
         Some((format, kind)) if kind != input.kind => {
             Err(DescError::InputAttachmentType { name, index, read: input.kind, format })
         }

@@ -79,8 +79,8 @@ pub enum BindingKind {
     },
     /// An attachment of the current pass, read at the fragment's own pixel.
     InputAttachment {
-        /// GLSL's `input_attachment_index`, which counts colours, then depth, then stencil. The
-        /// elements of an array follow it.
+        /// GLSL's `input_attachment_index`, which counts the target's inputs. The elements of an
+        /// array follow it.
         index: u32,
         /// The type of number that its format must hold.
         kind: ScalarKind,

@@ -26,7 +26,7 @@ pub struct DeclaredVariable {
 pub struct DeclaredInputAttachment {
     /// What the shader calls it.
     pub name: String,
-    /// Which of the target's attachments it is: see [`local_read`](crate::TargetDesc#structfield.local_read).
+    /// Which of the target's inputs it is: see [`input_indices`](crate::TargetDesc::input_indices).
     pub index: u32,
     /// The type of its components.
     pub kind: ScalarKind,

@@ -171,7 +171,8 @@ fn input_attachments_that_the_target_lacks() {
     let reading = |index, kind, multisampled| {
         signature().input_attachment("scene", index, kind, multisampled)
     };
-    let target = screen().depth(Format::D32S8).local_read(true);
+    let target =
+        screen().color(Format::R8Sint).color(Format::R8Unorm).depth(Format::D32S8).inputs(0b1100);
     let with = |signature| refusal(mesh(), signature, target.clone());
     for (index, kind) in (0..).zip([ScalarKind::Float, ScalarKind::Float, ScalarKind::Uint]) {
         assert!(mesh().key(&reading(index, kind, false), &target, DynamicStates::all()).is_ok());
@@ -186,8 +187,12 @@ fn input_attachments_that_the_target_lacks() {
     }
     assert!(matches!(
         with(reading(3, ScalarKind::Float, false)),
-        DescError::MissingInputAttachment { attachments: 3, .. }
+        DescError::MissingInputAttachment { inputs: 3, .. }
     ));
     let refused = refusal(mesh(), reading(0, ScalarKind::Float, false), screen());
-    assert!(matches!(refused, DescError::LocalReadRequired { .. }));
+    assert!(matches!(refused, DescError::MissingInputAttachment { inputs: 0, .. }));
+    assert!(matches!(
+        screen().inputs(0b10).validate(),
+        Err(DescError::InputWithoutAttachment { .. })
+    ));
 }

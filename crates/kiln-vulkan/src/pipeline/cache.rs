@@ -47,7 +47,8 @@ impl PipelineCache {
     /// # Safety
     /// `choose` gives the same answer to the same question. Its set layouts belong to `device`, hold
     /// each of the bindings for the stages that use it, and with its ranges are valid for a
-    /// `VkPipelineLayout`. They are not destroyed while `device` or any clone of it exists.
+    /// `VkPipelineLayout`. Pipeline layouts are shared by their sets' handles, so none of those is
+    /// destroyed until every cache on `device` has made its last program and pipeline.
     pub unsafe fn with_set_layouts(
         device: &Device,
         options: PipelineCacheOptions,

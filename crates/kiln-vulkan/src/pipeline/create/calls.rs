@@ -156,17 +156,9 @@ impl<'a> Creator<'a> {
             .color_attachment_formats(&formats)
             .depth_attachment_format(optional(target.depth))
             .stencil_attachment_format(optional(target.stencil()));
-        // Input attachments are the colours in order, then depth, then stencil.
-        let (depth_index, stencil_index) = (formats.len() as u32, formats.len() as u32 + 1);
-        let color_indices = Vec::from_iter(0..depth_index);
-        let mut inputs = vk::RenderingInputAttachmentIndexInfoKHR::default()
-            .color_attachment_input_indices(&color_indices);
-        if target.depth.is_some() {
-            inputs = inputs.depth_input_attachment_index(&depth_index);
-        }
-        if target.stencil().is_some() {
-            inputs = inputs.stencil_input_attachment_index(&stencil_index);
-        }
+        let indices =
+            Vec::from_iter(target.input_indices().map(|it| it.unwrap_or(vk::ATTACHMENT_UNUSED)));
+        let mut inputs = input_attachments(&indices, formats.len());
         let mut library = vk::GraphicsPipelineLibraryCreateInfoEXT::default();
 
         let mut info = vk::GraphicsPipelineCreateInfo::default()
@@ -186,7 +178,7 @@ impl<'a> Creator<'a> {
         if parts.includes(Which::FRAGMENT_OUTPUT_INTERFACE) {
             info = info.multisample_state(&multisample).color_blend_state(&blend);
         }
-        if target.local_read {
+        if target.has_inputs() {
             info = info.push_next(&mut inputs);
         }
         if let Some(which) = parts.library {
@@ -225,6 +217,22 @@ impl<'a> Creator<'a> {
         }
         Pipeline { raw, executables, device: self.device.clone() }
     }
+}
+
+/// `indices` has one for each of the `colors`, then those of any depth and stencil.
+fn input_attachments(
+    indices: &[u32],
+    colors: usize,
+) -> vk::RenderingInputAttachmentIndexInfoKHR<'_> {
+    let mut info = vk::RenderingInputAttachmentIndexInfoKHR::default()
+        .color_attachment_input_indices(&indices[..colors]);
+    if let Some(depth) = indices.get(colors) {
+        info = info.depth_input_attachment_index(depth);
+    }
+    if let Some(stencil) = indices.get(colors + 1) {
+        info = info.stencil_input_attachment_index(stencil);
+    }
+    info
 }
 
 fn vertex_input(

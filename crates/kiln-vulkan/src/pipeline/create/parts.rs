@@ -8,7 +8,7 @@ use crate::cache::ProgramCode;
 use crate::cache::backend::Libraries;
 use crate::capability::Capability;
 use crate::desc::{
-    BindingKind, Constant, ConstantRef, DynamicStates, GraphicsKey, GraphicsPipelineDesc,
+    BindingKind, Constant, ConstantRef, DynamicStates, Format, GraphicsKey, GraphicsPipelineDesc,
     LineWidth, RenderState, ShaderStage, ShaderStages, TargetDesc, Topology, VertexLayout,
 };
 use crate::device::Device;
@@ -32,7 +32,7 @@ pub(in crate::pipeline) fn libraries(
     key: &GraphicsKey<ProgramCode>,
 ) -> Option<Libraries<Parts>> {
     // With local read the fragment stage is compiled for the target's attachments.
-    let links = can_link(device, &key.program, &key.state) && !key.target.local_read;
+    let links = can_link(device, &key.program, &key.state) && !key.target.has_inputs();
     let has_vertices = key.program.shader().module(ShaderStage::Vertex).is_some();
     let vertex_input = || has_vertices.then(|| Parts::vertex_input(key));
     links.then(|| Libraries {
@@ -99,11 +99,14 @@ impl Parts {
         if matches!(baked.topology, Topology::Patches(_)) {
             state.topology = baked.topology;
         }
+        let mut target = TargetDesc::new().view_mask(view_mask);
+        // Vulkan ignores the format here, but without one SwiftShader ignores the test.
+        target.depth = baked.depth_bounds.and(Some(Format::D16));
         Self {
             library: Some(Which::PRE_RASTERIZATION_SHADERS | Which::FRAGMENT_SHADER),
             program: Some(program.clone()),
             constants,
-            target: TargetDesc::new().view_mask(view_mask),
+            target,
             state,
             ..Self::default()
         }

@@ -57,7 +57,7 @@ pub(in crate::pipeline) fn target(device: &Device, target: &TargetDesc) -> Resul
         "multiview",
         capabilities.features.vulkan11.multiview,
     )?;
-    subject.capability(device, "local_read", target.local_read, Capability::LocalRead)?;
+    subject.capability(device, "inputs", target.has_inputs(), Capability::LocalRead)?;
     let views = u32::BITS - target.view_mask.leading_zeros();
     subject.limit("the number of views", views, properties.vulkan11.max_multiview_view_count)
 }

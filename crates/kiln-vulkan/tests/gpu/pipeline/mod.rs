@@ -3,6 +3,8 @@
 // What is drawn.
 mod constants;
 mod emission;
+mod meshes;
+mod set_layouts;
 mod shader_features;
 mod stages;
 mod state;

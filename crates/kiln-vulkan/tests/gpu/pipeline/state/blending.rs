@@ -92,11 +92,7 @@ fn state_whose_capability_is_off_is_refused_by_name(t: &Test) -> TestResult {
         );
     }
     assert_error!(two_sources(&gpu), Error::Pipeline(_), "fragment stage", "dualSrcBlend");
-    assert_error!(
-        gpu.pipelines().target(&rgba().local_read(true)),
-        Error::Pipeline(_),
-        LocalRead.name()
-    );
+    assert_error!(gpu.pipelines().target(&rgba().inputs(1)), Error::Pipeline(_), LocalRead.name());
     assert!(t.layer().report().pipelines.is_empty());
     Ok(())
 }

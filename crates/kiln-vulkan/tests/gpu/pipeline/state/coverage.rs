@@ -87,14 +87,14 @@ fn depth_bounds_pass_by_the_depth_that_is_stored(t: &Test) -> TestResult {
         for (desc, y) in [&near, &plain, &near, &far, &near].into_iter().zip(0..) {
             pass.bind(&gpu.pipeline(desc.clone())?)?;
             if y == 4 {
-                // LATER
+                pass.set_depth_bounds(0.0, 0.1)?;
             }
             pass.push(&WHITE)?;
             pass.set_scissor([0, y], [8, 1]);
             pass.draw(0..3, 0..1)?;
         }
         recorder.submit()?;
-        assert_eq!(lit(&canvas)?, [0b0110_0000, 0xff, 0b0110_0000, 0b0000_1111, 0b0110_0000]);
+        assert_eq!(lit(&canvas)?, [0b0110_0000, 0xff, 0b0110_0000, 0b0000_1111, 0b1000_0000]);
         Ok(())
     })
 }
