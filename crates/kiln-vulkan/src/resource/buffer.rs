@@ -64,7 +64,16 @@ impl Buffer {
         let name = desc.label();
         ResourceError::check_range(&name, "bytes", 0..bytes.len() as u64, desc.size)?;
         let storage = Storage::pooled(&context.memory, name, desc.kind, desc.size)?;
-        let buffer = Self::around(context, storage);
+        let mut buffer = Self::around(context, storage);
+        let is_filled = desc.kind == BufferKind::Static && bytes.len() as u64 == desc.size;
+        if is_filled && buffer.0.stream(desc.size) {
+            buffer.0.upload(Some(bytes), |encoder, state, staged| {
+                // SAFETY: the list's pin is held, and a buffer retires its storages.
+                let storage = unsafe { state.storage() };
+                encoder.copy_buffer(None, staged, storage, storage.span())
+            })?;
+            return Ok(buffer);
+        }
         let edit = Edit::new(desc.size, 0, bytes);
         // SAFETY: the buffer is locked, and no command has seen it.
         buffer.0.state.with_current(|storage| unsafe { fill(context, storage, None, edit) })?;
@@ -132,7 +141,7 @@ impl Buffer {
     /// Replaces the contents. The buffer takes the size of `data`.
     #[inline]
     pub fn write<T: NoUninit>(&self, data: &[T]) -> Result<()> {
-        self.0.state.replace(&self.0.context, bytemuck::cast_slice(data))
+        self.0.used().replace(&self.0.context, bytemuck::cast_slice(data))
     }
 
     /// Overwrites the bytes from `offset` on with `data`, and keeps the rest.
@@ -141,7 +150,7 @@ impl Buffer {
     /// The GPU then copies the whole buffer, so between draws bind slices, or [`append`](Self::append).
     pub fn write_at<T: NoUninit>(&self, offset: u64, data: &[T]) -> Result<()> {
         let bytes: &[u8] = bytemuck::cast_slice(data);
-        self.0.state.edit(&self.0.context, |storage| {
+        self.0.used().edit(&self.0.context, |storage| {
             let size = storage.span().size;
             let range = offset..offset.saturating_add(bytes.len() as u64);
             ResourceError::check_range(self.name(), "bytes", range, size)?;
@@ -155,7 +164,7 @@ impl Buffer {
     /// buffer is bound. Its storage doubles when it is full.
     pub fn append<T: NoUninit>(&self, data: &[T]) -> Result<u64> {
         let (bytes, mut offset): (&[u8], _) = (bytemuck::cast_slice(data), 0);
-        self.0.state.edit(&self.0.context, |storage| {
+        self.0.used().edit(&self.0.context, |storage| {
             offset = storage.span().size;
             let size = offset + bytes.len() as u64;
             Ok(Edit { capacity: size.max(2 * offset), ..Edit::new(size, offset, bytes) })
@@ -165,14 +174,14 @@ impl Buffer {
 
     /// Empties the buffer, and keeps room to [`append`](Self::append) as much as it held.
     pub fn clear(&self) -> Result<()> {
-        self.0.state.edit(&self.0.context, |storage| {
+        self.0.used().edit(&self.0.context, |storage| {
             Ok(Edit { capacity: storage.span().size, ..Edit::new(0, 0, &[]) })
         })
     }
 
     /// Changes the size, keeping the contents that fit. New bytes are zero.
     pub fn resize(&self, size: u64) -> Result<()> {
-        self.0.state.edit(&self.0.context, |_| Ok(Edit::new(size, 0, &[])))
+        self.0.used().edit(&self.0.context, |_| Ok(Edit::new(size, 0, &[])))
     }
 
     /// Completes once every write so far has reached the GPU.
@@ -238,7 +247,7 @@ impl BufferSlice<'_> {
     pub fn read(self) -> Result<Readback> {
         let buffer = self.buffer;
         let transfers = &buffer.0.context.transfers;
-        let (submission, staged) = buffer.0.state.with_current(|storage| {
+        let (submission, staged) = buffer.0.used().with_current(|storage| {
             if storage.heap_slice.is_some() {
                 let fix = "it lives in a heap, so use a recorder's `read_buffer`";
                 return Err(ResourceError::wrong_use(buffer.name(), "read", fix));
