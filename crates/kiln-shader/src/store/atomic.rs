@@ -12,13 +12,22 @@ pub(super) const UNFINISHED: &str = ".kiln-unfinished";
 
 /// Writes beside `path`, then renames over it. On failure the old file is untouched.
 pub(super) fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    replace_with(path, |file| file.write_all(bytes))
+    // Some file systems only report a full disk when they flush.
+    replace_with(path, |file| file.write_all(bytes).and_then(|()| file.sync_all()))
+}
+
+/// As [`replace`], for a checksummed file whose loss costs only time. A new one is not flushed:
+/// that takes longer than compiling a shader, and there are no old contents to lose.
+pub(super) fn replace_cached(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    match path.exists() {
+        true => replace(path, bytes),
+        false => replace_with(path, |file| file.write_all(bytes)),
+    }
 }
 
 fn replace_with(path: &Path, write: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
     let (unfinished, mut file) = create_unfinished(create_parent(path)?)?;
-    // Some file systems only report a full disk when they flush.
-    let written = write(&mut file).and_then(|()| file.sync_all());
+    let written = write(&mut file);
     drop(file);
     written.and_then(|()| fs::rename(&unfinished, path)).inspect_err(|_| {
         fs::remove_file(&unfinished).ok();

@@ -80,7 +80,7 @@ impl Store {
             self.max_bytes.checked_sub(size).ok_or(too_large).map_err(StoreError::format(&path))?;
 
         // Writing comes before evicting, so that a failed save loses nothing.
-        atomic::replace(&path, &bytes).map_err(StoreError::io(&path))?;
+        atomic::replace_cached(&path, &bytes).map_err(StoreError::io(&path))?;
         let mut allowance = self.allowance.lock();
         *allowance = allowance.checked_sub(size).unwrap_or_else(|| {
             let step = self.max_bytes / LISTINGS_PER_CAP;
