@@ -49,6 +49,10 @@ pub(super) enum Resource {
     CombinedTexture(Texture),
     StorageImage { dimension: &'static str, format: Option<String>, writable: bool },
     Sampler { comparison: bool },
+    TexelBuffer { sample: &'static str },
+    StorageTexelBuffer { format: Option<String>, writable: bool },
+    InputAttachment { index: u32, sample: &'static str, multisampled: bool },
+    AccelerationStructure,
     Unsupported { what: &'static str },
 }
 
@@ -117,6 +121,14 @@ fn binding(it: &desc::Binding) -> Binding {
             writable,
         },
         BindingKind::Sampler { comparison } => Resource::Sampler { comparison },
+        BindingKind::TexelBuffer { kind } => Resource::TexelBuffer { sample: number(kind) },
+        BindingKind::StorageTexelBuffer { format, writable } => {
+            Resource::StorageTexelBuffer { format: format.map(|it| format!("{it:?}")), writable }
+        }
+        BindingKind::InputAttachment { index, kind, multisampled } => {
+            Resource::InputAttachment { index, sample: number(kind), multisampled }
+        }
+        BindingKind::AccelerationStructure => Resource::AccelerationStructure,
         _ => Resource::Unsupported { what: "a kind of resource that is newer than this tool" },
     };
     let count = match it.count {
@@ -145,6 +157,14 @@ fn texture(dimension: TextureDimension, sample: SampleKind, multisampled: bool) 
         SampleKind::Uint => "uint",
     };
     Texture { dimension: shape(dimension), sample, multisampled }
+}
+
+fn number(kind: ScalarKind) -> &'static str {
+    match kind {
+        ScalarKind::Float => "float",
+        ScalarKind::Sint => "sint",
+        ScalarKind::Uint => "uint",
+    }
 }
 
 fn shape(dimension: TextureDimension) -> &'static str {

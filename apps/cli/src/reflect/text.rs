@@ -70,6 +70,16 @@ fn binding(it: &Binding) -> Row {
         }
         Resource::Sampler { comparison: true } => "comparison sampler".to_owned(),
         Resource::Sampler { comparison: false } => "sampler".to_owned(),
+        Resource::TexelBuffer { sample } => format!("{sample} texel buffer"),
+        Resource::StorageTexelBuffer { format, writable } => {
+            let format = format.as_deref().unwrap_or("any format");
+            format!("{} storage texel buffer, {format}", access(*writable))
+        }
+        Resource::InputAttachment { index, sample, multisampled } => {
+            let samples = if *multisampled { "multisampled " } else { "" };
+            format!("{samples}{sample} input attachment {index}")
+        }
+        Resource::AccelerationStructure => "acceleration structure".to_owned(),
         Resource::Unsupported { what } => format!("{what}, which Kiln cannot bind"),
     };
     let what = match it.count {

@@ -116,14 +116,14 @@ fn a_name_stays_text() {
 #[test]
 fn what_cannot_be_reflected_gives_one_message() {
     let project = Project::new(&[("a.wgsl", SHADER), ("empty.spv", ""), ("a.metal", "")]);
-    // `OpEntryPoint` of any length, from the fragment model to the mesh model.
+    // `OpEntryPoint` of any length, from the fragment model to NVIDIA's own mesh model.
     project.succeeds("compile a.wgsl --out .");
     let bytes = fs::read(project.path("a.wgsl.fs.spv")).unwrap();
     let entry = bytes.windows(8).find(|it| it[..2] == [15, 0] && it[4..] == [4, 0, 0, 0]).unwrap();
-    edit_spirv(&project, entry, &[&entry[..4], &5365_u32.to_le_bytes()].concat());
+    edit_spirv(&project, entry, &[&entry[..4], &5268_u32.to_le_bytes()].concat());
 
     for (file, message) in [
-        ("edited.spv", "`fs` is for the MeshEXT stage"),
+        ("edited.spv", "`fs` is for the MeshNV stage"),
         ("empty.spv", "empty.spv: invalid SPIR-V"),
         ("a.metal", "unknown kind of shader"),
         ("gone.wgsl", "cannot read gone.wgsl"),

@@ -63,6 +63,8 @@ fn stage_name(stage: ShaderStage) -> Option<&'static str> {
         ShaderStage::Geometry => "geometry",
         ShaderStage::Fragment => "fragment",
         ShaderStage::Compute => "compute",
+        ShaderStage::Task => "amplification",
+        ShaderStage::Mesh => "mesh",
         _ => return None,
     })
 }
