@@ -26,6 +26,7 @@ pub(super) struct Fork {
     pub(super) releases: Vec<Release>,
     /// The compute queue's last part, unless the main queue has waited for it.
     pub(super) unawaited: Option<usize>,
+    pub(super) has_computed: bool,
 }
 
 pub(super) struct Release {

@@ -142,6 +142,12 @@ impl Tracker {
             if queue == QueueKind::Main && awaited >= fork.unawaited {
                 fork.unawaited = None;
             }
+            // The queue's earlier work is over by now, so this costs nothing. But validation forgets
+            // that once the host has waited for the main queue alone, and would report hazards.
+            if queue == QueueKind::Compute && !std::mem::replace(&mut fork.has_computed, true) {
+                let anything = Access::ANY_BUFFER_USE;
+                self.batch.add_global(Barrier { before: anything, after: anything });
+            }
         }
         self.set_queue(queue);
         awaited.into_iter().for_each(|awaited| self.acquire_released(awaited));

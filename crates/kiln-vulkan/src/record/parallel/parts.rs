@@ -121,8 +121,8 @@ impl Commands {
     /// Ends rendering, even of a part, and forgets the target.
     fn leave_scope(&mut self) {
         self.scope.restart(&self.encoder);
-        let count = std::mem::take(&mut self.scope).count;
-        self.scope.count = count;
+        let old = std::mem::take(&mut self.scope);
+        (self.scope.count, self.scope.extras) = (old.count, old.extras);
         self.must_track_again();
     }
 }

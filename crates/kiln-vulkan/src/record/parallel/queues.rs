@@ -12,11 +12,6 @@ use crate::track::{QueuePoint, ResourceUse, Timing, is_exclusive};
 
 #[doc(hidden)]
 impl Commands {
-    /// Whether later commands may go to parts, or to the other queue.
-    pub fn can_divide(&self) -> bool {
-        !self.encoder.tracker.is_forked()
-    }
-
     /// Whether the current queue can take a [`timestamp`](Self::timestamp).
     pub fn queue_has_timestamps(&self) -> bool {
         self.encoder.device.has_timestamps_on(self.encoder.list.queue())
