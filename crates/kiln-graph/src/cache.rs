@@ -12,6 +12,7 @@ use kiln_vulkan::Gpu;
 use crate::declare::{Declaration, NameList, Names};
 use crate::error::Result;
 use crate::objects::{Heaps, TransientLayout, Transients};
+use crate::options::PlanOptions;
 use crate::plan::Plan;
 
 /// How many plans are kept beside the current one.
@@ -27,7 +28,7 @@ pub(crate) struct CachedPlan {
     pub layout: Option<TransientLayout>,
     /// They are in the cache's heaps, where `layout` says.
     transients: Option<Transients>,
-    is_reordered: bool,
+    options: PlanOptions,
     has_recurred: bool,
     last_frame: u64,
 }
@@ -59,19 +60,18 @@ impl PlanCache {
         &mut self,
         declaration: &mut Declaration,
         names: &Names,
-        is_reordered: bool,
+        options: PlanOptions,
     ) -> Result<()> {
-        let suits =
-            |it: &CachedPlan| it.is_reordered == is_reordered && it.declaration == *declaration;
+        let suits = |it: &CachedPlan| it.options == options && it.declaration == *declaration;
         if !suits(&self.current) {
             let next = match self.others.iter().rposition(suits) {
                 Some(index) => CachedPlan { has_recurred: true, ..self.others.remove(index) },
                 None => {
                     let _span = tracing::debug_span!("plan").entered();
-                    let plan = Plan::new(declaration, names, is_reordered)?;
+                    let plan = Plan::new(declaration, names, options)?;
                     self.misses += 1;
                     let declaration = mem::take(declaration);
-                    CachedPlan { declaration, plan, is_reordered, ..CachedPlan::default() }
+                    CachedPlan { declaration, plan, options, ..CachedPlan::default() }
                 }
             };
             self.others.push(mem::replace(&mut self.current, next));
@@ -86,6 +86,11 @@ impl PlanCache {
             self.is_stale = true;
         }
         Ok(())
+    }
+
+    /// Whether the next [`prepare`](Self::prepare) may free transients.
+    pub(crate) fn is_stale(&self) -> bool {
+        self.is_stale
     }
 
     /// Makes the current plan's transients, unless it has them.

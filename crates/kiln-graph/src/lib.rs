@@ -41,7 +41,7 @@ pub use kiln_vulkan::{Load, Pass, Recorder, RenderTarget, Store, desc, shader};
 
 pub use self::declare::{BufferId, History, TextureId};
 pub use self::error::{CallerError, Error, PassResult, Result};
-pub use self::frame::{FrameGraph, PassBuilder};
+pub use self::frame::{FrameGraph, ParallelPass, PassBuilder};
 pub use self::graph::RenderGraph;
 pub use self::options::GraphOptions;
 pub use self::report::{GraphStats, PassTiming};

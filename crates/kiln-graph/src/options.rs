@@ -7,12 +7,19 @@ pub struct GraphOptions {
     pub(crate) aliasing: bool,
     pub(crate) labels: bool,
     pub(crate) reordering: bool,
+    pub(crate) strict_usage: bool,
     pub(crate) timings: bool,
 }
 
 impl Default for GraphOptions {
     fn default() -> Self {
-        Self { aliasing: true, labels: true, reordering: false, timings: false }
+        Self {
+            aliasing: true,
+            labels: true,
+            reordering: false,
+            strict_usage: false,
+            timings: false,
+        }
     }
 }
 
@@ -37,9 +44,30 @@ impl GraphOptions {
         Self { reordering, ..self }
     }
 
+    /// Whether every transient texture gets only the usage that its passes declare. Off by default.
+    ///
+    /// It can keep more of them compressed. A pass that copies or samples a transient without
+    /// declaring that use then gets an error.
+    pub fn strict_usage(self, strict_usage: bool) -> Self {
+        Self { strict_usage, ..self }
+    }
+
     /// Whether to measure [each pass](crate::RenderGraph::timings), if the device can. Off by
     /// default.
     pub fn timings(self, timings: bool) -> Self {
         Self { timings, ..self }
+    }
+}
+
+/// The options that decide a plan.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct PlanOptions {
+    pub reordering: bool,
+    pub strict_usage: bool,
+}
+
+impl From<GraphOptions> for PlanOptions {
+    fn from(GraphOptions { reordering, strict_usage, .. }: GraphOptions) -> Self {
+        Self { reordering, strict_usage }
     }
 }

@@ -1,6 +1,7 @@
 //! A whole frame: its resources, its passes and their uses.
 
 use kiln_vulkan::SubresourceRange;
+use kiln_vulkan::desc::TextureDimension;
 
 use super::names::Names;
 use super::pass::DeclaredPass;
@@ -27,13 +28,23 @@ impl Declaration {
     }
 
     pub(crate) fn aspects_of(&self, used: &DeclaredUse) -> Aspects {
-        if used.kind == UseKind::Stencil {
+        if used.kind == UseKind::Stencil || used.view.is_stencil {
             Aspects::STENCIL
-        } else if used.kind == UseKind::Copy {
+        } else if matches!(used.kind, UseKind::Copy | UseKind::DepthResolve) {
             self.resources[used.resource].aspects()
         } else {
             Aspects::MAIN
         }
+    }
+
+    /// What a pass draws to through `used`: its layers, or a volume's slices.
+    pub(crate) fn attached_range(&self, used: &DeclaredUse) -> SubresourceRange {
+        let texture = self.resources[used.resource].texture();
+        let Some(volume) = texture.filter(|it| it.dimension == TextureDimension::D3) else {
+            return used.range;
+        };
+        let [.., depth] = volume.mip_extent(used.range.mips().start);
+        SubresourceRange::new(used.range.mips(), used.view.slices().unwrap_or(0..depth))
     }
 
     /// The uses of a pass, each with its index in [`Self::uses`].

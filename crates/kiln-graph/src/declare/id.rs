@@ -4,8 +4,10 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use kiln_vulkan::SubresourceRange;
+use kiln_vulkan::desc::Format;
 
-use super::range::{RangeExt, ViewKind};
+use super::range::{RangeExt, select};
+use super::view::{Layering, View};
 
 /// Tells one frame's ids from those of every other frame and graph.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -24,7 +26,7 @@ pub struct RawId {
     pub(crate) frame: FrameNumber,
     pub(crate) resource: usize,
     pub(crate) range: SubresourceRange,
-    pub(crate) view: ViewKind,
+    pub(crate) view: View,
 }
 
 /// A texture in one frame, or some of its mips and layers.
@@ -75,13 +77,45 @@ impl TextureId {
     #[must_use]
     pub fn layer(self, layer: u32) -> Self {
         let range = self.raw.range.select_layers(layer..layer.saturating_add(1));
-        self.narrowed(range, ViewKind::SingleLayer)
+        self.narrowed(range, self.raw.view.layered(Layering::SingleLayer))
     }
 
     /// Some layers or cube faces, as a 2D array.
     #[must_use]
     pub fn layers(self, layers: Range<u32>) -> Self {
-        self.narrowed(self.raw.range.select_layers(layers), ViewKind::Array)
+        self.narrowed(self.raw.range.select_layers(layers), self.raw.view.layered(Layering::Array))
+    }
+
+    /// One slice of a volume's largest mip, to draw to.
+    #[must_use]
+    pub fn slice(self, slice: u32) -> Self {
+        self.slices(slice..slice.saturating_add(1))
+    }
+
+    /// Some slices of a volume's largest mip, to draw to as layers.
+    ///
+    /// The graph follows the mip as a whole, and takes it to be written once any slice is.
+    #[must_use]
+    pub fn slices(self, slices: Range<u32>) -> Self {
+        let own = self.raw.view.slices().unwrap_or(0..self.extent()[2]);
+        self.narrowed(self.raw.range.select_mips(0..1), self.raw.view.sliced(select(own, slices)))
+    }
+
+    /// The same bytes in a format that its description names with
+    /// [`view_format`](kiln_vulkan::TextureDesc::view_format).
+    #[must_use]
+    pub fn as_format(self, format: Format) -> Self {
+        let mut view = self.raw.view;
+        view.format = Some(format);
+        self.narrowed(self.raw.range, view)
+    }
+
+    /// Its stencil alone, to sample or copy.
+    #[must_use]
+    pub fn stencil(self) -> Self {
+        let mut view = self.raw.view;
+        view.is_stencil = true;
+        self.narrowed(self.raw.range, view)
     }
 
     /// Width and height of its largest mip.
@@ -92,10 +126,12 @@ impl TextureId {
 
     /// Width, height and depth of its largest mip.
     pub fn extent(self) -> [u32; 3] {
-        self.base_extent.map(|side| side.unbounded_shr(self.raw.range.mips().start).max(1))
+        let mip = self.raw.range.mips().start;
+        let [width, height, depth] = self.base_extent.map(|side| side.unbounded_shr(mip).max(1));
+        [width, height, self.raw.view.slices().map_or(depth, |slices| slices.len() as u32)]
     }
 
-    fn narrowed(self, range: SubresourceRange, view: ViewKind) -> Self {
+    fn narrowed(self, range: SubresourceRange, view: View) -> Self {
         Self { raw: RawId { range, view, ..self.raw }, ..self }
     }
 }

@@ -5,14 +5,6 @@ use std::ops::Range;
 
 use kiln_vulkan::SubresourceRange;
 
-/// How a selection of layers looks to shaders.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum ViewKind {
-    AsDeclared,
-    SingleLayer,
-    Array,
-}
-
 pub(crate) trait RangeExt: Sized {
     /// One mip of one layer.
     fn at(mip: u32, layer: u32) -> Self;
@@ -93,7 +85,8 @@ impl RangeExt for SubresourceRange {
     }
 }
 
-fn select(outer: Range<u32>, inner: Range<u32>) -> Range<u32> {
+/// `inner`, counted from the start of `outer`. Empty if it is not all inside.
+pub(super) fn select(outer: Range<u32>, inner: Range<u32>) -> Range<u32> {
     if inner.is_empty() || inner.end > outer.end - outer.start {
         return 0..0;
     }

@@ -8,6 +8,8 @@ use super::range::RangeExt;
 pub(crate) struct Resource {
     pub origin: Origin,
     pub shape: Shape,
+    /// Whether it is an imported texture that only one queue can have at a time.
+    pub is_exclusive: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

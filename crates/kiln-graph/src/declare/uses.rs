@@ -3,17 +3,19 @@
 use kiln_vulkan::SubresourceRange;
 use kiln_vulkan::desc::ShaderStages;
 
-use super::range::ViewKind;
+use super::view::View;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct DeclaredUse {
     pub resource: usize,
     pub range: SubresourceRange,
-    pub view: ViewKind,
+    pub view: View,
     pub kind: UseKind,
     pub effect: Effect,
     /// Where shaders use it. Empty unless the caller named the stages.
     pub stages: ShaderStages,
+    /// Whether it is an attachment that fragment shaders read too.
+    pub is_input: bool,
 }
 
 /// What the resource serves as.
@@ -25,13 +27,24 @@ pub(crate) enum UseKind {
     Resolve(u8),
     Depth,
     Stencil,
+    /// Where the depth attachment is resolved to.
+    DepthResolve,
     Sampled,
+    /// A buffer that shaders fetch texels from.
+    Texels,
     Storage,
     Uniform,
     Vertices,
     Indices,
     Indirect,
+    Condition,
     Copy,
+    /// Geometry or instances that an acceleration structure is built from.
+    BuildInput,
+    /// An acceleration structure or scratch memory, in a build.
+    Build,
+    /// An acceleration structure that ray queries trace.
+    Traced,
 }
 
 /// What the use does to the contents.
@@ -57,11 +70,15 @@ impl UseKind {
 
     /// Whether it is an attachment or a resolve target.
     pub(crate) fn is_target(self) -> bool {
-        self.is_attachment() || matches!(self, Self::Resolve(_))
+        self.is_attachment() || self.is_resolve()
+    }
+
+    pub(crate) fn is_resolve(self) -> bool {
+        matches!(self, Self::Resolve(_) | Self::DepthResolve)
     }
 
     pub(crate) fn is_in_shaders(self) -> bool {
-        matches!(self, Self::Sampled | Self::Storage | Self::Uniform)
+        matches!(self, Self::Sampled | Self::Texels | Self::Storage | Self::Uniform | Self::Traced)
     }
 }
 
@@ -73,13 +90,14 @@ impl Effect {
     pub(crate) fn writes(self) -> bool {
         self != Self::Reads
     }
-
-    pub(crate) fn replaces(self) -> bool {
-        matches!(self, Self::Replaces | Self::Clears)
-    }
 }
 
 impl DeclaredUse {
+    /// Whether, with this effect, it leaves nothing of what its range held.
+    pub(crate) fn replaces(&self, effect: Effect) -> bool {
+        matches!(effect, Effect::Replaces | Effect::Clears) && self.view.slices().is_none()
+    }
+
     /// The method of [`PassBuilder`](crate::PassBuilder) that declares it.
     pub(crate) fn method(&self) -> &'static str {
         let Self { kind, effect, .. } = *self;
@@ -90,7 +108,9 @@ impl DeclaredUse {
             UseKind::Depth | UseKind::Stencil if !effect.writes() => "depth_read_only",
             UseKind::Depth => "depth",
             UseKind::Stencil => "stencil",
+            UseKind::DepthResolve => "resolve_depth",
             UseKind::Sampled => "sample",
+            UseKind::Texels => "texels",
             UseKind::Storage if !effect.writes() => "read",
             UseKind::Storage if effect.reads() => "modify",
             UseKind::Storage => "write",
@@ -98,6 +118,11 @@ impl DeclaredUse {
             UseKind::Vertices => "vertices",
             UseKind::Indices => "indices",
             UseKind::Indirect => "indirect",
+            UseKind::Condition => "condition",
+            UseKind::BuildInput => "build_input",
+            UseKind::Build if effect.writes() => "build",
+            UseKind::Build => "build_from",
+            UseKind::Traced => "trace",
             UseKind::Copy if effect.writes() => "copy_to",
             UseKind::Copy => "copy_from",
         }

@@ -3,9 +3,10 @@
 use std::fmt::Display;
 
 use bumpalo::Bump;
+use kiln_vulkan::ResourceId;
 
 use crate::declare::{
-    Declaration, FrameNumber, Names, Origin, RawId, Resource, Scratch, Shape, ViewKind,
+    Declaration, DeclaredPass, FrameNumber, Names, Origin, RawId, Resource, Scratch, Shape, View,
 };
 use crate::error::{Error, Result};
 use crate::objects::{External, Externals};
@@ -17,11 +18,23 @@ pub(crate) struct Draft {
     pub frame: FrameNumber,
     pub declaration: Declaration,
     pub names: Names,
+    /// The pass that is being declared.
+    pub pass: DeclaredPass,
+    pub has_compute_queue: bool,
     /// One for each use.
     pub clears: Vec<ClearValue>,
     pub externals: Externals,
+    pub structures: Vec<ImportedStructure>,
     /// Declaring cannot fail, so the first mistake waits here.
     mistake: Option<Error>,
+}
+
+pub(crate) struct ImportedStructure {
+    pub id: RawId,
+    /// What a top-level structure referred to before the frame. `None` for the bottom level.
+    pub parts: Option<Vec<ResourceId>>,
+    /// Whether a pass so far builds it.
+    pub is_built: bool,
 }
 
 /// The part of a draft that borrows from the caller, and so lasts for one frame only.
@@ -41,18 +54,20 @@ impl Draft {
         self.names.resources.reset();
         self.clears.reset();
         self.externals.reset();
+        self.structures.reset();
         self.mistake = None;
     }
 
     #[inline]
     pub(super) fn add(&mut self, name: impl Display, origin: Origin, shape: Shape) -> RawId {
         self.names.resources.push(name);
-        self.declaration.resources.push(Resource { origin, shape });
+        self.declaration.resources.push(Resource { origin, shape, is_exclusive: false });
         self.id(self.declaration.resources.len() - 1)
     }
 
     /// Adds it, unless the frame has it already.
     pub(super) fn add_external(&mut self, name: impl Display, shape: Shape, it: External) -> RawId {
+        let is_exclusive = matches!(&it, External::Texture(texture) if texture.is_exclusive());
         match self.externals.add(self.declaration.resources.len(), it) {
             Ok(Some(earlier)) => return self.id(earlier),
             Ok(None) => {}
@@ -60,13 +75,15 @@ impl Draft {
                 self.fail(Error::InvalidResource { resource: format!("`{name}`"), problem })
             }
         }
-        self.add(name, Origin::External, shape)
+        let id = self.add(name, Origin::External, shape);
+        self.declaration.resources[id.resource].is_exclusive = is_exclusive;
+        id
     }
 
     #[inline]
     pub(super) fn id(&self, resource: usize) -> RawId {
         let range = self.declaration.resources[resource].whole();
-        RawId { frame: self.frame, resource, range, view: ViewKind::AsDeclared }
+        RawId { frame: self.frame, resource, range, view: View::default() }
     }
 
     /// The name of the pass that was begun last.
@@ -82,6 +99,11 @@ impl Draft {
     #[cold]
     pub(super) fn fail_pass(&mut self, problem: &'static str) {
         self.fail(Error::InvalidPass { pass: self.pass_name(), problem });
+    }
+
+    #[cold]
+    pub(super) fn fail_stale_id(&mut self) {
+        self.fail(Error::StaleId { pass: self.pass_name() });
     }
 
     #[inline]

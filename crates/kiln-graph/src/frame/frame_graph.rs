@@ -32,6 +32,7 @@ impl<'a> FrameGraph<'a> {
         arena: &'a mut Bump,
     ) -> Self {
         draft.begin();
+        draft.has_compute_queue = executor.has_compute_queue();
         reset_arena(arena);
         let finished = Vec::with_capacity(executor.plans.current.declaration.passes.len());
         Self {
@@ -129,7 +130,20 @@ impl<'a> FrameGraph<'a> {
     /// A mistake in the declaration records nothing. After a failure in a pass, the recorder holds
     /// part of the frame, and may be dropped or submitted.
     pub fn execute(self, recorder: &mut Recorder) -> Result<()> {
-        self.executor.execute(self.draft, &self.callbacks.finished, recorder)
+        self.executor.execute(self.draft, &self.callbacks.finished, recorder, None)
+    }
+
+    /// As [`execute`](Self::execute), but [parallel](PassBuilder::parallel) passes are recorded on
+    /// the caller's threads, all at once when the first of them is due.
+    ///
+    /// `pool` is given a function that records such passes until none is left. It calls that on as
+    /// many threads as it likes. With rayon it is `|work| _ = rayon::broadcast(|_| work())`.
+    pub fn execute_on(
+        self,
+        recorder: &mut Recorder,
+        mut pool: impl FnMut(&(dyn Fn() + Sync)),
+    ) -> Result<()> {
+        self.executor.execute(self.draft, &self.callbacks.finished, recorder, Some(&mut pool))
     }
 }
 

@@ -4,90 +4,36 @@ use std::fmt::{self, Display};
 
 use bumpalo::Bump;
 use kiln_vulkan::desc::ShaderStages;
-use kiln_vulkan::{ClearColor, ComputePipeline, GraphicsPipeline, Load, Sampler};
+use kiln_vulkan::{ComputePipeline, GraphicsPipeline, Load, QueueKind, Sampler};
 
 use super::draft::{Callbacks, Draft};
 use crate::declare::{
     Aspects, BufferId, DeclaredPass, DeclaredUse, Effect, PassKind, RawId, TextureId, UseKind,
 };
-use crate::error::Error;
 use crate::run::{BindTo, Binding, Callback, ClearValue, Id};
 
 /// Says what a pass uses. [`draw`](Self::draw), [`dispatch`](Self::dispatch),
 /// [`copy`](Self::copy) or [`raw`](Self::raw) finishes it.
 #[must_use = "a pass needs `draw`, `dispatch` or `copy`"]
 pub struct PassBuilder<'f, 'a> {
-    draft: &'f mut Draft,
+    pub(super) draft: &'f mut Draft,
     callbacks: &'f mut Callbacks<'a>,
-    pass: DeclaredPass,
-    colors: u8,
-    stencil: Option<Load<u8>>,
+    pub(super) colors: u8,
+    pub(super) stencil: Option<Load<u8>>,
+    is_async: bool,
 }
 
-/// Attachments.
-impl PassBuilder<'_, '_> {
-    /// Adds the next colour attachment. It is stored only if something reads it later.
-    pub fn color(self, texture: TextureId, load: Load<[f32; 4]>) -> Self {
-        self.load_color(texture, load.map(Into::into))
-    }
-
-    /// As [`color`](Self::color) with [`Load::Clear`], but integers are kept exactly.
-    pub fn cleared(self, texture: TextureId, value: impl Into<ClearColor>) -> Self {
-        self.load_color(texture, Load::Clear(value.into()))
-    }
-
-    /// Resolves the last colour attachment, which is multisampled, into `texture`.
-    pub fn resolve(self, texture: TextureId) -> Self {
-        let Some(slot) = self.colors.checked_sub(1) else {
-            self.draft.fail_pass("has `resolve` before any `color`; put it after its attachment");
-            return self;
-        };
-        self.add(texture.raw, UseKind::Resolve(slot), Effect::Replaces)
-    }
-
-    /// Sets the depth attachment. Its stencil, if it has any, is loaded alike and cleared to 0.
-    pub fn depth(self, texture: TextureId, load: Load<f32>) -> Self {
-        let load = load.map(|depth| ClearValue { depth, ..ClearValue::default() });
-        self.load(texture.raw, UseKind::Depth, load)
-    }
-
-    /// Sets a depth attachment that is only tested, so that the pass may sample it too.
-    pub fn depth_read_only(self, texture: TextureId) -> Self {
-        self.add(texture.raw, UseKind::Depth, Effect::Reads)
-    }
-
-    /// Loads the depth attachment's stencil in its own way, and makes it writable.
-    pub fn stencil(self, load: Load<u8>) -> Self {
-        Self { stencil: Some(load), ..self }
-    }
-
-    /// Attaches colour or depth, by its format, and lets the graph choose how to load it: what an
-    /// earlier pass left is kept, or else colour is cleared to zeros and depth to 1.
-    pub fn attach(mut self, texture: TextureId) -> Self {
-        let resource = self.draft.declaration.resources.get(texture.raw.resource);
-        let is_depth = resource.and_then(|it| it.texture()).is_some_and(|it| it.format.has_depth());
-        let kind = if is_depth { UseKind::Depth } else { self.next_color() };
-        self.add(texture.raw, kind, Effect::ModifiesOrClears)
-    }
-
-    /// Draws to every layer of the attachments at once, as one view each.
-    pub fn multiview(mut self) -> Self {
-        self.pass.is_multiview = true;
-        self
-    }
-
-    /// Allows dispatches and copies among its draws, at the price of storing every attachment.
-    pub fn may_suspend(mut self) -> Self {
-        self.pass.may_suspend = true;
-        self
-    }
-}
-
-/// Everything else that a pass can use.
+/// All that a pass can use but attachments.
 impl PassBuilder<'_, '_> {
     /// Samples or fetches from a texture.
+    #[inline]
     pub fn sample(self, texture: TextureId) -> Self {
         self.add(texture.raw, UseKind::Sampled, Effect::Reads)
+    }
+
+    /// Fetches texels from a buffer. A storage texel buffer is declared as any storage buffer is.
+    pub fn texels(self, buffer: BufferId) -> Self {
+        self.add(buffer.raw, UseKind::Texels, Effect::Reads)
     }
 
     /// Reads a storage buffer or image.
@@ -113,9 +59,9 @@ impl PassBuilder<'_, '_> {
     /// Names the shader stages of the use declared just before.
     ///
     /// Otherwise any stage may use it. Naming them can make its barrier cheaper, and a draw that
-    /// goes beyond them may then [interrupt](Error::Suspended) the pass.
+    /// goes beyond them may then [interrupt](crate::Error::Suspended) the pass.
     pub fn in_stages(self, stages: ShaderStages) -> Self {
-        match self.draft.declaration.uses[self.pass.uses.start..].last_mut() {
+        match self.draft.declaration.uses[self.draft.pass.uses.start..].last_mut() {
             Some(used) if used.kind.is_in_shaders() => used.stages = stages,
             _ => self.draft.fail_pass("has `in_stages` after no use by a shader; move it"),
         }
@@ -132,9 +78,14 @@ impl PassBuilder<'_, '_> {
         self.add(buffer.raw, UseKind::Indices, Effect::Reads)
     }
 
-    /// Reads a buffer as the arguments of draws or dispatches.
+    /// Reads a buffer as the arguments of draws or dispatches, or as their count.
     pub fn indirect(self, buffer: BufferId) -> Self {
         self.add(buffer.raw, UseKind::Indirect, Effect::Reads)
+    }
+
+    /// Reads a buffer as the condition of draws.
+    pub fn condition(self, buffer: BufferId) -> Self {
+        self.add(buffer.raw, UseKind::Condition, Effect::Reads)
     }
 
     /// Copies, blits or reads back from a texture or buffer.
@@ -148,9 +99,18 @@ impl PassBuilder<'_, '_> {
     }
 
     /// Runs the pass even if nothing reads what it writes, as a readback must.
-    pub fn keep(mut self) -> Self {
-        self.pass.is_kept = true;
+    pub fn keep(self) -> Self {
+        self.draft.pass.is_kept = true;
         self
+    }
+
+    /// Runs the pass on the compute queue, beside the passes that do not depend on it. It cannot
+    /// draw or blit. A device without [`AsyncCompute`](kiln_vulkan::Capability::AsyncCompute) runs
+    /// it in order.
+    ///
+    /// Only declared uses order the queues, so import and declare all that any pass writes.
+    pub fn async_compute(self) -> Self {
+        Self { is_async: true, ..self }
     }
 }
 
@@ -181,7 +141,7 @@ impl<'a> PassBuilder<'_, 'a> {
 
     fn bind_last(self, slot: BindTo<'a>, sampler: Option<&'a Sampler>) -> Self {
         let declaration = &self.draft.declaration;
-        let last = declaration.uses[self.pass.uses.start..].last();
+        let last = self.uses().last();
         let Some(used) = last.filter(|used| used.kind.is_in_shaders()) else {
             self.draft.fail_pass("has `at` after no use by a shader; move it");
             return self;
@@ -193,6 +153,14 @@ impl<'a> PassBuilder<'_, 'a> {
                 self.draft.fail_pass("has `at_combined` after another use than `sample`; use `at`");
                 return self;
             }
+            None if used.kind == UseKind::Texels => {
+                self.draft.fail_pass("has `at` after `texels`; bind it with `texel_buffer`");
+                return self;
+            }
+            None if used.kind == UseKind::Traced => {
+                self.draft.fail_pass("has `at` after `trace`; bind it with `structure`");
+                return self;
+            }
             None if declaration.resources[id.resource].texture().is_some() => Binding::Image(id),
             None => Binding::Buffer(id),
         };
@@ -202,6 +170,7 @@ impl<'a> PassBuilder<'_, 'a> {
 }
 
 impl<'f, 'a> PassBuilder<'f, 'a> {
+    #[inline]
     pub(super) fn new(
         draft: &'f mut Draft,
         callbacks: &'f mut Callbacks<'a>,
@@ -210,31 +179,18 @@ impl<'f, 'a> PassBuilder<'f, 'a> {
         draft.check_pass_is_finished();
         draft.names.passes.push(name);
         let start = draft.declaration.uses.len();
-        let pass = DeclaredPass {
-            kind: PassKind::Draw,
-            is_kept: false,
-            is_multiview: false,
-            may_suspend: false,
-            uses: start..start,
-        };
-        Self { draft, callbacks, pass, colors: 0, stencil: None }
+        draft.pass = DeclaredPass { uses: start..start, ..DeclaredPass::default() };
+        Self { draft, callbacks, colors: 0, stencil: None, is_async: false }
     }
 
+    /// Those of this pass so far.
     #[inline]
-    fn next_color(&mut self) -> UseKind {
-        let slot = self.colors;
-        self.colors = slot.saturating_add(1);
-        UseKind::Color(slot)
+    pub(super) fn uses(&self) -> &[DeclaredUse] {
+        &self.draft.declaration.uses[self.draft.pass.uses.start..]
     }
 
-    #[inline]
-    fn load_color(mut self, texture: TextureId, load: Load<ClearColor>) -> Self {
-        let (kind, clear) = (self.next_color(), |color| ClearValue { color, ..Default::default() });
-        self.load(texture.raw, kind, load.map(clear))
-    }
-
-    #[inline]
-    fn load(self, id: RawId, kind: UseKind, load: Load<ClearValue>) -> Self {
+    #[inline(always)]
+    pub(super) fn load(self, id: RawId, kind: UseKind, load: Load<ClearValue>) -> Self {
         match load {
             Load::Clear(value) => self.add_clearing(id, kind, Effect::Clears, value),
             Load::Keep => self.add(id, kind, Effect::Modifies),
@@ -242,47 +198,63 @@ impl<'f, 'a> PassBuilder<'f, 'a> {
         }
     }
 
-    #[inline]
-    fn add(self, id: RawId, kind: UseKind, effect: Effect) -> Self {
+    #[inline(always)]
+    pub(super) fn add(self, id: RawId, kind: UseKind, effect: Effect) -> Self {
         self.add_clearing(id, kind, effect, ClearValue::default())
     }
 
-    #[inline]
-    fn add_clearing(mut self, id: RawId, kind: UseKind, effect: Effect, clear: ClearValue) -> Self {
+    #[inline(always)]
+    fn add_clearing(self, id: RawId, kind: UseKind, effect: Effect, clear: ClearValue) -> Self {
         let RawId { frame, resource, range, view } = id;
         if frame == self.draft.frame && resource < self.draft.declaration.resources.len() {
             let stages = ShaderStages::empty();
-            let used = DeclaredUse { resource, range, view, kind, effect, stages };
+            let used = DeclaredUse { resource, range, view, kind, effect, stages, is_input: false };
             self.draft.declaration.uses.push(used);
             self.draft.clears.push(clear);
         } else {
-            self.draft.fail(Error::StaleId { pass: self.draft.pass_name() });
+            self.draft.fail_stale_id();
         }
         // Each draw that writes storage is followed by a barrier.
-        self.pass.may_suspend |= kind == UseKind::Storage && effect.writes();
+        self.draft.pass.may_suspend |= kind == UseKind::Storage && effect.writes();
         self
     }
 
     /// The planner follows stencil as a use of its own.
     fn add_stencil(self) -> Self {
         let declaration = &self.draft.declaration;
-        let uses = &declaration.uses[self.pass.uses.start..];
-        let Some(&depth) = uses.iter().find(|used| used.kind == UseKind::Depth) else {
+        let Some(&depth) = self.uses().iter().find(|used| used.kind == UseKind::Depth) else {
             if self.stencil.is_some() {
                 self.draft.fail_pass("has `stencil` and no depth attachment; add one with stencil");
             }
             return self;
         };
-        let id = RawId { range: depth.range, ..self.draft.id(depth.resource) };
+        let id = RawId { range: depth.range, view: depth.view, ..self.draft.id(depth.resource) };
         let has_stencil =
             declaration.resources[depth.resource].aspects().contains(Aspects::STENCIL);
-        match self.stencil {
+        let this = match self.stencil {
             Some(load) => {
                 let load = load.map(|stencil| ClearValue { stencil, ..ClearValue::default() });
                 self.load(id, UseKind::Stencil, load)
             }
             None if has_stencil => self.add(id, UseKind::Stencil, depth.effect),
-            None => self,
+            None => return self,
+        };
+        if depth.is_input {
+            this.draft.declaration.uses.last_mut().into_iter().for_each(|it| it.is_input = true);
+        }
+        this
+    }
+
+    fn choose_queue(&mut self, kind: PassKind) {
+        let is_of_draws = |used: &DeclaredUse| {
+            used.kind.is_target()
+                || matches!(used.kind, UseKind::Vertices | UseKind::Indices | UseKind::Condition)
+        };
+        if kind == PassKind::Draw || self.uses().iter().any(is_of_draws) {
+            self.draft
+                .fail_pass("draws, which the compute queue cannot; leave out `async_compute`");
+        } else if self.draft.has_compute_queue {
+            self.draft.pass.queue = QueueKind::Compute;
         }
     }
 
@@ -291,18 +263,20 @@ impl<'f, 'a> PassBuilder<'f, 'a> {
         self.callbacks.arena
     }
 
-    pub(super) fn finish(self, kind: PassKind, mut callback: Callback<'a>) {
+    pub(super) fn finish(mut self, kind: PassKind, mut callback: Callback<'a>) {
+        if self.is_async {
+            self.choose_queue(kind);
+        }
         let can_attach = matches!(kind, PassKind::Draw | PassKind::Raw);
-        let Self { draft, callbacks, mut pass, .. } =
-            if can_attach { self.add_stencil() } else { self };
+        let Self { draft, callbacks, .. } = if can_attach { self.add_stencil() } else { self };
         if !callbacks.bindings.is_empty() {
             let bindings = std::mem::take(&mut callbacks.bindings);
             callback.problem_with(&bindings).into_iter().for_each(|it| draft.fail_pass(it));
             callback = callback.after(callbacks.arena, bindings);
         }
         callbacks.finished.push(callback);
-        (pass.kind, pass.uses.end) = (kind, draft.declaration.uses.len());
-        draft.declaration.passes.push(pass);
+        let uses = draft.pass.uses.start..draft.declaration.uses.len();
+        draft.declaration.passes.push(DeclaredPass { kind, uses, ..draft.pass });
     }
 }
 

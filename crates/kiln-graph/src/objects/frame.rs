@@ -6,7 +6,7 @@ use super::index::{Indexed, ObjectIndex};
 use super::object::Object;
 
 pub(crate) struct FrameObjects<'a> {
-    /// By resource.
+    /// By resource. A pass on another thread has none here, and has copies among `externals`.
     pub transients: &'a mut [Option<Object>],
     /// In order of resource.
     pub externals: &'a mut [(usize, Object)],
@@ -16,17 +16,17 @@ impl FrameObjects<'_> {
     /// A transient has no object if all its passes were culled.
     #[inline]
     pub(crate) fn get(&self, resource: usize) -> Option<&Object> {
-        match self.transients.get(resource)? {
-            Some(object) => Some(object),
-            None => Some(&self.externals[self.external(resource)?].1),
+        match self.transients.get(resource) {
+            Some(Some(object)) => Some(object),
+            Some(None) | None => Some(&self.externals[self.external(resource)?].1),
         }
     }
 
     #[inline]
     pub(crate) fn get_mut(&mut self, resource: usize) -> Option<&mut Object> {
-        match self.transients.get(resource)? {
-            Some(_) => self.transients[resource].as_mut(),
-            None => Some(&mut self.externals[self.external(resource)?].1),
+        match self.transients.get(resource) {
+            Some(Some(_)) => self.transients[resource].as_mut(),
+            Some(None) | None => Some(&mut self.externals[self.external(resource)?].1),
         }
     }
 

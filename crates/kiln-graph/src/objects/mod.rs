@@ -7,6 +7,7 @@ mod index;
 mod object;
 mod persistent;
 mod submissions;
+mod table_slots;
 mod transient;
 mod widening;
 
@@ -17,4 +18,5 @@ pub(crate) use self::index::ObjectIndex;
 pub(crate) use self::object::Object;
 pub(crate) use self::persistent::Persistents;
 pub(crate) use self::submissions::{Half, PersistentKey};
+pub(crate) use self::table_slots::{TableEntry, TableSlots};
 pub(crate) use self::transient::{TransientLayout, Transients};

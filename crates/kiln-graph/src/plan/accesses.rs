@@ -40,7 +40,7 @@ impl<'a> AccessSet<'a> {
     ) -> Result<(), LayoutConflict> {
         let new = Combined {
             access: likely_access(self.declaration, pass, used),
-            replaced: match effect.replaces() {
+            replaced: match used.replaces(effect) {
                 true => self.declaration.aspects_of(used),
                 false => Aspects::empty(),
             },
@@ -75,7 +75,8 @@ impl<'a> AccessSet<'a> {
         let access = likely_access(self.declaration, pass, used);
         self.combined.pieces(used.resource, used.range).filter_map(|(_, old)| old).all(|old| {
             // Writing stencil does not disturb a shader that samples depth.
-            let is_written = old.access.writes() && used.kind != UseKind::Sampled;
+            let samples_depth = used.kind == UseKind::Sampled && !used.view.is_stencil;
+            let is_written = old.access.writes() && !samples_depth;
             !is_written && !access.writes() && old.access.merge(access).is_some()
         })
     }
@@ -116,22 +117,35 @@ pub(super) fn likely_access(declaration: &Declaration, pass: usize, used: &Decla
     };
     let writes =
         |kind| declaration.uses_of(pass).any(|(_, it)| it.kind == kind && it.effect.writes());
-    let access = match used.kind {
+    let mut access = match used.kind {
         UseKind::Color(_) | UseKind::Resolve(_) => Access::COLOR_ATTACHMENT,
         // Depth and stencil are one image in one layout, so each depends on the other.
         UseKind::Depth | UseKind::Stencil if writes(UseKind::Depth) => Access::DEPTH_ATTACHMENT,
         UseKind::Depth | UseKind::Stencil if writes(UseKind::Stencil) => Access::STENCIL_ATTACHMENT,
         UseKind::Depth | UseKind::Stencil => Access::DEPTH_READ_ONLY,
-        UseKind::Sampled => Access::sampled(stages),
+        UseKind::DepthResolve => Access::DEPTH_RESOLVE,
+        UseKind::Sampled | UseKind::Texels => Access::sampled(stages),
         UseKind::Storage if used.effect.writes() => Access::storage_write(stages),
         UseKind::Storage => Access::storage_read(stages),
         UseKind::Uniform => Access::uniform(stages),
         UseKind::Vertices => Access::VERTEX,
         UseKind::Indices => Access::INDEX,
         UseKind::Indirect => Access::INDIRECT,
+        UseKind::Condition => Access::CONDITION,
+        UseKind::BuildInput => Access::BUILD_INPUT,
+        UseKind::Build if used.effect.writes() => Access::BUILD_TARGET,
+        UseKind::Build => Access::BUILD_SOURCE,
+        UseKind::Traced => Access::ray_query(stages),
         UseKind::Copy if used.effect.writes() => Access::COPY_TARGET,
         UseKind::Copy => Access::COPY_SOURCE,
     };
+    let is_depth = matches!(used.kind, UseKind::Depth | UseKind::Stencil);
+    if is_depth && declaration.passes[pass].resolve_modes[0].is_some() {
+        access = access.resolved();
+    }
+    if used.is_input {
+        access = access.read_locally();
+    }
     if is_texture { access } else { access.of_buffer() }
 }
 
@@ -141,11 +155,14 @@ pub(super) fn likely_access(declaration: &Declaration, pass: usize, used: &Decla
 /// draw that is harmless, but later it interrupts rendering. So a scope that cannot be resumed is
 /// prepared for this instead, and then it does not matter which draw comes first.
 fn possible_access(declaration: &Declaration, used: &DeclaredUse, likely: Access) -> Access {
-    const ANYWHERE: ShaderStages = ShaderStages::GRAPHICS;
+    const ANYWHERE: ShaderStages = ShaderStages::DRAW;
     if used.effect.writes() || !used.stages.is_empty() {
         likely
+    } else if used.kind == UseKind::Traced {
+        Access::ray_query(ANYWHERE).of_buffer()
     } else if declaration.resources[used.resource].texture().is_none() {
-        let in_shaders = [Access::uniform(ANYWHERE), Access::storage_read(ANYWHERE)];
+        let in_shaders =
+            [Access::uniform, Access::storage_read, Access::sampled].map(|it| it(ANYWHERE));
         let fixed = [Access::VERTEX, Access::INDEX, Access::INDIRECT];
         in_shaders.into_iter().chain(fixed).fold(likely, Access::union)
     } else if used.kind == UseKind::Storage {

@@ -1,6 +1,6 @@
 //! Finds the mistakes that show in one resource or one pass alone.
 
-use kiln_vulkan::desc::{MAX_COLOR_ATTACHMENTS, ShaderStages};
+use kiln_vulkan::desc::{MAX_COLOR_ATTACHMENTS, ShaderStages, TextureDimension};
 use kiln_vulkan::{AttachmentInfo, AttachmentMismatch, AttachmentSlot, check_attachments};
 use smallvec::SmallVec;
 
@@ -41,6 +41,14 @@ pub(super) fn pass(pass: NamedPass<'_>, accesses: &mut AccessSet<'_>) -> Result<
     if kind == PassKind::Draw {
         check_target(pass, &targets)?;
     }
+    let samples_stencil = |it: &&DeclaredUse| it.kind == UseKind::Sampled && it.view.is_stencil;
+    for sampled in pass.uses().filter(samples_stencil) {
+        let overlaps =
+            |it: &DeclaredUse| it.resource == sampled.resource && it.range.overlaps(sampled.range);
+        if let Some(target) = targets.iter().find(|it| it.effect.writes() && overlaps(it)) {
+            return Err(conflict(pass, sampled, target));
+        }
+    }
     for used in pass.uses() {
         accesses.add(pass.index, used, used.effect).map_err(|_| layout_conflict(pass, used))?;
     }
@@ -48,17 +56,20 @@ pub(super) fn pass(pass: NamedPass<'_>, accesses: &mut AccessSet<'_>) -> Result<
 }
 
 fn problem_with_kind(kind: PassKind, used: &DeclaredUse) -> Option<&'static str> {
+    let is_of_builds = matches!(used.kind, UseKind::Build | UseKind::BuildInput);
     let (suits_kind, stages) = match kind {
-        PassKind::Draw => (used.kind != UseKind::Copy, ShaderStages::GRAPHICS),
+        PassKind::Draw => (used.kind != UseKind::Copy && !is_of_builds, ShaderStages::DRAW),
         PassKind::Dispatch => (
-            used.kind.is_in_shaders() || matches!(used.kind, UseKind::Indirect | UseKind::Copy),
+            used.kind.is_in_shaders()
+                || is_of_builds
+                || matches!(used.kind, UseKind::Indirect | UseKind::Copy),
             ShaderStages::COMPUTE,
         ),
         PassKind::Copy => (used.kind == UseKind::Copy, ShaderStages::empty()),
         PassKind::Raw => (true, ShaderStages::all()),
     };
-    let needs_a_scope = matches!(used.effect, Effect::Clears | Effect::ModifiesOrClears)
-        || matches!(used.kind, UseKind::Resolve(_));
+    let needs_a_scope =
+        matches!(used.effect, Effect::Clears | Effect::ModifiesOrClears) || used.kind.is_resolve();
     if !suits_kind {
         Some("this kind of pass has no such use; move it to a pass of its own")
     } else if !stages.contains(used.stages) {
@@ -76,11 +87,30 @@ fn problem_with_texture(
     used: &DeclaredUse,
     targets: &[&DeclaredUse],
 ) -> Option<&'static str> {
-    let format = declaration.resources[used.resource].texture()?.format;
+    let texture = declaration.resources[used.resource].texture()?;
+    let (format, slices) = (used.view.format.unwrap_or(texture.format), used.view.slices());
     let is_repeated = || targets.iter().any(|earlier| earlier.kind == used.kind);
     Some(match used.kind {
         _ if used.range.is_empty() => {
             "it has no such mips or layers; they count from 0, within the id"
+        }
+        _ if slices.is_some() && texture.dimension != TextureDimension::D3 => {
+            "it is not a 3D texture, so it has no slices; choose its `layers`"
+        }
+        _ if slices.as_ref().is_some_and(|slices| slices.is_empty()) => {
+            "it has no such slices; they count from 0, within the id"
+        }
+        _ if slices.is_some() && !used.kind.is_target() => {
+            "slices can only be drawn to; declare the whole mip"
+        }
+        _ if slices.is_some() && used.effect == Effect::ModifiesOrClears => {
+            "the graph cannot tell whether a slice was written; use `color`, and say how to load it"
+        }
+        _ if used.view.is_stencil && !format.has_stencil() => {
+            "its format has no stencil; use one that has"
+        }
+        _ if used.view.is_stencil && !matches!(used.kind, UseKind::Sampled | UseKind::Copy) => {
+            "stencil alone can only be sampled or copied; attach the whole texture"
         }
         UseKind::Color(slot) if usize::from(slot) >= MAX_COLOR_ATTACHMENTS => {
             "a pass has at most 8 colour attachments; split it"
@@ -92,7 +122,7 @@ fn problem_with_texture(
         UseKind::Depth if is_repeated() => {
             "a pass has one depth and one stencil, and both in one texture"
         }
-        UseKind::Resolve(_) if is_repeated() => {
+        UseKind::Resolve(_) | UseKind::DepthResolve if is_repeated() => {
             "an attachment is resolved to one texture; copy from that to the other"
         }
         _ => return None,
@@ -104,11 +134,18 @@ fn check_target(pass: NamedPass<'_>, targets: &[&DeclaredUse]) -> Result<()> {
     let stencil = targets.iter().copied().find(|used| used.kind == UseKind::Stencil);
     let mut uses = SmallVec::<[&DeclaredUse; 8]>::new();
     let mut infos = SmallVec::<[AttachmentInfo; 8]>::new();
-    let mut last_color = 0;
+    let (mut last_color, mut depth) = (0, 0);
+    if pass.declaration.passes[pass.index].area.is_some() {
+        let problem = "the pass says `without_attachments`; leave out one or the other";
+        return targets.first().map_or(Ok(()), |used| Err(invalid_use(pass, used, problem)));
+    }
     for &used in targets.iter().filter(|used| used.kind != UseKind::Stencil) {
         let Some(texture) = pass.declaration.resources[used.resource].texture() else { continue };
         let slot = if used.kind == UseKind::Depth {
+            depth = infos.len();
             AttachmentSlot::Depth { loads_stencil: stencil.is_some() }
+        } else if used.kind == UseKind::DepthResolve {
+            AttachmentSlot::Resolve(depth)
         } else if used.kind.is_attachment() {
             last_color = infos.len();
             AttachmentSlot::Color
@@ -120,8 +157,8 @@ fn check_target(pass: NamedPass<'_>, targets: &[&DeclaredUse]) -> Result<()> {
         infos.push(AttachmentInfo {
             slot,
             image: used.resource,
-            range: used.range,
-            format: texture.format,
+            range: pass.declaration.attached_range(used),
+            format: used.view.format.unwrap_or(texture.format),
             size: [width, height],
             samples: texture.samples,
         });
@@ -134,7 +171,8 @@ fn check_target(pass: NamedPass<'_>, targets: &[&DeclaredUse]) -> Result<()> {
     Err(match mismatch {
         AttachmentMismatch::Empty => Error::InvalidPass {
             pass: pass.name(),
-            problem: "draws to nothing; give it a `color` or `depth` attachment",
+            problem: "draws to nothing; give it a `color` or `depth` attachment, or say \
+                      `without_attachments`",
         },
         AttachmentMismatch::SeveralMips(index) => {
             invalid(index, "a pass draws to one mip; choose it with `mip`")
@@ -144,7 +182,20 @@ fn check_target(pass: NamedPass<'_>, targets: &[&DeclaredUse]) -> Result<()> {
             invalid_use(pass, stencil.unwrap_or(uses[index]), problem)
         }
         AttachmentMismatch::Resolve(index) => {
-            invalid(index, "a resolve goes from several samples to one, in the same format")
+            let source = match infos[index].slot {
+                AttachmentSlot::Resolve(source) => infos[source],
+                _ => infos[index],
+            };
+            invalid(
+                index,
+                if source.samples.count() == 1 {
+                    "its attachment has one sample, and a resolve goes from several samples to one"
+                } else if infos[index].samples.count() > 1 {
+                    "it is multisampled itself, and a resolve goes from several samples to one"
+                } else {
+                    "its format is not its attachment's, and a resolve does not convert"
+                },
+            )
         }
         AttachmentMismatch::Size(pair) => Error::SizeMismatch {
             pass: pass.name(),

@@ -3,7 +3,6 @@
 use super::subresource_map::SubresourceMap;
 use crate::declare::{
     Aspects, Declaration, DeclaredUse, Effect, NamedPass, Names, Origin, RangeExt, Resource,
-    UseKind,
 };
 use crate::error::{Error, Result};
 
@@ -19,7 +18,7 @@ pub(crate) struct PlannedUse {
 impl PlannedUse {
     /// Whether the use happens if its pass does. A resolve that nobody reads is left out.
     pub(crate) fn happens(self, used: &DeclaredUse) -> bool {
-        self.is_needed || !matches!(used.kind, UseKind::Resolve(_))
+        self.is_needed || !used.kind.is_resolve()
     }
 }
 
@@ -80,7 +79,8 @@ pub(super) fn cull(declaration: &Declaration, planned: &mut [PlannedUse]) -> Vec
             continue;
         }
         live.push(pass);
-        for (_, used) in uses.clone().filter(|&(index, _)| planned[index].effect.replaces()) {
+        for (_, used) in uses.clone().filter(|&(index, used)| used.replaces(planned[index].effect))
+        {
             needed.update(used.resource, used.range, |it| it - declaration.aspects_of(used));
         }
         for (_, used) in uses.filter(|&(index, _)| planned[index].effect.reads()) {

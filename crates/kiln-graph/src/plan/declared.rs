@@ -50,6 +50,13 @@ impl<'a> DeclaredRanges<'a> {
     /// Whether `range` has subresources, and every one of them was declared.
     #[inline]
     pub(crate) fn cover(self, resource: usize, range: SubresourceRange) -> bool {
+        // Most passes are this small, and use just what they declared.
+        let is_exact = |it: &DeclaredRange| it.resource == resource && it.range == range;
+        self.0.len() <= 8 && self.0.iter().any(is_exact) || self.cover_otherwise(resource, range)
+    }
+
+    #[inline(never)]
+    fn cover_otherwise(self, resource: usize, range: SubresourceRange) -> bool {
         let covers = |first: &DeclaredRange| {
             first.range.covers(range) || self.cover_in_pieces(resource, range)
         };

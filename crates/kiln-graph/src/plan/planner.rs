@@ -4,12 +4,14 @@ use super::accesses::AccessSet;
 use super::check;
 use super::contents::{PlannedUse, cull, settle_loads};
 use super::declared::{DeclaredIndex, DeclaredRanges};
+use super::queues::QueuePlan;
 use super::reorder::{estimated_bytes, reorder};
 use super::steps::Schedule;
 use super::usage::{Usage, usages};
 use crate::declare::{Declaration, NamedPass, Names};
 use crate::error::Result;
 use crate::memory::{Block, peak};
+use crate::options::PlanOptions;
 
 /// How to run a frame.
 #[derive(Debug, Default)]
@@ -19,11 +21,17 @@ pub(crate) struct Plan {
     /// One for each resource.
     pub usages: Vec<Usage>,
     pub schedule: Schedule,
+    /// `None` if every pass runs on the main queue.
+    pub queues: Option<QueuePlan>,
     declared: DeclaredIndex,
 }
 
 impl Plan {
-    pub(crate) fn new(declaration: &Declaration, names: &Names, reordering: bool) -> Result<Self> {
+    pub(crate) fn new(
+        declaration: &Declaration,
+        names: &Names,
+        options: PlanOptions,
+    ) -> Result<Self> {
         check::resources(declaration, names)?;
         let (mut accesses, mut declared) = (AccessSet::new(declaration), DeclaredIndex::default());
         for index in 0..declaration.passes.len() {
@@ -32,16 +40,18 @@ impl Plan {
         }
         let mut uses = settle_loads(declaration, names)?;
         let passes = cull(declaration, &mut uses);
-        let usages = usages(declaration, &passes);
-        let mut schedule = Schedule::new(declaration, &uses, &usages, passes);
-        if reordering {
+        let mut schedule = Schedule::new(declaration, &uses, passes);
+        if options.reordering {
             let order = reorder(declaration, &uses, &schedule.passes);
-            let reordered = Schedule::new(declaration, &uses, &usages, order);
+            let reordered = Schedule::new(declaration, &uses, order);
             if cost(declaration, &reordered) <= cost(declaration, &schedule) {
                 schedule = reordered;
             }
         }
-        Ok(Self { uses, usages, schedule, declared })
+        let usages = usages(declaration, &schedule, options.strict_usage);
+        let queues = QueuePlan::new(declaration, &schedule);
+        queues.iter().for_each(|queues| queues.extend_lifetimes(&mut schedule));
+        Ok(Self { uses, usages, schedule, queues, declared })
     }
 
     #[inline]

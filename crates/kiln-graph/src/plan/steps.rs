@@ -2,14 +2,13 @@
 
 use std::ops::Range;
 
-use kiln_vulkan::{Access, SubresourceRange};
+use kiln_vulkan::{Access, QueueKind, SubresourceRange};
 
 use super::accesses::AccessSet;
 use super::contents::PlannedUse;
 use super::subresource_map::SubresourceMap;
 use super::target::{PlannedTarget, ScopeKey, keeps_attachments};
-use super::usage::Usage;
-use crate::declare::{Declaration, Origin, PassKind, UseKind};
+use crate::declare::{Declaration, Effect, Origin, PassKind};
 use crate::memory::Lifetime;
 
 /// The passes that run, grouped into steps.
@@ -33,6 +32,7 @@ pub(crate) struct Step {
     passes: Range<usize>,
     /// It has no attachments unless the step draws.
     pub target: PlannedTarget,
+    pub queue: QueueKind,
 }
 
 /// The state that part of a resource must be in for a step.
@@ -49,13 +49,11 @@ impl Schedule {
     pub(super) fn new(
         declaration: &Declaration,
         planned: &[PlannedUse],
-        usages: &[Usage],
         passes: Vec<usize>,
     ) -> Self {
         let mut scheduler = Scheduler {
             declaration,
             planned,
-            usages,
             schedule: Self {
                 passes: Vec::new(),
                 steps: Vec::with_capacity(passes.len()),
@@ -63,7 +61,7 @@ impl Schedule {
                 lifetimes: vec![None; declaration.resources.len()],
             },
             accesses: AccessSet::new(declaration),
-            last_access: SubresourceMap::new(declaration, |_| None),
+            is_used: SubresourceMap::new(declaration, |_| false),
         };
         let mut start = 0;
         for (position, &pass) in passes.iter().enumerate() {
@@ -90,20 +88,22 @@ impl Schedule {
 struct Scheduler<'a> {
     declaration: &'a Declaration,
     planned: &'a [PlannedUse],
-    usages: &'a [Usage],
     schedule: Schedule,
     /// Those of the step being built.
     accesses: AccessSet<'a>,
     /// Of each subresource, in the steps so far.
-    last_access: SubresourceMap<Option<Access>>,
+    is_used: SubresourceMap<bool>,
 }
 
 impl Scheduler<'_> {
     fn add(&mut self, pass: usize, continues_scope: bool) {
         for (index, used) in self.declaration.uses_of(pass) {
             let planned = self.planned[index];
-            if planned.happens(used) && !(continues_scope && used.kind.is_attachment()) {
-                let added = self.accesses.add(pass, used, planned.effect);
+            if planned.happens(used) {
+                // The scope's first pass has settled what becomes of the attachments' old contents.
+                let is_loaded = continues_scope && used.kind.is_attachment();
+                let effect = if is_loaded { Effect::Writes } else { planned.effect };
+                let added = self.accesses.add(pass, used, effect);
                 debug_assert!(added.is_ok(), "the pass was checked, and admitted to the step");
             }
         }
@@ -120,14 +120,13 @@ impl Scheduler<'_> {
         keeps_attachments(declaration, planned, next)
             && ScopeKey::of(declaration, next).is_some_and(|key| Some(key) == ScopeKey::of(declaration, pass))
             // A resolve happens when its scope ends.
-            && !happening(pass).any(|used| matches!(used.kind, UseKind::Resolve(_)))
+            && !happening(pass).any(|used| used.kind.is_resolve())
             && happening(next).all(|it| it.kind.is_attachment() || self.accesses.admits(next, it))
     }
 
-    /// Turns the accesses into transitions, as few as rectangles allow. A read that is like the
-    /// last needs none, if nothing can have changed the layout in between.
+    /// Turns the accesses into transitions, as few as rectangles allow.
     fn end_step(&mut self, all: &[usize], passes: Range<usize>) {
-        let Self { declaration, planned, usages, schedule, accesses, last_access } = self;
+        let Self { declaration, planned, schedule, accesses, is_used } = self;
         let (members, kind) = (&all[passes.clone()], declaration.passes[all[passes.start]].kind);
         let target = match kind == PassKind::Draw {
             true => PlannedTarget::new(declaration, planned, members),
@@ -143,24 +142,19 @@ impl Scheduler<'_> {
         accesses.drain(|resource, range, combined| {
             let (declared, access) = (&declaration.resources[resource], combined.access);
             let is_replaced = !combined.is_read && combined.replaced.contains(declared.aspects());
-            // A raw pass tells the recorder what it does through its transitions.
-            let can_skip =
-                !access.writes() && kind != PassKind::Raw && usages[resource].has_one_read_layout;
-            for (range, last) in last_access.pieces(resource, range) {
-                if can_skip && last == Some(access) {
-                    continue;
-                }
-                let was_blank = last.is_none() && declared.origin == Origin::Transient;
+            for (range, was_used) in is_used.pieces(resource, range) {
+                let was_blank = !was_used && declared.origin == Origin::Transient;
                 let discards = (was_blank || is_replaced) && declared.texture().is_some();
                 schedule.transitions.push(PlannedTransition { resource, range, access, discards });
                 join_last(&mut schedule.transitions, start);
             }
-            last_access.update(resource, range, |_| Some(access));
+            is_used.update(resource, range, |_| true);
             let lifetime = &mut schedule.lifetimes[resource];
             lifetime.get_or_insert(Lifetime { first: step, last: step }).last = step;
         });
         let transitions = start..schedule.transitions.len();
-        schedule.steps.push(Step { transitions, passes, target });
+        let queue = declaration.passes[members[0]].queue;
+        schedule.steps.push(Step { transitions, passes, target, queue });
     }
 }
 

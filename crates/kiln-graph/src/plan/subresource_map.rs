@@ -107,7 +107,7 @@ mod tests {
 
     fn array(mips: u32, layers: u32) -> SubresourceMap<u8> {
         let shape = Shape::of_desc(TextureDesc::d2(Format::R8Unorm, 8, 8).array(layers).mips(mips));
-        let resources = vec![Resource { origin: Origin::Transient, shape }];
+        let resources = vec![Resource { origin: Origin::Transient, shape, is_exclusive: false }];
         SubresourceMap::new(&Declaration { resources, ..Declaration::default() }, |_| 0)
     }
 

@@ -1,10 +1,10 @@
 //! The render target of a rendering scope, with its load and store ops.
 
-use kiln_vulkan::{Load, Store, SubresourceRange};
+use kiln_vulkan::{Load, ResolveMode, Store, SubresourceRange};
 use smallvec::SmallVec;
 
 use super::contents::PlannedUse;
-use crate::declare::{Declaration, Effect, PassKind, RangeExt, UseKind};
+use crate::declare::{Area, Declaration, Effect, PassKind, RangeExt, UseKind, View};
 
 /// Every number in it is the index of a use, which gives a texture or a clear value.
 #[derive(Debug, Default)]
@@ -12,6 +12,9 @@ pub(crate) struct PlannedTarget {
     pub colors: SmallVec<[PlannedColor; 1]>,
     pub depth: Option<PlannedDepth>,
     pub view_mask: u32,
+    pub area: Option<Area>,
+    /// Whether any of its passes may interrupt rendering.
+    pub may_suspend: bool,
     /// All the textures above.
     pub textures: SmallVec<[usize; 2]>,
 }
@@ -31,6 +34,8 @@ pub(crate) struct PlannedDepth {
     pub depth: Option<Load<usize>>,
     pub stencil: Option<Load<usize>>,
     pub store: Store,
+    /// With the modes for depth and stencil.
+    pub resolve: Option<(usize, [Option<ResolveMode>; 2])>,
 }
 
 impl PlannedTarget {
@@ -62,6 +67,8 @@ impl PlannedTarget {
             depth: load(texture),
             stencil: find(first, UseKind::Stencil).and_then(|(index, _)| load(index)),
             store: store(&[UseKind::Depth, UseKind::Stencil]),
+            resolve: needed(UseKind::DepthResolve)
+                .map(|it| (it, declaration.passes[last].resolve_modes)),
         });
         let colors: SmallVec<[PlannedColor; 1]> = kinds.filter_map(color).collect();
         let mut textures = SmallVec::new();
@@ -69,8 +76,12 @@ impl PlannedTarget {
             textures.push(color.texture);
             color.resolve.into_iter().for_each(|resolve| textures.push(resolve));
         }
-        depth.iter().for_each(|depth| textures.push(depth.texture));
-        Self { colors, depth, view_mask: view_mask(declaration, first), textures }
+        if let Some(depth) = &depth {
+            textures.push(depth.texture);
+            textures.extend(depth.resolve.map(|(resolve, _)| resolve));
+        }
+        let (view_mask, area) = (view_mask(declaration, first), declaration.passes[first].area);
+        Self { colors, depth, view_mask, area, may_suspend, textures }
     }
 
     /// Whether rendering can be interrupted without losing what was drawn.
@@ -82,32 +93,34 @@ impl PlannedTarget {
 }
 
 pub(super) fn view_mask(declaration: &Declaration, pass: usize) -> u32 {
-    match declaration.attachments_of(pass).next() {
-        Some((_, first)) if declaration.passes[pass].is_multiview => {
-            let [_, layers] = first.range.counts();
-            !u32::MAX.unbounded_shl(layers)
-        }
-        Some(_) | None => 0,
-    }
+    let declared = &declaration.passes[pass];
+    let layers = match declaration.attachments_of(pass).next() {
+        Some((_, first)) => declaration.attached_range(first).counts()[1],
+        None => declared.area.map_or(0, |area| area.layers),
+    };
+    if declared.is_multiview { !u32::MAX.unbounded_shl(layers) } else { 0 }
 }
 
 /// Draw passes can share a rendering scope only if they have the same key.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct ScopeKey {
-    /// The kind, resource and range of each, and whether it is written.
-    attachments: SmallVec<[(UseKind, usize, SubresourceRange, bool); 4]>,
+    /// The kind, resource, range and view of each, whether it is written, and whether it is read
+    /// as an input.
+    attachments: SmallVec<[(UseKind, usize, SubresourceRange, View, [bool; 2]); 4]>,
     is_multiview: bool,
+    area: Option<Area>,
 }
 
 impl ScopeKey {
     pub(super) fn of(declaration: &Declaration, pass: usize) -> Option<Self> {
         let declared = Some(&declaration.passes[pass]).filter(|it| it.kind == PassKind::Draw)?;
         let uses = declaration.attachments_of(pass).map(|(_, used)| used);
-        let mut attachments: SmallVec<[_; 4]> =
-            uses.map(|it| (it.kind, it.resource, it.range, it.effect.writes())).collect();
+        let mut attachments: SmallVec<[_; 4]> = uses
+            .map(|it| (it.kind, it.resource, it.range, it.view, [it.effect.writes(), it.is_input]))
+            .collect();
         // Depth may be declared before, among or after the colours.
         attachments.sort_by_key(|&(kind, ..)| !matches!(kind, UseKind::Color(_)));
-        Some(Self { attachments, is_multiview: declared.is_multiview })
+        Some(Self { attachments, is_multiview: declared.is_multiview, area: declared.area })
     }
 }
 

@@ -1,13 +1,18 @@
 //! What each texture must be made for.
 //!
-//! Usage that a texture does not need can cost it its compression. But a pass declares only one
-//! layout for each subresource, and the recorder lets it pass through others: it may clear an
-//! image before a dispatch adds to it, or copy an attachment between two draws. So a texture gets
-//! what its uses declare, and whatever else the passes that declare it are able to do to it.
+//! Usage that a texture does not need can cost it its compression, or keep it out of tile memory.
+//! That matters most for depth and multisampled attachments that never leave their rendering scope,
+//! and nothing can be done to those but draw. So they get no other usage.
+//!
+//! Any other texture has contents between commands, and a pass may copy or sample what it declared
+//! in any way. It gets the usage for that, unless usage is strict. Then it gets what its uses
+//! declare, and what else the kinds of pass that declare it commonly do: a dispatch may clear an
+//! image before it adds to it, and a pass that may suspend may copy an attachment.
 
-use kiln_vulkan::{ImplicitUsage, TextureUsage};
+use kiln_vulkan::{ImplicitUsage, QueueKind, TextureUsage};
 
-use crate::declare::{Declaration, DeclaredPass, DeclaredUse, Origin, PassKind, Resource, UseKind};
+use super::steps::Schedule;
+use crate::declare::{Declaration, DeclaredPass, DeclaredUse, PassKind, Resource, UseKind};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Usage {
@@ -15,14 +20,16 @@ pub(crate) struct Usage {
     /// Only transients go without any of this.
     pub implicit: ImplicitUsage,
     pub is_written: bool,
-    /// Whether it is a transient that no read can move to another layout than the last read's.
-    pub has_one_read_layout: bool,
 }
 
 /// The usage of each resource, for its description and the passes that run.
-pub(super) fn usages(declaration: &Declaration, passes: &[usize]) -> Vec<Usage> {
+pub(super) fn usages(
+    declaration: &Declaration,
+    schedule: &Schedule,
+    is_strict: bool,
+) -> Vec<Usage> {
     let mut all: Vec<_> = declaration.resources.iter().map(described).collect();
-    for &index in passes {
+    for &index in &schedule.passes {
         let (pass, uses) = (&declaration.passes[index], declaration.uses_of(index));
         // A kept pass is how a frame reads back.
         let may_copy = pass.is_kept || uses.clone().any(|(_, used)| used.kind == UseKind::Copy);
@@ -33,14 +40,16 @@ pub(super) fn usages(declaration: &Declaration, passes: &[usize]) -> Vec<Usage> 
             if may_copy {
                 usage.implicit |= ImplicitUsage::COPY_SOURCE;
             }
+            let outlives_a_scope =
+                schedule.lifetimes[used.resource].is_some_and(|it| it.first < it.last);
+            if !is_strict && (outlives_a_scope || !used.kind.is_attachment()) {
+                usage.implicit = ImplicitUsage::all();
+            }
+            if pass.queue == QueueKind::Compute {
+                usage.explicit |= TextureUsage::ASYNC_COMPUTE;
+            }
             usage.is_written |= used.effect.writes();
         }
-    }
-    for (usage, resource) in all.iter_mut().zip(&declaration.resources) {
-        let is_only_sampled =
-            usage.implicit == ImplicitUsage::SAMPLED && usage.explicit == TextureUsage::ATTACHMENT;
-        usage.has_one_read_layout = resource.origin == Origin::Transient
-            && (is_only_sampled || resource.texture().is_none());
     }
     all
 }
@@ -51,11 +60,13 @@ fn described(resource: &Resource) -> Usage {
         Some(desc) => (desc.usage, desc.implicit_usage),
         None => (TextureUsage::empty(), ImplicitUsage::empty()),
     };
-    Usage { explicit, implicit, is_written: false, has_one_read_layout: false }
+    Usage { explicit, implicit, is_written: false }
 }
 
 fn explicit_usage(used: &DeclaredUse) -> TextureUsage {
-    if used.kind.is_target() {
+    if used.is_input {
+        TextureUsage::ATTACHMENT | TextureUsage::INPUT_ATTACHMENT
+    } else if used.kind.is_target() {
         TextureUsage::ATTACHMENT
     } else if used.kind == UseKind::Storage {
         TextureUsage::STORAGE

@@ -8,8 +8,18 @@ use crate::declare::Scratch;
 #[derive(Clone, Copy)]
 pub(crate) struct Cause {
     pub step: usize,
-    /// The pass whose own commands needed them. With none, they are the step's transitions.
-    pub pass: Option<usize>,
+    pub reason: Reason,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Reason {
+    /// The step's transitions.
+    Before,
+    /// The commands of this pass.
+    In(usize),
+    /// What passes between the queues, before the step or after it. At the frame's start and end, this is on the main
+    /// queue and counts to the first step and the last.
+    ForOtherQueue,
 }
 
 #[derive(Default)]
@@ -38,11 +48,22 @@ impl BarrierLog {
     /// Gives a cause to the barriers since the last call.
     #[inline]
     pub(crate) fn attribute(&mut self, commands: &Commands, cause: Cause) {
-        let end = commands.barrier_log().len();
+        self.attribute_until(commands.barrier_log().len(), cause);
+    }
+
+    /// Gives a cause to the barriers since the last call, among the first `end`.
+    #[inline]
+    pub(crate) fn attribute_until(&mut self, end: usize, cause: Cause) {
         if end > self.explained {
             self.causes.push((cause, end));
             self.explained = end;
         }
+    }
+
+    /// How many of the recorder's barriers have a cause.
+    #[inline]
+    pub(crate) fn explained(&self) -> usize {
+        self.explained
     }
 
     pub(crate) fn stop(&mut self, commands: &mut Commands) {

@@ -2,15 +2,16 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use kiln_vulkan::{Access, RecordedBarrier, ash::vk};
+use kiln_vulkan::{Access, QueueKind, RecordedBarrier, ash::vk};
 
-use super::barriers::BarrierLog;
+use super::barriers::{BarrierLog, Reason};
 use crate::declare::{Declaration, Effect, Names, Origin, PassKind, RangeExt, Shape, UseKind};
 use crate::memory::HeapLayout;
 use crate::objects::Indexes;
-use crate::plan::{Plan, Step};
+use crate::plan::{Plan, QueuePlan, Step};
 
-/// Each step is a box that holds its barriers and passes. Resources stand between the boxes.
+/// Each step is a box that holds its barriers and passes. Resources stand between the boxes. With
+/// two queues, the boxes stand in a lane for each.
 pub(crate) struct Dot<'a> {
     pub declaration: &'a Declaration,
     pub names: &'a Names,
@@ -27,15 +28,9 @@ impl Display for Dot<'_> {
         writeln!(f, "  graph [fontname=\"sans-serif\", fontsize=9, labeljust=l, color=gray60];")?;
         writeln!(f, "  node [fontname=\"sans-serif\", fontsize=11, style=filled];")?;
         writeln!(f, "  edge [fontname=\"sans-serif\", fontsize=9];")?;
-        let mut barriers = self.barriers.iter().peekable();
-        for (number, step) in self.plan.schedule.steps.iter().enumerate() {
-            write!(f, "  subgraph cluster_{number} {{\n    label=\"step {number}\\l")?;
-            while let Some((cause, barrier)) = barriers.next_if(|(it, _)| it.step == number) {
-                self.barrier(f, barrier, cause.pass)?;
-            }
-            writeln!(f, "\";")?;
-            self.passes(f, step)?;
-            writeln!(f, "  }}")?;
+        match &self.plan.queues {
+            Some(queues) => self.lanes(f, queues)?,
+            None => self.steps(f, QueueKind::Main)?,
         }
         for resource in 0..self.declaration.resources.len() {
             self.resource(f, resource)?;
@@ -56,14 +51,62 @@ impl Display for Dot<'_> {
 }
 
 impl Dot<'_> {
+    fn steps(&self, f: &mut Formatter<'_>, queue: QueueKind) -> fmt::Result {
+        let mut barriers = self.barriers.iter().peekable();
+        let steps = self.plan.schedule.steps.iter().enumerate();
+        for (number, step) in steps.filter(|(_, step)| step.queue == queue) {
+            write!(f, "  subgraph cluster_{number} {{\n    label=\"step {number}\\l")?;
+            while let Some((cause, barrier)) = barriers.next_if(|(it, _)| it.step <= number) {
+                if cause.step == number {
+                    self.barrier(f, barrier, cause.reason)?;
+                }
+            }
+            writeln!(f, "\";")?;
+            self.passes(f, step)?;
+            writeln!(f, "  }}")?;
+        }
+        Ok(())
+    }
+
+    /// Grey arrows give each queue's order, and red ones the waits between them.
+    fn lanes(&self, f: &mut Formatter<'_>, queues: &QueuePlan) -> fmt::Result {
+        let schedule = &self.plan.schedule;
+        let node = |segment: usize| match schedule.steps.get(segment.wrapping_sub(1)) {
+            Some(step) => format!("p{}", schedule.passes_of(step)[0]),
+            None => (if segment == 0 { "start" } else { "end" }).to_owned(),
+        };
+        let end = queues.segments.len();
+        for (queue, name) in [(QueueKind::Main, "main"), (QueueKind::Compute, "compute")] {
+            writeln!(f, "  subgraph cluster_{name} {{")?;
+            writeln!(f, "  label=\"{name} queue\"; fontsize=14; bgcolor=gray96;")?;
+            writeln!(f, "  subgraph {{ fontsize=9; bgcolor=white;")?;
+            self.steps(f, queue)?;
+            writeln!(f, "  }}")?;
+            let own = (0..end).filter(|&segment| queues.segments[segment].queue == queue);
+            let mut nodes: Vec<_> = own.map(node).collect();
+            if queue == QueueKind::Main {
+                writeln!(f, "  start [shape=plain, style=\"\"]; end [shape=plain, style=\"\"];")?;
+                nodes.push(node(end));
+            }
+            writeln!(f, "  {} [color=gray60, weight=10];\n  }}", nodes.join(" -> "))?;
+        }
+        let waits = queues.segments.iter().map(|it| it.waits_for).chain([queues.final_wait()]);
+        waits.enumerate().try_for_each(|(segment, awaited)| {
+            let Some([from, to]) = awaited.map(|it| [it, segment].map(node)) else { return Ok(()) };
+            writeln!(f, "  {from} -> {to} [color=red, fontcolor=red, penwidth=2, label=wait];")
+        })
+    }
+
     fn barrier(
         &self,
         f: &mut Formatter<'_>,
         recorded: &RecordedBarrier,
-        pass: Option<usize>,
+        reason: Reason,
     ) -> fmt::Result {
-        if let Some(pass) = pass {
-            write!(f, "in {}, ", Text(&self.names.passes[pass]))?;
+        match reason {
+            Reason::Before => {}
+            Reason::In(pass) => write!(f, "in {}, ", Text(&self.names.passes[pass]))?,
+            Reason::ForOtherQueue => write!(f, "between queues, ")?,
         }
         write!(f, "barrier on ")?;
         match recorded.resource.map(|id| self.indexes.find(id, recorded.range).next()) {

@@ -5,7 +5,7 @@ mod dot;
 mod stats;
 mod timings;
 
-pub(crate) use self::barriers::{BarrierLog, Cause};
+pub(crate) use self::barriers::{BarrierLog, Cause, Reason};
 pub(crate) use self::dot::Dot;
 pub use self::stats::GraphStats;
 pub use self::timings::PassTiming;

@@ -10,7 +10,8 @@ use crate::declare::NameList;
 /// More than are ever in flight, so that one of them is finished.
 const FRAMES_KEPT: usize = 8;
 
-/// The time from the end of the previous pass to the end of this one, barriers included.
+/// The time from the end of the previous pass on its queue to the end of this one. It includes
+/// barriers, and no wait for the other queue.
 ///
 /// A GPU overlaps passes, most of all those that share a rendering scope, so their sum is more
 /// exact than each part.
@@ -23,31 +24,41 @@ pub struct PassTiming {
     pub duration: Duration,
 }
 
-/// The timestamps of one frame: one at its start, and one after each pass.
+/// The timestamps of one frame: one after each pass, and one wherever a queue starts or goes on.
 #[derive(Default)]
 pub(crate) struct Stopwatch {
     names: NameList,
     stamps: Vec<Timestamp>,
+    /// For each name, the stamp at its end. The one before that is at its start.
+    ends: Vec<usize>,
 }
 
 impl Stopwatch {
     pub(crate) fn start(&mut self, commands: &mut Commands) -> Result<()> {
-        self.stamps.push(commands.timestamp()?);
+        self.stamps.extend(Self::stamp(commands)?);
         Ok(())
     }
 
-    pub(crate) fn lap(&mut self, pass: &str, commands: &mut Commands) -> Result<()> {
-        self.stamps.push(commands.timestamp()?);
-        self.names.push(pass);
-        Ok(())
+    /// `None` on a queue that has no timestamps, whose passes are left out.
+    pub(crate) fn stamp(commands: &mut Commands) -> Result<Option<Timestamp>> {
+        commands.queue_has_timestamps().then(|| commands.timestamp()).transpose()
+    }
+
+    pub(crate) fn lap(&mut self, pass: &str, end: Option<Timestamp>) {
+        if let Some(end) = end {
+            self.names.push(pass);
+            self.ends.push(self.stamps.len());
+            self.stamps.push(end);
+        }
     }
 
     fn read(&self) -> Result<Option<Vec<PassTiming>>> {
-        let timing = |(index, [start, end]): (usize, &[Timestamp; 2])| {
+        let timing = |(index, &end): (usize, &usize)| {
             let name = || self.names[index].to_owned();
-            Ok(end.since(start)?.map(|duration| PassTiming { name: name(), duration }))
+            let duration = self.stamps[end].since(&self.stamps[end - 1])?;
+            Ok(duration.map(|duration| PassTiming { name: name(), duration }))
         };
-        self.stamps.array_windows().enumerate().map(timing).collect()
+        self.ends.iter().enumerate().map(timing).collect()
     }
 }
 

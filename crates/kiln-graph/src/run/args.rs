@@ -51,6 +51,7 @@ pub trait TextureArg {
 }
 
 impl TextureArg for TextureId {
+    #[inline]
     fn resolve<'a>(&'a self, resources: &'a mut PassResources<'_>) -> PassResult<&'a Texture> {
         resources.texture(self.raw)
     }
@@ -70,6 +71,7 @@ pub trait BufferArg {
 }
 
 impl BufferArg for BufferId {
+    #[inline]
     fn resolve<'a>(&'a self, resources: &'a mut PassResources<'_>) -> PassResult<BufferSlice<'a>> {
         resources.buffer(self.raw).map(Into::into)
     }
@@ -95,6 +97,26 @@ pub trait SliceArg<'s> {
     fn into_slice<'a>(self, resources: &'a mut PassResources<'_>) -> PassResult<BufferSlice<'a>>
     where
         's: 'a;
+
+    /// For a command that takes two.
+    #[doc(hidden)]
+    fn prepare(self, resources: &mut PassResources<'_>) -> PassResult<HeldSlice<'s>>;
+}
+
+/// A slice that borrows nothing of its pass.
+#[derive(Debug)]
+pub enum HeldSlice<'s> {
+    Whole(Buffer),
+    Given(BufferSlice<'s>),
+}
+
+impl HeldSlice<'_> {
+    pub(super) fn slice(&self) -> BufferSlice<'_> {
+        match self {
+            Self::Whole(buffer) => buffer.into(),
+            Self::Given(slice) => *slice,
+        }
+    }
 }
 
 impl<'s> SliceArg<'s> for BufferId {
@@ -103,6 +125,10 @@ impl<'s> SliceArg<'s> for BufferId {
         's: 'a,
     {
         resources.buffer(self.raw).map(Into::into)
+    }
+
+    fn prepare(self, resources: &mut PassResources<'_>) -> PassResult<HeldSlice<'s>> {
+        self.find(resources).map(HeldSlice::Whole)
     }
 }
 
@@ -113,5 +139,9 @@ impl<'s, T: Into<BufferSlice<'s>>> SliceArg<'s> for T {
         's: 'a,
     {
         Ok(self.into())
+    }
+
+    fn prepare(self, _: &mut PassResources<'_>) -> PassResult<HeldSlice<'s>> {
+        Ok(HeldSlice::Given(self.into()))
     }
 }

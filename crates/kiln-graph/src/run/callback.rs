@@ -5,17 +5,17 @@ use std::cell::Cell;
 use bumpalo::Bump;
 
 use super::bindings::Bindings;
-use super::failure::Failure;
+use super::failure::Recorded;
 use super::pass::{CommandPass, DrawPass};
 use super::raw::RawPass;
-
-type Recorded = Result<(), Failure>;
+use super::shared::SharedCallback;
 
 /// The arena runs no destructors, so this drops a closure that was never called.
 pub(crate) enum Callback<'a> {
     Draw(&'a dyn Closure<Draw>),
     Commands(&'a dyn Closure<Commands>),
     Raw(&'a dyn Closure<Raw>),
+    Shared(Box<SharedCallback<'a>>),
 }
 
 /// What a kind of closure is given.
@@ -77,12 +77,40 @@ impl<'a> Callback<'a> {
         Self::Raw(arena.alloc(Cell::new(Some(record))))
     }
 
+    /// How many times it is called for its pass.
+    #[inline]
+    pub(super) fn chunks(&self) -> usize {
+        if let Self::Shared(shared) = self { shared.chunks() } else { 1 }
+    }
+
+    /// Runs one chunk, if it is a graphics pass's.
+    #[inline]
+    pub(super) fn call_draw(&self, pass: &mut DrawPass<'_>, chunk: usize) -> Recorded {
+        match self {
+            Self::Draw(record) => record.call(pass),
+            Self::Shared(shared) => shared.call_draw(pass, chunk),
+            Self::Commands(_) | Self::Raw(_) => Ok(()),
+        }
+    }
+
+    /// Runs it, if it is a compute or transfer pass's.
+    #[inline]
+    pub(super) fn call_commands(&self, pass: &mut CommandPass<'_>) -> Recorded {
+        match self {
+            Self::Commands(record) => record.call(pass),
+            Self::Shared(shared) => shared.call_commands(pass),
+            Self::Draw(_) | Self::Raw(_) => Ok(()),
+        }
+    }
+
     /// What is wrong with binding `bindings` for this kind of pass, if anything is.
     pub(crate) fn problem_with(&self, bindings: &Bindings<'_>) -> Option<&'static str> {
         match self {
             Self::Draw(_) if bindings.compute.is_none() => None,
             Self::Commands(_) if bindings.graphics.is_none() => None,
-            Self::Draw(_) | Self::Commands(_) => Some(
+            Self::Shared(it) if it.draws() && bindings.compute.is_none() => None,
+            Self::Shared(it) if !it.draws() && bindings.graphics.is_none() => None,
+            Self::Draw(_) | Self::Commands(_) | Self::Shared(_) => Some(
                 "has the wrong kind of pipeline; `pipeline` goes with `draw`, and \
                  `compute_pipeline` with `dispatch`",
             ),
@@ -93,7 +121,7 @@ impl<'a> Callback<'a> {
     }
 
     /// The same, but it starts with `bindings` bound.
-    pub(crate) fn after(self, arena: &'a Bump, bindings: Bindings<'a>) -> Self {
+    pub(crate) fn after(mut self, arena: &'a Bump, bindings: Bindings<'a>) -> Self {
         match self {
             Self::Draw(record) => Self::draw(arena, move |pass| {
                 let _owner = self;
@@ -106,6 +134,10 @@ impl<'a> Callback<'a> {
                 record.call(pass)
             }),
             Self::Raw(_) => self,
+            Self::Shared(ref mut shared) => {
+                shared.bindings = bindings;
+                self
+            }
         }
     }
 }
@@ -116,6 +148,7 @@ impl Drop for Callback<'_> {
             Self::Draw(closure) => closure.discard(),
             Self::Commands(closure) => closure.discard(),
             Self::Raw(closure) => closure.discard(),
+            Self::Shared(_) => {}
         }
     }
 }

@@ -1,13 +1,12 @@
-//! The draws, dispatches and copies that take ids.
+//! The draws and dispatches that take ids.
 
 use std::ops::DerefMut;
 
-use kiln_vulkan::desc::{Filter, IndexFormat};
-use kiln_vulkan::{ClearColor, Commands, Readback};
+use kiln_vulkan::desc::{Format, IndexFormat};
+use kiln_vulkan::{Commands, ToSlot};
 
-use super::args::{Id, SliceArg, TextureArg};
+use super::args::SliceArg;
 use super::pass::{DrawPass, RunningPass};
-use crate::declare::{BufferId, RawId};
 use crate::error::PassResult;
 
 impl DrawPass<'_> {
@@ -36,6 +35,54 @@ impl DrawPass<'_> {
     pub fn draw_indexed_indirect<'s>(&mut self, arguments: impl SliceArg<'s>) -> PassResult {
         self.commands.draw_indexed_indirect(arguments.into_slice(&mut self.resources)?)
     }
+
+    /// As [`Pass::draw_indirect_count`](crate::Pass::draw_indirect_count), but also takes ids.
+    pub fn draw_indirect_count<'s>(
+        &mut self,
+        arguments: impl SliceArg<'s>,
+        count: impl SliceArg<'s>,
+    ) -> PassResult {
+        let (arguments, count) =
+            (arguments.prepare(&mut self.resources)?, count.prepare(&mut self.resources)?);
+        self.commands.draw_indirect_count(arguments.slice(), count.slice())
+    }
+
+    /// As [`Pass::draw_indexed_indirect_count`](crate::Pass::draw_indexed_indirect_count), but also takes ids.
+    pub fn draw_indexed_indirect_count<'s>(
+        &mut self,
+        arguments: impl SliceArg<'s>,
+        count: impl SliceArg<'s>,
+    ) -> PassResult {
+        let (arguments, count) =
+            (arguments.prepare(&mut self.resources)?, count.prepare(&mut self.resources)?);
+        self.commands.draw_indexed_indirect_count(arguments.slice(), count.slice())
+    }
+
+    /// As [`Pass::draw_mesh_tasks_indirect_count`](crate::Pass::draw_mesh_tasks_indirect_count), but also takes ids.
+    pub fn draw_mesh_tasks_indirect_count<'s>(
+        &mut self,
+        arguments: impl SliceArg<'s>,
+        count: impl SliceArg<'s>,
+    ) -> PassResult {
+        let (arguments, count) =
+            (arguments.prepare(&mut self.resources)?, count.prepare(&mut self.resources)?);
+        self.commands.draw_mesh_tasks_indirect_count(arguments.slice(), count.slice())
+    }
+
+    /// As [`Pass::draw_mesh_tasks_indirect`](crate::Pass::draw_mesh_tasks_indirect), but also takes an id.
+    pub fn draw_mesh_tasks_indirect<'s>(&mut self, arguments: impl SliceArg<'s>) -> PassResult {
+        self.commands.draw_mesh_tasks_indirect(arguments.into_slice(&mut self.resources)?)
+    }
+
+    /// As [`Pass::set_condition`](crate::Pass::set_condition), but also takes an id.
+    pub fn set_condition<'s>(&mut self, condition: impl SliceArg<'s>) -> PassResult {
+        self.commands.set_condition(condition.into_slice(&mut self.resources)?)
+    }
+
+    /// As [`Pass::set_inverted_condition`](crate::Pass::set_inverted_condition), but also takes an id.
+    pub fn set_inverted_condition<'s>(&mut self, condition: impl SliceArg<'s>) -> PassResult {
+        self.commands.set_inverted_condition(condition.into_slice(&mut self.resources)?)
+    }
 }
 
 impl<C: DerefMut<Target = Commands>> RunningPass<'_, C> {
@@ -44,59 +91,13 @@ impl<C: DerefMut<Target = Commands>> RunningPass<'_, C> {
         self.commands.dispatch_indirect(arguments.into_slice(&mut self.resources)?)
     }
 
-    /// Copies a buffer, or the largest mip of a texture, to either kind of resource.
-    ///
-    /// It is whichever of [`Commands::copy_texture`] and its siblings suits the two ids.
-    pub fn copy(&mut self, from: impl Id, to: impl Id) -> PassResult {
-        let (from, to) = (from.key(), to.key());
-        let is_texture = [from, to].map(|id| self.is_texture(id));
-        let Self { commands, resources } = self;
-        match is_texture {
-            [true, true] => {
-                commands.copy_texture(&resources.texture(from)?.clone(), resources.texture(to)?)
-            }
-            [true, false] => commands
-                .copy_texture_to_buffer(&resources.texture(from)?.clone(), resources.buffer(to)?),
-            [false, true] => commands
-                .copy_buffer_to_texture(&resources.buffer(from)?.clone(), resources.texture(to)?),
-            [false, false] => {
-                commands.copy_buffer(&resources.buffer(from)?.clone(), resources.buffer(to)?)
-            }
-        }
-    }
-
-    /// As [`Commands::blit_texture`], but also takes ids.
-    pub fn blit(
+    /// As [`Commands::texel_buffer`], but also takes an id.
+    pub fn texel_buffer<'s>(
         &mut self,
-        from: impl TextureArg,
-        to: impl TextureArg,
-        filter: Filter,
+        slot: impl ToSlot,
+        buffer: impl SliceArg<'s>,
+        format: Format,
     ) -> PassResult {
-        let from = from.resolve(&mut self.resources)?.clone();
-        self.commands.blit_texture(&from, to.resolve(&mut self.resources)?, filter)
-    }
-
-    /// As [`Commands::clear_texture_to`], but also takes an id.
-    pub fn clear(&mut self, texture: impl TextureArg, color: impl Into<ClearColor>) -> PassResult {
-        self.commands.clear_texture_to(texture.resolve(&mut self.resources)?, color)
-    }
-
-    /// As [`Commands::fill_buffer`], for an id.
-    pub fn fill(&mut self, buffer: BufferId, value: u32) -> PassResult {
-        self.commands.fill_buffer(self.resources.buffer(buffer.raw)?, value)
-    }
-
-    /// As [`Commands::read_texture`] or [`Commands::read_buffer`], for an id.
-    pub fn read_back(&mut self, resource: impl Id) -> PassResult<Readback> {
-        let id = resource.key();
-        match self.is_texture(id) {
-            true => self.commands.read_texture(self.resources.texture(id)?),
-            false => self.commands.read_buffer(self.resources.buffer(id)?),
-        }
-    }
-
-    fn is_texture(&self, id: RawId) -> bool {
-        let resource = self.resources.pass.declaration.resources.get(id.resource);
-        resource.is_some_and(|resource| resource.texture().is_some())
+        self.commands.texel_buffer(slot, buffer.into_slice(&mut self.resources)?, format)
     }
 }

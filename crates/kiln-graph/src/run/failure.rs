@@ -8,6 +8,9 @@ use kiln_vulkan::{CommandError, ImplicitUsage};
 use crate::declare::NamedPass;
 use crate::error::{CallerError, Error};
 
+/// What a pass's closure comes to.
+pub(crate) type Recorded = Result<(), Failure>;
+
 pub(crate) enum Failure {
     Vulkan(kiln_vulkan::Error),
     Caller(CallerError),
@@ -49,6 +52,11 @@ impl Failure {
                 let barrier_on = Some(quote(resource));
                 Error::Suspended { pass, resource: quote(attachment), barrier_on }
             }
+            CommandError::InterruptedPart => Error::InvalidPass {
+                pass,
+                problem: "was interrupted by a dispatch, copy or barrier, in a rendering scope that \
+                          several threads record; call `may_suspend`",
+            },
             CommandError::UsageLeftOut { texture, usage, .. } => {
                 beyond_its_usage(named, &texture, usage)
             }

@@ -83,6 +83,6 @@ impl<C> DerefMut for RunningPass<'_, C> {
 
 impl<C> fmt::Debug for RunningPass<'_, C> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("RunningPass").field(&self.resources.pass.name()).finish()
+        f.debug_tuple("RunningPass").field(&self.resources.named().name()).finish()
     }
 }

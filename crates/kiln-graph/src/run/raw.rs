@@ -53,13 +53,12 @@ impl<'a> RawPass<'a> {
 
     /// The handles behind an id. They last until the GPU has finished the recorder.
     pub fn image(&mut self, id: TextureId) -> PassResult<RawImage> {
-        let PassResources { pass, frame, declared, .. } = self.resources;
+        let access = self.resources.access(id.raw)?;
         let texture = self.resources.texture(id.raw)?;
-        let access = declared.access(id.raw.resource, id.raw.range);
         Ok(RawImage {
             image: texture.raw_image(),
             range: texture.subresources(),
-            layout: texture.raw_layout(access.ok_or_else(|| undeclared(pass, frame, id.raw))?),
+            layout: texture.raw_layout(access),
             view: texture.raw_view(),
             attachment_view: texture.raw_attachment_view(),
             format: texture.format().to_vk(),
@@ -68,16 +67,16 @@ impl<'a> RawPass<'a> {
 
     /// Where the bytes behind an id are, until the GPU has finished the recorder.
     pub fn buffer(&self, id: BufferId) -> PassResult<RawSpan> {
-        let PassResources { pass, frame, .. } = self.resources;
+        let context = self.resources.context;
         match self.spans.binary_search_by_key(&id.raw.resource, |&(resource, _)| resource) {
-            Ok(index) if id.raw.frame == frame => Ok(self.spans[index].1),
-            Ok(_) | Err(_) => Err(undeclared(pass, frame, id.raw)),
+            Ok(index) if id.raw.frame == context.frame => Ok(self.spans[index].1),
+            Ok(_) | Err(_) => Err(undeclared(context, &id.raw)),
         }
     }
 }
 
 impl fmt::Debug for RawPass<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("RawPass").field(&self.resources.pass.name()).finish()
+        f.debug_tuple("RawPass").field(&self.resources.named().name()).finish()
     }
 }

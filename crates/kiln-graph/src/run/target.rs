@@ -1,61 +1,47 @@
 //! A planned target with this frame's textures and clear values.
 
-use kiln_vulkan::{ClearColor, Load, Pass, Recorder, RenderTarget, Store, TRANSPARENT, Texture};
+use kiln_vulkan::{Load, RenderTarget, Texture};
 
-use crate::declare::DeclaredUse;
+use super::context::FrameContext;
 use crate::error::PassResult;
 use crate::objects::{FrameObjects, Object};
 use crate::plan::PlannedTarget;
 
-/// What a use clears its attachment to. Only the field for its kind counts.
-#[derive(Clone, Copy)]
-pub(crate) struct ClearValue {
-    pub color: ClearColor,
-    pub depth: f32,
-    pub stencil: u8,
-}
-
-/// What [`attach`](crate::PassBuilder::attach) clears to.
-impl Default for ClearValue {
-    #[inline]
-    fn default() -> Self {
-        Self { color: TRANSPARENT.into(), depth: 1.0, stencil: 0 }
-    }
-}
-
-/// Requests the target. `uses` and `clears` are those of the whole frame.
-pub(super) fn render<'a, 'r>(
+/// Builds the target, and lends it to `render`.
+#[inline]
+pub(super) fn with_target<R>(
     planned: &PlannedTarget,
-    uses: &[DeclaredUse],
-    clears: &[ClearValue],
-    objects: &'a mut FrameObjects<'_>,
-    recorder: &'r mut Recorder,
-) -> PassResult<Pass<'r>> {
+    context: &FrameContext<'_>,
+    objects: &mut FrameObjects<'_>,
+    render: impl FnOnce(&RenderTarget<'_>) -> PassResult<R>,
+) -> PassResult<R> {
+    let (uses, clears) = (&context.declaration.uses, context.clears);
     for used in planned.textures.iter().map(|&index| &uses[index]) {
         if let Some(Object::Texture(views)) = objects.get_mut(used.resource) {
-            views.prepare(used.range)?;
+            views.prepare(used.range, used.view)?;
         }
     }
-    let objects: &'a FrameObjects<'_> = objects;
-    let texture = |index: usize| -> Option<&'a Texture> {
+    let objects = &*objects;
+    let texture = |index: usize| -> Option<&Texture> {
         match objects.get(uses[index].resource)? {
-            Object::Texture(views) => Some(views.prepared(uses[index].range)),
+            Object::Texture(views) => Some(views.prepared(uses[index].range, uses[index].view)),
             Object::Buffer(_) => None,
         }
     };
     let values = |load: Load<usize>| load.map(|index| clears[index]);
 
     // Each call moves the whole target, so none is made that would only repeat a default.
-    let mut target = RenderTarget::new();
+    let mut target = match planned.area {
+        Some(it) => {
+            RenderTarget::without_attachments(it.size).layers(it.layers).samples(it.samples)
+        }
+        None => RenderTarget::new(),
+    };
     for color in &planned.colors {
         let Some(attachment) = texture(color.texture) else { continue };
-        target = match color.load {
-            Load::Clear(index) => target.cleared(attachment, clears[index].color),
-            Load::Keep => target.color(attachment, Load::Keep),
-            Load::Discard => target.color(attachment, Load::Discard),
-        };
-        if color.store != Store::default() {
-            target = target.store(color.store);
+        target.add_color(attachment, values(color.load).map(|it| it.color), color.store);
+        if uses[color.texture].is_input {
+            target = target.input_attachment();
         }
         if let Some(resolve) = color.resolve.and_then(texture) {
             target = target.resolve(resolve);
@@ -69,6 +55,17 @@ pub(super) fn render<'a, 'r>(
             None => target.depth_read_only(attachment),
         }
         .store(depth.store);
+        if uses[depth.texture].is_input {
+            target = target.input_attachment();
+        }
+        if let Some((resolve, [Some(mode), stencil_mode])) = depth.resolve
+            && let Some(resolve) = texture(resolve)
+        {
+            target = target.resolve_depth(resolve, mode);
+            if let Some(mode) = stencil_mode {
+                target = target.resolve_stencil(mode);
+            }
+        }
         if let Some(load) = depth.stencil {
             target = target.stencil(values(load).map(|it| it.stencil));
         }
@@ -76,5 +73,5 @@ pub(super) fn render<'a, 'r>(
     if planned.view_mask != 0 {
         target = target.multiview(planned.view_mask);
     }
-    recorder.render(&target)
+    render(&target)
 }

@@ -2,6 +2,8 @@
 
 use kiln_testkit::layer::MemoryLayout;
 
+use kiln_graph::vulkan::{CommandError, Error as VulkanError};
+
 use crate::support::*;
 
 const MIB: u64 = 1 << 20;
@@ -135,10 +137,11 @@ fn a_4k_frame_runs_in_256_mib_of_video_memory(t: &Test) -> TestResult {
 }
 
 #[gpu_test]
-fn a_transient_has_no_usage_that_its_passes_do_not_need(t: &Test) -> TestResult {
+fn a_pass_can_copy_what_it_declared_for_sampling_unless_usage_is_strict(t: &Test) -> TestResult {
     let studio = &Studio::new(t)?;
     let (mut graph, canvas) = (studio.graph(), &studio.canvas(rgba(1, 1))?);
-    let mut copy_in_a_draw = |desc, may_suspend| {
+    let mut copy_in_a_draw = |is_strict, desc, may_suspend| {
+        graph.set_options(GraphOptions::default().strict_usage(is_strict));
         let mut frame = graph.frame();
         let (scene, out) =
             (frame.texture("scene", desc), frame.persistent_texture("out", rgba(1, 1)));
@@ -151,13 +154,51 @@ fn a_transient_has_no_usage_that_its_passes_do_not_need(t: &Test) -> TestResult 
         });
         studio.submit(frame).inspect(|()| assert_pixels(canvas, &[GREEN]))
     };
-    let error = copy_in_a_draw(rgba(1, 1), false).unwrap_err();
+    copy_in_a_draw(false, rgba(1, 1), false)?;
+    let error = copy_in_a_draw(true, rgba(1, 1), false).unwrap_err();
     assert!(
         matches!(&error, Error::InvalidUse { resource, .. } if resource == "`scene`"),
         "{error}"
     );
-    copy_in_a_draw(rgba(1, 1), true)?;
-    Ok(copy_in_a_draw(rgba(1, 1).usage(TextureUsage::ATTACHMENT), false)?)
+    copy_in_a_draw(true, rgba(1, 1), true)?;
+    Ok(copy_in_a_draw(true, rgba(1, 1).usage(TextureUsage::ATTACHMENT), false)?)
+}
+
+#[gpu_test]
+fn a_stored_attachment_can_be_copied_and_one_that_never_leaves_its_scope_has_no_such_usage(
+    t: &Test,
+) -> TestResult {
+    let studio = &Studio::new(t)?;
+    let (mut graph, canvas) = (studio.graph(), &studio.canvas(rgba(2, 1))?);
+    let (copy, mut kept) = (&studio.canvas(rgba(2, 1))?, None);
+    let mut frame = graph.frame();
+    let (screen, scene) =
+        (frame.import_texture("screen", canvas), frame.texture("scene", rgba(2, 1)));
+    let depth = frame.texture("depth", TextureDesc::d2(Format::D32, 2, 1));
+    frame.pass("scene").color(scene, Load::Clear(RED)).draw(move |pass| {
+        let scene = pass.get(scene)?;
+        pass.copy_texture(&scene, copy)?;
+        pass.clear(&scene, BLUE)?;
+        studio.dab(pass, 1, GREEN)
+    });
+    let out = &mut kept;
+    frame
+        .pass("show")
+        .attach(screen)
+        .attach(depth)
+        .sample(scene)
+        .pipeline(&studio.show)
+        .at("source")
+        .draw(move |pass| {
+            *out = Some(pass.get(depth)?);
+            pass.draw(0..3, 0..1)
+        });
+    studio.submit(frame)?;
+    assert_pixels(copy, &[RED, RED]);
+    assert_pixels(canvas, &[BLUE, GREEN]);
+    let error = studio.gpu.recorder()?.read_texture(&kept.unwrap()).unwrap_err();
+    assert!(matches!(error, VulkanError::Command(CommandError::UsageLeftOut { .. })), "{error}");
+    Ok(())
 }
 
 #[gpu_test]

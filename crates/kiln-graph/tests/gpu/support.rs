@@ -4,6 +4,15 @@ pub(crate) use kiln_graph::prelude::*;
 pub(crate) use kiln_graph::{Error, GraphStats};
 pub(crate) use kiln_testkit::prelude::*;
 
+/// Checks that a result is an error that matches a pattern, and whose message has some text.
+macro_rules! assert_error {
+    ($result:expr, $pattern:pat, $text:expr) => {{
+        let error = $result.unwrap_err();
+        assert!(matches!(error, $pattern) && error.to_string().contains($text), "{error}");
+    }};
+}
+pub(crate) use assert_error;
+
 pub(crate) type Color = [f32; 4];
 
 pub(crate) const RED: Color = [1.0, 0.0, 0.0, 1.0];
@@ -41,6 +50,43 @@ pub(crate) fn compute(gpu: &Gpu, source: &str) -> TestResult<ComputePipeline> {
     Ok(gpu.compute_pipeline(ComputePipelineDesc::new(&program))?)
 }
 
+/// A compute pipeline of one invocation, in GLSL.
+pub(crate) fn job(gpu: &Gpu, declarations: &str, body: &str) -> TestResult<ComputePipeline> {
+    let source = format!("#version 460\n{declarations}\nvoid main() {{ {body} }}");
+    let program = gpu.program(ProgramSource::glsl("job", ShaderStage::Compute, source))?;
+    Ok(gpu.compute_pipeline(ComputePipelineDesc::new(&program))?)
+}
+
+/// A pipeline that covers its target, with a fragment shader in GLSL.
+pub(crate) fn glsl_painter(
+    gpu: &Gpu,
+    declarations: &str,
+    body: &str,
+) -> TestResult<GraphicsPipeline> {
+    let source = format!("#version 460\n{declarations}\nvoid main() {{ {body} }}");
+    let fragment = ProgramSource::glsl("paint", ShaderStage::Fragment, source);
+    let program = gpu.program(ProgramSource::wgsl("cover", COVER).and(fragment))?;
+    Ok(gpu.pipeline(GraphicsPipelineDesc::new(&program))?)
+}
+
+pub(crate) fn storage(gpu: &Gpu, words: &[u32]) -> PassResult<Buffer> {
+    gpu.buffer_from("words", BufferKind::Storage, words)
+}
+
+pub(crate) fn words(buffer: &Buffer) -> PassResult<Vec<u32>> {
+    buffer.read()?.wait_as()
+}
+
+/// A pool for [`FrameGraph::execute_on`] that leaves the calling thread idle.
+pub(crate) fn two_threads(work: &(dyn Fn() + Sync)) {
+    std::thread::scope(|scope| _ = [scope.spawn(work), scope.spawn(work)]);
+}
+
+/// Has software drivers offer a compute queue, which runs in an order that `seed` chooses.
+pub(crate) fn pose_queues(t: &Test, seed: u64) {
+    t.layer().configure(|settings| settings.pose.compute_queues = Some(seed));
+}
+
 pub(crate) fn rgba(width: u32, height: u32) -> TextureDesc {
     TextureDesc::d2(Format::Rgba8Unorm, width, height)
 }
@@ -66,7 +112,10 @@ pub(crate) struct Studio {
 
 impl Studio {
     pub(crate) fn new(t: &Test) -> TestResult<Self> {
-        let gpu = t.gpu()?;
+        Self::on(t.gpu()?)
+    }
+
+    pub(crate) fn on(gpu: Gpu) -> TestResult<Self> {
         let source = "@group(0) @binding(0) var source: texture_2d<f32>;";
         let paint = painter(&gpu, "var<immediate> color: vec4f;", "color")?;
         let show = painter(&gpu, source, "textureLoad(source, at, 0)")?;
@@ -112,6 +161,12 @@ impl Studio {
     pub(crate) fn submit(&self, frame: FrameGraph<'_>) -> kiln_graph::Result<()> {
         let mut recorder = self.gpu.recorder()?;
         frame.execute(&mut recorder)?;
+        Ok(recorder.submit().map(drop)?)
+    }
+
+    pub(crate) fn submit_on_threads(&self, frame: FrameGraph<'_>) -> kiln_graph::Result<()> {
+        let mut recorder = self.gpu.recorder()?;
+        frame.execute_on(&mut recorder, two_threads)?;
         Ok(recorder.submit().map(drop)?)
     }
 }

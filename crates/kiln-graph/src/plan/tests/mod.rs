@@ -3,11 +3,13 @@
 //! Barriers are the recorder's to derive, so the GPU tests judge those.
 
 mod contents;
+mod queues;
 mod random;
 
 use super::Plan;
 use crate::declare::{Declaration, Names, Origin};
 use crate::memory::{HeapLayout, Request};
+use crate::options::PlanOptions;
 
 const GRAPHS: u64 = 3000;
 
@@ -24,11 +26,16 @@ impl Case {
 
     fn planned(seed: u64, reordering: bool) -> Self {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let graph = random::graph(&mut rng);
+        Self::of(random::graph(&mut rng), seed, reordering)
+    }
+
+    fn of(graph: Declaration, seed: u64, reordering: bool) -> Self {
+        let (mut rng, options) =
+            (fastrand::Rng::with_seed(seed), PlanOptions { reordering, ..PlanOptions::default() });
         let mut names = Names::default();
         (0..graph.passes.len()).for_each(|pass| names.passes.push(pass));
         (0..graph.resources.len()).for_each(|resource| names.resources.push(resource));
-        let plan = Plan::new(&graph, &names, reordering).unwrap_or_else(|e| panic!("{seed}: {e}"));
+        let plan = Plan::new(&graph, &names, options).unwrap_or_else(|e| panic!("{seed}: {e}"));
 
         let request = |resource: usize| {
             let (size, alignment) = (rng.u64(1..5000), 1 << rng.u32(0..9));
@@ -79,25 +86,6 @@ fn reordering_changes_no_result_and_adds_no_step() {
         fewer_steps += u32::from(reordered.steps.len() < declared.steps.len());
     }
     assert!(moved > 400 && fewer_steps > 10, "{moved} moved, {fewer_steps} with fewer steps");
-}
-
-#[test]
-fn a_read_like_the_last_needs_no_transition() {
-    let mut repeated_reads = 0;
-    for case in (0..600).map(Case::new) {
-        let schedule = &case.plan.schedule;
-        for step in &schedule.steps {
-            let uses = schedule.passes_of(step).iter().flat_map(|&pass| case.graph.uses_of(pass));
-            for (_, used) in uses.filter(|&(index, used)| case.plan.uses[index].happens(used)) {
-                if schedule.transitions_of(step).iter().all(|it| it.resource != used.resource) {
-                    let origin = case.graph.resources[used.resource].origin;
-                    assert!(!used.effect.writes() && origin == Origin::Transient, "{used:?}");
-                    repeated_reads += 1;
-                }
-            }
-        }
-    }
-    assert!(repeated_reads > 5, "{repeated_reads}");
 }
 
 #[test]

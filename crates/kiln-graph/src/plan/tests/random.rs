@@ -8,7 +8,7 @@ use kiln_vulkan::{SubresourceRange, TextureDesc};
 
 use crate::declare::{
     Declaration, DeclaredPass, DeclaredUse, Effect, Origin, PassKind, Resource, Shape, UseKind,
-    ViewKind,
+    View,
 };
 
 pub(super) fn graph(rng: &mut Rng) -> Declaration {
@@ -32,7 +32,8 @@ fn resource(rng: &mut Rng) -> Resource {
         5..8 => texture(Format::Rgba8Unorm, 1, 1, Samples::X1),
         _ => texture(Format::Rgba8Unorm, rng.u32(1..4), rng.u32(1..4), Samples::X1),
     };
-    Resource { origin: if rng.u8(0..4) == 0 { Origin::External } else { Origin::Transient }, shape }
+    let origin = if rng.u8(0..4) == 0 { Origin::External } else { Origin::Transient };
+    Resource { origin, shape, is_exclusive: false }
 }
 
 struct Builder<'a> {
@@ -63,13 +64,7 @@ impl Builder<'_> {
         let start = self.graph.uses.len();
         self.graph.uses.append(&mut self.uses);
         let (is_kept, uses) = (self.rng.u8(0..6) == 0, start..self.graph.uses.len());
-        self.graph.passes.push(DeclaredPass {
-            kind,
-            is_kept,
-            is_multiview: false,
-            may_suspend: false,
-            uses,
-        });
+        self.graph.passes.push(DeclaredPass { kind, is_kept, uses, ..DeclaredPass::default() });
     }
 
     fn attachments(&mut self) {
@@ -189,8 +184,8 @@ impl Builder<'_> {
         let reads = matches!(effect, Effect::Reads | Effect::Modifies);
         if !range.is_empty() && (has_contents || !reads) && !self.uses.iter().any(clashes) {
             let stages = if kind.is_in_shaders() { stages } else { ShaderStages::empty() };
-            let view = ViewKind::AsDeclared;
-            self.uses.push(DeclaredUse { resource, range, view, kind, effect, stages });
+            let (view, is_input) = (View::default(), false);
+            self.uses.push(DeclaredUse { resource, range, view, kind, effect, stages, is_input });
         }
     }
 

@@ -49,7 +49,11 @@ pub(super) fn record(gpu: &Gpu, options: GraphOptions, seed: u64) -> TestResult<
         ids.push(match (resource.texture.clone(), resource.is_imported) {
             (Some(desc), true) => {
                 let can_store = desc.format.is_color() && desc.samples == Samples::X1;
-                let usage = if can_store { TextureUsage::all() } else { TextureUsage::ATTACHMENT };
+                let usage = if can_store {
+                    TextureUsage::ATTACHMENT | TextureUsage::STORAGE
+                } else {
+                    TextureUsage::ATTACHMENT
+                };
                 AnyId::Texture(frame.import_texture(name, &gpu.texture(desc.usage(usage))?))
             }
             (None, true) => {
