@@ -7,6 +7,7 @@ mod job;
 mod numbering;
 mod orphaning;
 mod per_draw;
+mod ray_queries;
 mod sets;
 mod table_arrays;
 mod table_barriers;
