@@ -2,7 +2,5 @@
 
 /// No current driver binds more groups at once.
 pub(crate) const MAX_GROUPS: usize = 32;
-/// Drivers keep a record for every number up to the highest that a group uses.
-pub(crate) const MAX_BINDINGS: usize = 1 << 20;
 /// No current driver offers more.
 pub(crate) const MAX_PUSH_CONSTANT_SIZE: u32 = 256;

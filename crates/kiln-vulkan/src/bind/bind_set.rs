@@ -104,7 +104,8 @@ impl BindSet {
     }
 
     fn edit(&self, slot: Slot, member: Option<KeepAlive>, change: Rebind) -> Result<()> {
-        self.1.edit(&self.0.context, slot, member, change)
+        self.1.edit(&self.0.context, slot, member, change);
+        Ok(())
     }
 }
 

@@ -56,7 +56,7 @@ impl Bindings {
     #[inline(always)]
     pub(crate) fn edit(&mut self, slot: Slot, change: Rebind) -> Result<bool> {
         let Some(group) = self.group(slot)? else { return Ok(false) };
-        let is_new = group.slots.edit(slot, change)? || group.set.is_some();
+        let is_new = group.slots.edit(slot, change) || group.set.is_some();
         group.set = None;
         Ok(self.note_change(slot.group(), is_new))
     }

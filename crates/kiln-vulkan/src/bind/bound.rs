@@ -6,10 +6,9 @@ use crate::acceleration::StructureState;
 use crate::cache::epoch::{Epoch, Pinned, Published};
 use crate::context::GpuId;
 use crate::desc::{Format, Slot};
-use crate::error::{BindingError, ResourceError, Result};
+use crate::error::{ResourceError, Result};
 use crate::image::{SamplerState, View};
 use crate::layout::ViewSummary;
-use crate::limits::MAX_BINDINGS;
 use crate::memory::{RawSpan, Storage};
 use crate::resource::{BufferSlice, BufferState, Named, Texture, published_storage};
 
@@ -178,29 +177,26 @@ impl Slots {
 
     /// Returns whether that changed anything.
     #[inline(always)]
-    pub(super) fn edit(&mut self, slot: Slot, change: Rebind) -> Result<bool> {
+    pub(super) fn edit(&mut self, slot: Slot, change: Rebind) -> bool {
         let bound = match self.bindings.get_mut(slot.binding() as usize) {
             Some(bound) if slot.element_index() == 0 => bound,
-            _ => self.make_room(slot)?,
+            _ => self.make_room(slot),
         };
-        Ok(change.apply(bound))
+        change.apply(bound)
     }
 
     #[cold]
-    fn make_room(&mut self, slot: Slot) -> Result<&mut Bound> {
+    fn make_room(&mut self, slot: Slot) -> &mut Bound {
         let binding = slot.binding() as usize;
-        if binding >= MAX_BINDINGS {
-            return Err(BindingError::NoSuchSlot { slot }.into());
-        }
         if slot.element_index() == 0 && binding < DENSE_BINDINGS {
             self.bindings.resize(binding + 1, Self::NOTHING);
-            return Ok(&mut self.bindings[binding]);
+            return &mut self.bindings[binding];
         }
         let index = self.element(slot).unwrap_or_else(|index| {
             self.elements.insert(index, ((slot.binding(), slot.element_index()), Self::NOTHING));
             index
         });
-        Ok(&mut self.elements[index].1)
+        &mut self.elements[index].1
     }
 
     /// The value in the uniform ring at `binding`, unless there are elements to check too.

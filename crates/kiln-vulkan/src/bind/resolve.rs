@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::bound::{Bound, Resource, Slots};
+use super::bound::{Resource, Slots};
 use super::resolver::{Dependencies, Resolver};
 use super::texel_views::TexelViews;
 use crate::cache::Mistake;
@@ -23,13 +23,12 @@ impl Resolver<'_> {
         descriptors.resize(group.needs.len(), Descriptor::default());
         found.clear();
         for (need, descriptor) in group.needs.iter().zip(descriptors) {
-            let bound = slots.get(need.slot);
-            match bound.resource {
+            match slots.get(need.slot).resource {
                 Resource::Texture(_, view) if view.features.contains(need.plain) => {
                     let info = vk::DescriptorImageInfo::default().image_view(view.raw);
                     *descriptor = info.image_layout(view.sampled_layout).into();
                 }
-                _ => self.descriptor(need, bound, descriptor, found, views)?,
+                _ => self.descriptor(need, slots, descriptor, found, views)?,
             }
         }
         if slots.has_elements() { self.check_elements(group, slots) } else { Ok(()) }
@@ -39,15 +38,16 @@ impl Resolver<'_> {
     fn descriptor(
         &self,
         need: &DescriptorNeed,
-        bound: &Bound,
+        slots: &Slots,
         descriptor: &mut Descriptor,
         found: &mut Dependencies,
         views: &mut TexelViews,
     ) -> Result<()> {
+        let bound = slots.get(need.slot);
         *descriptor = match need.kind {
             DescriptorKind::CombinedImage => self.combined(need, bound, found)?.into(),
             DescriptorKind::Image => self.image(need, bound, found)?.2.into(),
-            DescriptorKind::Sampler(compares) => self.lone_sampler(need, bound, compares)?.into(),
+            DescriptorKind::Sampler(compares) => self.lone_sampler(need, slots, compares)?.into(),
             DescriptorKind::InputAttachment => self.input_attachment(need, bound)?.into(),
             DescriptorKind::UniformBuffer | DescriptorKind::StorageBuffer => {
                 self.buffer(need, bound, found)?.into()

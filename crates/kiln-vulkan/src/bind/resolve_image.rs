@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::bound::{Bound, Resource};
+use super::bound::{Bound, Resource, Slots};
 use super::resolver::{Dependencies, Resolver};
 use crate::cache::epoch::Pinned;
 use crate::error::Result;
@@ -117,9 +117,10 @@ impl Resolver<'_> {
     pub(super) fn lone_sampler(
         &self,
         need: &DescriptorNeed,
-        bound: &Bound,
+        slots: &Slots,
         compares: Option<bool>,
     ) -> Result<vk::DescriptorImageInfo> {
+        let bound = slots.get(need.slot);
         let sampler = match (bound.sampler, bound.resource) {
             (Some(sampler), _) => sampler,
             (None, Resource::None) => self.dummy_sampler(need, compares == Some(true))?,
@@ -128,6 +129,13 @@ impl Resolver<'_> {
         if compares == Some(!sampler.compares) {
             let problem = "only one of the sampler and the shader compares depths";
             return Err(self.mismatch(need, &Bound::default(), problem));
+        }
+        for texture in need.sampled.iter().map(|&slot| slots.get(slot)) {
+            if let Resource::Texture(view, summary) = &texture.resource
+                && let Some(problem) = sampling_problem(view, summary.features, sampler)
+            {
+                return Err(self.mismatch(need, texture, problem));
+            }
         }
         Ok(vk::DescriptorImageInfo::default().sampler(sampler.raw))
     }

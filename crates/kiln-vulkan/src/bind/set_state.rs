@@ -92,10 +92,10 @@ impl SetState {
         slot: Slot,
         member: Option<KeepAlive>,
         change: Rebind,
-    ) -> Result<()> {
+    ) {
         let mut contents = self.rest.contents.lock();
-        if slot.is_unused() || !contents.slots.edit(slot, change)? {
-            return Ok(());
+        if slot.is_unused() || !contents.slots.edit(slot, change) {
+            return;
         }
         // The old member goes only after recorders can no longer find it.
         self.first.publish(None);
@@ -107,7 +107,6 @@ impl SetState {
         context.changes.announce();
         drop(contents);
         drop(old);
-        Ok(())
     }
 
     /// Checks the members, for a group that cannot keep a Vulkan set of them.

@@ -13,7 +13,7 @@ use crate::cache::epoch::Epoch;
 use crate::collections::get_or_make;
 use crate::device::Device;
 use crate::error::Result;
-use crate::layout::{GroupKind, GroupLayout, SetLayout, TableArray, TableSet};
+use crate::layout::{GroupLayout, SetLayout, TableArray, TableSet};
 use crate::resource::Named;
 use crate::shader::lock::{Mutex, Rank};
 use crate::track::{TableActivity, TableKind, TableUse};
@@ -106,7 +106,7 @@ impl Tables {
         let is_tracked = |array| !matches!(array, TableArray::Samplers | TableArray::StorageImages);
         let needs = group.needs.iter().filter(|need| need.table.is_some_and(is_tracked));
         let access = needs.map(|need| need.access).reduce(Access::union);
-        if let GroupKind::Table(set) = group.set.shape.kind
+        if let Some(set) = group.set.shape.kind.table()
             && let Some(set) = self.image_set(set)?
         {
             return Ok((set, access.and_then(|it| self.activity.use_of(TableKind::Textures, it))));

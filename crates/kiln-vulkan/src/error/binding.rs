@@ -1,16 +1,13 @@
 //! Mistakes in binding resources.
 
 use crate::desc::Slot;
-use crate::limits::MAX_BINDINGS;
 
 /// Why a resource could not be bound, or a draw could not use what was.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum BindingError {
     /// No program can have this slot.
-    #[error(
-        "there is no {slot}; use a group that the device has, and a binding below {MAX_BINDINGS}"
-    )]
+    #[error("there is no {slot}; this device does not have so many groups")]
     NoSuchSlot {
         /// The slot.
         slot: Slot,

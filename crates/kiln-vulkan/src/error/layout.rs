@@ -1,14 +1,14 @@
 //! Bindings that no layout can hold.
 
 use crate::desc::{ShaderStage, Slot};
-use crate::limits::{MAX_BINDINGS, MAX_GROUPS};
+use crate::limits::MAX_GROUPS;
 
 /// Why a program's bindings have no layout.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum LayoutError {
-    /// A group or binding number is too high.
-    #[error("`{name}` is at {slot}; use groups below {MAX_GROUPS}, bindings below {MAX_BINDINGS}")]
+    /// A group's number is too high.
+    #[error("`{name}` is at {slot}; use groups below {MAX_GROUPS}")]
     OutOfRange {
         /// The binding's name.
         name: String,

@@ -7,14 +7,15 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use ahash::AHashMap;
 use ash::vk;
 
+use super::code_uses::CodeUses;
 use super::descriptor_pools::PoolSource;
 use super::device_limits::check_constants;
 use super::need::{DescriptorNeed, slot_of};
 use super::pipeline_layout::{ADDRESSES, GroupLayout, Handles, PipelineLayout, push_stages};
-use super::plan::{GroupKind, SetShape, plan};
+use super::plan::{SetShape, moves, plan};
 use super::set_layout::{SetLayout, is_supported};
 use super::spirv;
-use super::table::{TableArray, TableSet, place_of};
+use super::table::{TableArray, TableSet};
 use super::ycbcr::YcbcrSampler;
 use crate::access::Access;
 use crate::capability::Capability;
@@ -34,7 +35,7 @@ pub(crate) struct Layouts {
     source: Arc<PoolSource>,
 }
 
-type LayoutKey = (Vec<Binding>, Vec<(Slot, YcbcrConversion)>, Option<Access>);
+type LayoutKey = (Vec<Binding>, Vec<(Slot, YcbcrConversion)>, CodeUses);
 /// Set layouts, and the stages, offset and size of each push-constant range.
 type HandlesKey = (Vec<vk::DescriptorSetLayout>, Vec<(vk::ShaderStageFlags, u32, u32)>);
 
@@ -45,8 +46,8 @@ struct Made {
     sets: AHashMap<SetShape, Arc<SetLayout>>,
     groups: AHashMap<(usize, Vec<DescriptorNeed>), Arc<GroupLayout>>,
     handles: AHashMap<HandlesKey, Handles>,
-    /// Which table set each group holds.
-    tables: AHashMap<vk::PipelineLayout, Vec<Option<TableSet>>>,
+    /// The groups of each layout but an engine's.
+    sets_of: AHashMap<vk::PipelineLayout, Vec<Arc<SetLayout>>>,
     pipelines: AHashMap<LayoutKey, Arc<PipelineLayout>>,
 }
 
@@ -73,7 +74,7 @@ impl Layouts {
         ycbcr: &[(Slot, YcbcrConversion)],
     ) -> Result<Arc<PipelineLayout>> {
         check_constants(shader, &self.constants())?;
-        self.layout(shader.bindings(), ycbcr, spirv::address_use(shader.modules()))
+        self.layout(shader.bindings(), ycbcr, CodeUses::of(shader.modules()))
     }
 
     /// The layout for some `bindings` alone.
@@ -82,7 +83,7 @@ impl Layouts {
         bindings: &[Binding],
         ycbcr: &[(Slot, YcbcrConversion)],
     ) -> Result<Arc<PipelineLayout>> {
-        self.layout(bindings, ycbcr, None)
+        self.layout(bindings, ycbcr, CodeUses::default())
     }
 
     /// A layout of an engine's own `sets`, and its own push `constants` or else Kiln's.
@@ -110,17 +111,15 @@ impl Layouts {
         Ok(layout.into())
     }
 
-    /// The code of `module`, with each unsized array where `layout` has its table.
+    /// The code of `module`, with each binding where `layout` has it.
     pub(crate) fn relocate<'a>(
         &self,
         layout: vk::PipelineLayout,
         module: &'a Module,
     ) -> Cow<'a, [u32]> {
-        let tables = self.made.lock().tables.get(&layout).cloned().unwrap_or_default();
-        let moves: Vec<_> = (module.reflection().bindings.iter())
-            .map(|binding| [(binding.group, binding.binding), place_of(binding, &tables)])
-            .filter(|[from, to]| from != to)
-            .collect();
+        let sets = self.made.lock().sets_of.get(&layout).cloned().unwrap_or_default();
+        let shapes: Vec<_> = sets.iter().map(|set| &set.shape).collect();
+        let moves = moves(&module.reflection().bindings, &shapes);
         spirv::relocated(module.words(), &moves)
     }
 
@@ -128,32 +127,28 @@ impl Layouts {
         &self,
         bindings: &[Binding],
         ycbcr: &[(Slot, YcbcrConversion)],
-        addresses: Option<Access>,
+        uses: CodeUses,
     ) -> Result<Arc<PipelineLayout>> {
         let mut bindings = bindings.to_vec();
         bindings.sort_by_key(|binding| (binding.group, binding.binding));
-        let key = (bindings, ycbcr.to_vec(), addresses);
+        let key = (bindings, ycbcr.to_vec(), uses);
         let made = &mut *self.made.lock();
         if let Some(layout) = made.pipelines.get(&key) {
             return Ok(Arc::clone(layout));
         }
-        let bindings = key.0.clone();
+        let (bindings, addresses) = (key.0.clone(), key.2.addresses);
         for array in bindings.iter().filter_map(TableArray::of) {
             self.capabilities.require(&[array.capability()])?;
         }
         let mut groups = Vec::new();
         for (shape, members) in plan(&bindings, ycbcr, &self.capabilities)? {
             let set = self.set_layout(made, shape)?;
-            groups.push(self.group_layout(made, set, &members, ycbcr)?);
+            groups.push(self.group_layout(made, set, &members, ycbcr, &key.2)?);
         }
         let raw_groups: Vec<_> = groups.iter().map(|group| group.set.raw).collect();
         let first = groups.first().map(|group| &*group.set);
         let handles = self.handles(made, &raw_groups, &self.constants(), first)?;
-        let table_in = |group: &Arc<GroupLayout>| match group.set.shape.kind {
-            GroupKind::Table(set) => Some(set),
-            _ => None,
-        };
-        made.tables.insert(handles.layout, groups.iter().map(table_in).collect());
+        made.sets_of.insert(handles.layout, groups.iter().map(|it| Arc::clone(&it.set)).collect());
 
         let mut needed =
             groups.iter().rfold(0, |all, it| all << 1 | u64::from(!it.needs.is_empty()));
@@ -202,14 +197,22 @@ impl Layouts {
         set: Arc<SetLayout>,
         members: &[&Binding],
         ycbcr: &[(Slot, YcbcrConversion)],
+        uses: &CodeUses,
     ) -> Result<Arc<GroupLayout>> {
         let needs_of = |&binding| {
             let conversion = ycbcr.iter().find(|it| it.0 == slot_of(binding)).map(|it| it.1);
             DescriptorNeed::all_of(binding, conversion)
         };
-        let needs: Vec<_> = members.iter().flat_map(needs_of).collect::<Result<_, _>>()?;
-        for need in needs.iter().filter(|need| need.table == Some(TableArray::Buffers)) {
-            self.note_table_use(need.access);
+        let mut needs: Vec<_> = members.iter().flat_map(needs_of).collect::<Result<_, _>>()?;
+        let singles: Vec<_> =
+            needs.iter().filter(|it| it.table.is_none()).map(|it| it.slot).collect();
+        for need in &mut needs {
+            let pairs =
+                uses.sampled.iter().filter(|it| it.0 == need.slot && singles.contains(&it.1));
+            need.sampled = pairs.map(|(_, texture)| *texture).collect();
+            if need.table == Some(TableArray::Buffers) {
+                self.note_table_use(need.access);
+            }
         }
         let group = made.groups.entry((set.index, needs.clone()));
         Ok(Arc::clone(group.or_insert_with(|| Arc::new(GroupLayout { set, needs }))))

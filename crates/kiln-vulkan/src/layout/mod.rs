@@ -1,5 +1,6 @@
 //! Descriptor set and pipeline layouts, made from reflection.
 
+mod code_uses;
 mod descriptor_pools;
 mod device_limits;
 mod layouts;

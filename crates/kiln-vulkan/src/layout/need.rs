@@ -91,6 +91,8 @@ pub(crate) struct DescriptorNeed {
     pub(crate) min_size: u64,
     /// Set if it stands for a whole table.
     pub(crate) table: Option<TableArray>,
+    /// For a sampler, the textures of its group that it is known to sample.
+    pub(crate) sampled: Vec<Slot>,
 }
 
 impl DescriptorNeed {
@@ -157,6 +159,7 @@ impl DescriptorNeed {
             ycbcr,
             min_size: binding.min_size,
             table: TableArray::of(binding),
+            sampled: Vec::new(),
         })
     }
 }

@@ -61,7 +61,8 @@ impl PipelineLayout {
     /// Otherwise its first eight uniform buffers that are not arrays are dynamic.
     ///
     /// An unsized array that shares its group, or has another number than its table's, is in the
-    /// lowest group that the program leaves free.
+    /// lowest group that the program leaves free. Bindings from 32,768 up are renumbered in order,
+    /// to follow the highest below that.
     pub fn raw_group(&self, group: u32) -> Option<vk::DescriptorSetLayout> {
         self.raw_groups.get(group as usize).copied()
     }

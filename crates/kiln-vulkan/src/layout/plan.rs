@@ -8,12 +8,15 @@ use super::table::{TableArray, TableSet, place_of, place_tables};
 use crate::capability::Capability;
 use crate::desc::{Binding, BindingCount, BindingKind, Slot, YcbcrConversion};
 use crate::error::LayoutError;
-use crate::limits::{MAX_BINDINGS, MAX_GROUPS};
+use crate::limits::MAX_GROUPS;
 use crate::physical::Capabilities;
 use crate::raw::ToVk;
 
 /// The number of dynamic uniform buffers that every Vulkan device allows a layout.
 pub(crate) const MAX_DYNAMIC_UNIFORMS: usize = 8;
+
+/// Drivers keep a record for every number up to a group's highest, and some count in 16 bits.
+const FIRST_RENUMBERED: u32 = 1 << 15;
 
 /// How a group's descriptors reach the GPU.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,6 +34,10 @@ pub(crate) enum GroupKind {
 impl GroupKind {
     pub(crate) fn is_table(self) -> bool {
         matches!(self, Self::Table(_))
+    }
+
+    pub(crate) fn table(self) -> Option<TableSet> {
+        if let Self::Table(set) = self { Some(set) } else { None }
     }
 }
 
@@ -54,6 +61,15 @@ pub(crate) struct SetShape {
 }
 
 impl SetShape {
+    /// Each entry with the number that Vulkan knows it by. Very high ones follow the last that is not.
+    pub(super) fn numbered(&self) -> impl Iterator<Item = (u32, &SetEntry)> {
+        self.entries.iter().scan(0, |next, entry| {
+            let number = if entry.binding < FIRST_RENUMBERED { entry.binding } else { *next };
+            *next = number + 1;
+            Some((number, entry))
+        })
+    }
+
     /// The one shape that this set has in every program.
     pub(super) fn table(set: TableSet, capabilities: &Capabilities) -> Self {
         let arrays = set.arrays().iter().filter(|array| capabilities.has(array.capability()));
@@ -77,7 +93,7 @@ pub(super) fn plan<'a>(
 ) -> Result<Vec<(SetShape, Vec<&'a Binding>)>, LayoutError> {
     for binding in bindings {
         let (name, slot) = (binding.name(), slot_of(binding));
-        if binding.group as usize >= MAX_GROUPS || binding.binding as usize >= MAX_BINDINGS {
+        if binding.group as usize >= MAX_GROUPS {
             return Err(LayoutError::OutOfRange { name: name.into(), slot });
         } else if binding.count == BindingCount::Unsized && TableArray::of(binding).is_none() {
             return Err(LayoutError::NotATable { name: name.into(), slot });
@@ -105,6 +121,18 @@ pub(super) fn plan<'a>(
         Ok((SetShape { kind, entries }, members))
     };
     (0..).zip(&tables).map(shape).collect()
+}
+
+/// The declared and the real group and number of each of `bindings` that `shapes` have elsewhere.
+pub(super) fn moves(bindings: &[Binding], shapes: &[&SetShape]) -> Vec<[(u32, u32); 2]> {
+    let tables: Vec<_> = shapes.iter().map(|shape| shape.kind.table()).collect();
+    let moved = |binding: &Binding| {
+        let (group, declared) = place_of(binding, &tables);
+        let (number, _) =
+            shapes.get(group as usize)?.numbered().find(|it| it.1.binding == declared)?;
+        Some([(binding.group, binding.binding), (group, number)]).filter(|[from, to]| from != to)
+    };
+    bindings.iter().filter_map(moved).collect()
 }
 
 fn entry(

@@ -108,12 +108,12 @@ impl SetLayout {
     ) -> Result<vk::DescriptorUpdateTemplate> {
         let stride = size_of::<Descriptor>();
         let mut offset = 0;
-        let entries: Vec<_> = (self.shape.entries.iter())
-            .map(|entry| {
+        let entries: Vec<_> = (self.shape.numbered())
+            .map(|(number, entry)| {
                 let start = offset;
                 offset += entry.count as usize * stride;
                 vk::DescriptorUpdateTemplateEntry::default()
-                    .dst_binding(entry.binding)
+                    .dst_binding(number)
                     .descriptor_count(entry.count)
                     .descriptor_type(entry.ty)
                     .offset(start)
@@ -172,10 +172,10 @@ fn with_info<R>(
     samplers: &[Option<vk::Sampler>],
     call: impl FnOnce(&vk::DescriptorSetLayoutCreateInfo<'_>) -> R,
 ) -> R {
-    let bindings: Vec<_> = std::iter::zip(&shape.entries, samplers)
-        .map(|(entry, sampler)| {
+    let bindings: Vec<_> = std::iter::zip(shape.numbered(), samplers)
+        .map(|((number, entry), sampler)| {
             let binding = vk::DescriptorSetLayoutBinding::default()
-                .binding(entry.binding)
+                .binding(number)
                 .descriptor_type(entry.ty)
                 .descriptor_count(entry.count)
                 .stage_flags(entry.stages);

@@ -159,3 +159,27 @@ fn binding_a_name_that_is_declared_and_unused_can_be_allowed(t: &Test) -> TestRe
     }
     Ok(())
 }
+
+#[gpu_test]
+fn a_separate_sampler_may_filter_only_what_the_device_can(t: &Test) -> TestResult {
+    let gpu = t.gpu()?;
+    let declared =
+        "layout(binding = 1) uniform utexture2D ids; layout(binding = 2) uniform texture2D color;
+        layout(binding = 3) uniform sampler samplers[2];";
+    let body = "seen[0] = textureLod(usampler2D(ids, samplers[1]), vec2(0), 0).r;
+        seen[1] = uint(textureLod(sampler2D(color, samplers[0]), vec2(0), 0).g);";
+    let ids = gpu.texture(TextureDesc::d2(Format::R32Uint, 1, 1).name("ids"))?;
+    ids.write(&[21_u32])?;
+    let color = solid(&gpu, GREEN)?;
+    let with = |samplers: [SamplerDesc; 2]| {
+        run(&gpu, declared, body, |commands| {
+            commands.image(1, &ids)?;
+            commands.image(2, &color)?;
+            commands.sampler(3, &gpu.sampler(samplers[0])?)?;
+            commands.sampler(Slot::new(0, 3).element(1), &gpu.sampler(samplers[1])?)
+        })
+    };
+    assert_error!(with([SamplerDesc::LINEAR; 2]), Error::Binding(_), "`ids`", "cannot filter");
+    assert_eq!(with([SamplerDesc::LINEAR, SamplerDesc::NEAREST])?, [21, 1]);
+    Ok(())
+}

@@ -33,8 +33,8 @@ fn every_group_that_the_device_has_can_be_bound(t: &Test) -> TestResult {
 #[gpu_test]
 fn binding_numbers_may_be_as_high_as_register_shifts_make_them(t: &Test) -> TestResult {
     const SHIFTED: &str = "
-        @group(0) @binding(1000) var<uniform> tint: vec4f;
-        @group(0) @binding(64) var near: texture_2d<f32>;
+        @group(0) @binding(4000000) var<uniform> tint: vec4f;
+        @group(0) @binding(1000) var near: texture_2d<f32>;
         @group(1) @binding(100000) var far: texture_2d<f32>;";
     const SUM: &str = "tint + textureLoad(near, vec2(0), 0) * textureLoad(far, vec2(0), 0)";
     for gpu in with_and_without_push_descriptors(t)? {
@@ -45,11 +45,9 @@ fn binding_numbers_may_be_as_high_as_register_shifts_make_them(t: &Test) -> Test
             pass.set(1, &set)?;
             for (x, tint, near) in [(0, RED, GREEN), (1, BLACK, BLUE)] {
                 pass.uniform("tint", &tint)?;
-                pass.image(64, &solid(&gpu, near)?)?;
+                pass.image(1000, &solid(&gpu, near)?)?;
                 dab(pass, x)?;
             }
-            let beyond = pass.uniform(1 << 20, &RED);
-            assert_error!(beyond, Error::Binding(BindingError::NoSuchSlot { .. }));
             Ok(())
         })?;
         assert_row(&row, &[[1.0, 1.0, 0.0, 1.0], BLUE]);
