@@ -85,3 +85,12 @@ pub(super) fn compare(actual: &[Pixel], expected: &[Pixel]) -> anyhow::Result<()
     ensure!(is_near, "read {actual:?}, expected {expected:?}");
     Ok(())
 }
+
+/// For what WGSL cannot say, since a player has no GLSL compiler. Each file is what glslang makes
+/// of the source beside it.
+macro_rules! spirv {
+    ($file:literal) => {
+        ProgramSource::spirv($file, include_bytes!(concat!("shaders/", $file, ".spv")).as_slice())
+    };
+}
+pub(super) use spirv;

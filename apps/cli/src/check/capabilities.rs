@@ -8,8 +8,9 @@ use kiln_vulkan::prelude::*;
 use super::basics::bind_points;
 use super::canvas::{
     BLUE, GREEN, RED, SelfTest, TEXTURE, UNDRAWN, draw, draw_pixel, expect_row, flat, painter,
-    texture_of,
+    spirv, texture_of,
 };
+use super::{draws, queues, resources, state};
 
 /// The self-test of `capability`, or why there is none.
 pub(super) fn self_test(capability: Capability) -> Result<SelfTest, &'static str> {
@@ -26,7 +27,29 @@ pub(super) fn self_test(capability: Capability) -> Result<SelfTest, &'static str
         Capability::BcTextures => bc1,
         Capability::MultiDrawIndirect => indirect_draws,
         Capability::Timestamps => timestamps,
-        Capability::Present => return Err("it needs a window, so run kiln-demo"),
+        Capability::DeviceAddress => resources::device_address,
+        Capability::IndirectCount => draws::indirect_count,
+        Capability::ConditionalRendering => draws::conditions,
+        Capability::ViewportArrays => draws::viewports,
+        Capability::DualSourceBlend => state::dual_source_blend,
+        Capability::LogicOps => state::logic_op,
+        Capability::DepthBounds => state::depth_bounds,
+        Capability::WideLines => state::wide_lines,
+        Capability::ConservativeRaster => state::conservative_raster,
+        Capability::LocalRead => draws::local_read,
+        Capability::AstcTextures => resources::astc,
+        Capability::Etc2Textures => resources::etc2,
+        Capability::MinMaxSamplers => resources::min_max,
+        Capability::PreciseOcclusion => draws::occlusion,
+        Capability::PipelineStatistics => draws::statistics,
+        Capability::BindlessStorageImages => resources::storage_image_table,
+        Capability::MeshShaders => draws::meshes,
+        Capability::RayQuery => resources::ray_query,
+        Capability::AsyncCompute => queues::async_compute,
+        Capability::TransferQueue => queues::transfer,
+        Capability::Present | Capability::HdrColorSpaces => {
+            return Err("it needs a window, so run kiln-demo");
+        }
         _ => return Err("this command has no test of it"),
     })
 }
@@ -34,7 +57,15 @@ pub(super) fn self_test(capability: Capability) -> Result<SelfTest, &'static str
 /// Whether Kiln gives the same result by other means on a device without `capability`.
 pub(super) fn has_fallback(capability: Capability) -> bool {
     use Capability::*;
-    matches!(capability, DynamicState3 | PipelineLibrary | PushDescriptors | MultiDrawIndirect)
+    matches!(
+        capability,
+        DynamicState3
+            | PipelineLibrary
+            | PushDescriptors
+            | MultiDrawIndirect
+            | AsyncCompute
+            | TransferQueue
+    )
 }
 
 /// One program with three blend states, each drawn over red.
@@ -118,14 +149,6 @@ fn ycbcr(gpu: &Gpu) -> anyhow::Result<()> {
     })
 }
 
-/// WGSL has neither of these stages, and a player has no GLSL compiler. Each file is its source's
-/// output from `kiln compile`.
-macro_rules! spirv {
-    ($file:literal) => {
-        ProgramSource::spirv($file, include_bytes!(concat!("shaders/", $file, ".spv")).as_slice())
-    };
-}
-
 /// Draws one vertex through `stages`, which make of it a green square over the left pixel of two.
 fn expand_a_vertex(gpu: &Gpu, stages: ProgramSource, topology: Topology) -> anyhow::Result<()> {
     let program = gpu.program(spirv!("origin.vert").and(stages).and(spirv!("green.frag")))?;
@@ -180,15 +203,8 @@ fn anisotropy(gpu: &Gpu) -> anyhow::Result<()> {
 
 /// A block whose colours are red and blue, and whose first row alternates between them.
 fn bc1(gpu: &Gpu) -> anyhow::Result<()> {
-    let texture = gpu.texture(TextureDesc::d2(Format::Bc1Unorm, 4, 4))?;
-    texture.write(&[0x00_u8, 0xF8, 0x1F, 0x00, 0b01_00_01_00, 0, 0, 0])?;
-    let declaration = "@group(0) @binding(0) var image: texture_2d<f32>;";
-    let program = painter(gpu, declaration, "textureLoad(image, vec2u(at.xy), 0)")?;
-    expect_row(gpu, &[RED, BLUE, RED, BLUE], |pass| {
-        pass.bind(&gpu.pipeline(GraphicsPipelineDesc::new(&program))?)?;
-        pass.image(0, &texture)?;
-        pass.draw(0..3, 0..1)
-    })
+    let block = [0x00, 0xF8, 0x1F, 0x00, 0b01_00_01_00, 0, 0, 0];
+    resources::expect_block(gpu, Format::Bc1Unorm, &block, &[RED, BLUE, RED, BLUE])
 }
 
 fn indirect_draws(gpu: &Gpu) -> anyhow::Result<()> {

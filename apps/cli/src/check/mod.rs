@@ -3,6 +3,10 @@
 mod basics;
 mod canvas;
 mod capabilities;
+mod draws;
+mod queues;
 mod report;
+mod resources;
+mod state;
 
 pub(crate) use self::report::run;

@@ -21,9 +21,20 @@ fn every_capability_that_the_device_has_is_tested_and_works(t: &Test) -> TestRes
     let (run, device) = (kiln(t, "check")?.success()?, t.device()?);
     assert!(run.stdout.contains(device.capabilities().driver()), "{}", run.stdout);
     let verdicts = verdicts(&run);
-    for &capability in Capability::ALL.iter().filter(|&&it| it < Capability::Present) {
+    let need_a_window = [Capability::Present, Capability::HdrColorSpaces];
+    for &capability in Capability::ALL.iter().filter(|it| !need_a_window.contains(it)) {
         let is_ok = verdicts.contains(&(capability.name(), "ok"));
         assert_eq!(is_ok, device.capabilities().has(capability), "{capability}\n{}", run.stdout);
+    }
+    Ok(())
+}
+
+#[gpu_test]
+fn the_queues_are_tested_where_there_are_several(t: &Test) -> TestResult {
+    let pose = Pose { compute_queues: Some(1), ..Pose::default() };
+    let run = kiln_with(t, "check", &Settings { pose, ..Settings::default() })?.success()?;
+    for line in [("async-compute", "ok"), ("transfer-queue", "ok")] {
+        assert!(verdicts(&run).contains(&line), "{}", run.stdout);
     }
     Ok(())
 }
