@@ -39,7 +39,6 @@ struct Shared {
 pub(super) type Owner = Box<dyn Any + Send + Sync>;
 
 /// Function tables. Call one only where the device has its capability.
-#[allow(dead_code, reason = "not every table has its commands yet")]
 pub(crate) struct Extensions {
     pub(crate) conditional_rendering: ext::conditional_rendering::DeviceFn,
     pub(crate) local_read: khr::dynamic_rendering_local_read::DeviceFn,
@@ -56,7 +55,11 @@ impl Device {
     /// Opens the best device that fits `options`.
     pub fn new(options: &DeviceOptions) -> Result<Self> {
         let _span = tracing::debug_span!("open device").entered();
-        let instance = Instance::new(options)?;
+        let instance = Instance::new(
+            options.validation,
+            options.on_message.clone(),
+            &options.instance_extensions,
+        )?;
         let (physical, capabilities) = select(&instance, options)?;
         let mut features = capabilities.features.clone();
 

@@ -5,7 +5,6 @@ use std::ffi::CStr;
 use ash::{ext, khr, vk};
 
 use super::debug::{MessageHandler, messenger_info};
-use super::options::DeviceOptions;
 use crate::capability::Capability;
 use crate::error::{Error, Result, VkResultExt};
 
@@ -37,11 +36,15 @@ pub(crate) struct Instance {
 }
 
 impl Instance {
-    pub(crate) fn new(options: &DeviceOptions) -> Result<Self> {
-        let (entry, validation) = (load()?, options.validation);
-        let extensions = choose_extensions(&entry, &options.instance_extensions)?;
+    pub(crate) fn new(
+        validation: bool,
+        handler: Option<MessageHandler>,
+        required: &[&'static CStr],
+    ) -> Result<Self> {
+        let entry = load()?;
+        let extensions = choose_extensions(&entry, required)?;
         let raw = create(&entry, &extensions, validation)?;
-        let handler = Box::new(options.on_message.clone());
+        let handler = Box::new(handler);
         let mut instance =
             Self { entry, raw, extensions, messenger: None, handler, is_owned: true };
 

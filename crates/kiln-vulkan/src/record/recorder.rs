@@ -91,6 +91,8 @@ impl Recorder {
     }
 
     /// Sends the commands to the GPU, after every upload so far, and presents what was acquired.
+    ///
+    /// On a transfer queue, the upload of a new resource that nothing has used may finish later.
     pub fn submit(self) -> Result<Ticket> {
         let (user, ticket) = (Arc::clone(&self.user), self.ticket());
         Self::submit_all(&user, [self]).map(|()| ticket)

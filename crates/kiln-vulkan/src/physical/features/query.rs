@@ -114,9 +114,9 @@ impl DeviceFeatures {
     /// Plans the queues of a device that Kiln is to create.
     pub(in crate::physical) fn plan_queues(&mut self) {
         let is_wanted = |capability| !self.options.disabled.contains(&capability);
-        let [compute, _transfer] =
+        let [compute, transfer] =
             [Capability::AsyncCompute, Capability::TransferQueue].map(is_wanted);
-        self.queues = QueueLayout::plan(&self.properties, compute, false);
+        self.queues = QueueLayout::plan(&self.properties, compute, transfer);
     }
 
     /// Nothing is enabled yet, and the player and the driver's faults have disabled their share.
