@@ -44,7 +44,6 @@ pub(crate) struct Extensions {
     pub(crate) local_read: khr::dynamic_rendering_local_read::DeviceFn,
     pub(crate) mesh_shader: ext::mesh_shader::Device,
     pub(crate) acceleration_structure: khr::acceleration_structure::Device,
-    pub(crate) dynamic_state2: ext::extended_dynamic_state2::Device,
     pub(crate) dynamic_state3: ext::extended_dynamic_state3::Device,
     pub(crate) push_descriptor: khr::push_descriptor::Device,
     pub(crate) executable_properties: Option<khr::pipeline_executable_properties::Device>,
@@ -119,7 +118,6 @@ impl Device {
                 .clone(),
             mesh_shader: ext::mesh_shader::Device::new(&instance, &raw),
             acceleration_structure: khr::acceleration_structure::Device::new(&instance, &raw),
-            dynamic_state2: ext::extended_dynamic_state2::Device::new(&instance, &raw),
             executable_properties: (has_statistics == vk::TRUE)
                 .then(|| khr::pipeline_executable_properties::Device::new(&instance, &raw)),
             dynamic_state3: ext::extended_dynamic_state3::Device::new(&instance, &raw),

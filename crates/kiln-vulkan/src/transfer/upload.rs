@@ -126,7 +126,10 @@ impl Transfers {
             if let Some(encoder) = open.as_mut().and_then(|open| open.encoder.as_mut()) {
                 let submission = record(encoder, &stream.staged)?;
                 drop(open);
-                return self.bound_staging(stream).map(|()| submission);
+                if bytes.is_some() {
+                    self.bound_staging(stream)?;
+                }
+                return Ok(submission);
             }
             stream.note_use(resource);
         }
