@@ -8,6 +8,7 @@ use crate::capability::Capability;
 use crate::desc::{Compression, Format, Samples, TextureDimension};
 use crate::device::{Device, stored_format};
 use crate::error::{ResourceError, Result, VkResultExt};
+use crate::physical::Workaround;
 use crate::raw::ToVk;
 
 /// Checks `desc` against the device, and translates it.
@@ -98,7 +99,11 @@ fn choose_format(
     let channels = |format: Format| (format.channels(), format == Format::Rgb10A2Unorm);
     for view in views() {
         stored(view, TextureUsage::empty())?;
-        if only_twins && channels(view) != channels(own) {
+        if view.is_compressed()
+            && device.capabilities().applies(Workaround::RefuseCompressedViewFormats)
+        {
+            return Err(unsupported(desc, view, "a view of another compressed format"));
+        } else if only_twins && channels(view) != channels(own) {
             return Err(unsupported(desc, view, "a view of a format with other channels"));
         }
     }

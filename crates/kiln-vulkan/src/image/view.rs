@@ -88,11 +88,12 @@ impl View {
     /// What a view of its image really has for `format`, if the image allows that one.
     pub(crate) fn stored_as(&self, format: Format) -> Option<Format> {
         let image = &self.image;
-        if format == image.desc.format || format == image.format {
-            return Some(image.format);
+        let stored = |format| if image.is_widened() { widened(format) } else { format };
+        let is_named = image.desc.view_formats.iter().any(|&it| stored(it) == stored(format));
+        match format == image.desc.format || format == image.format {
+            true => Some(image.format),
+            false => is_named.then(|| stored(format)),
         }
-        let stored = if image.is_widened() { widened(format) } else { format };
-        image.desc.view_formats.contains(&format).then_some(stored)
     }
 
     /// `access`, as it is made through this view.

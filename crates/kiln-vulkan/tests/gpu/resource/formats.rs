@@ -128,6 +128,22 @@ fn compressed_blocks_may_hang_over_the_edge(t: &Test) -> TestResult {
     Ok(())
 }
 
+#[gpu_test(needs(BcTextures))]
+fn a_compressed_texture_is_viewed_as_srgb_or_refused(t: &Test) -> TestResult {
+    let gpu = strict_gpu(t)?;
+    let desc = TextureDesc::d2(Format::Bc7Unorm, 4, 4).view_format(Format::Bc7Srgb);
+    let texture = match gpu.texture(desc) {
+        Err(Error::Resource(ResourceError::UnsupportedFormat { .. })) => {
+            return t.skip("the driver ignores such a view's format");
+        }
+        texture => texture?,
+    };
+    texture.write(&bc7([189, 1, 255, 77]))?;
+    let seen = decoded(&gpu, &texture.as_format(Format::Bc7Srgb)?, &[[0, 0]])?;
+    assert_near(&seen[0], &[130, 0, 255, 77], 1);
+    Ok(())
+}
+
 #[gpu_test(needs(Etc2Textures))]
 fn etc2_blocks_decode(t: &Test) -> TestResult {
     let gpu = strict_gpu(t)?;

@@ -6,6 +6,7 @@ mod churn;
 mod copies;
 mod devices;
 mod drivers;
+mod foreign;
 mod formats;
 mod growth;
 mod heaps;

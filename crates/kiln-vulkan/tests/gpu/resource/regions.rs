@@ -112,6 +112,24 @@ fn a_texel_becomes_a_compressed_block_and_back(t: &Test) -> TestResult {
     Ok(())
 }
 
+#[gpu_test(needs(BcTextures))]
+fn a_block_that_hangs_over_the_edge_is_still_one_texel(t: &Test) -> TestResult {
+    let gpu = strict_gpu(t)?;
+    let texels = counting(&gpu, TextureDesc::d2(Format::Rg32Uint, 2, 1), 0)?;
+    let desc = TextureDesc::d2(Format::Bc1Unorm, 4, 4).mips(3).usage(TextureUsage::COPY_TARGET);
+    let smallest = gpu.texture(desc)?.mip(2)?;
+    let mut recorder = gpu.recorder()?;
+    recorder.copy_texture_region(&texels, Region::d2([1, 0], [1, 1]), &smallest, [0; 3])?;
+    recorder.copy_texture_region(&smallest, smallest.whole_region(), &texels, [0; 3])?;
+    recorder.submit()?;
+    let block: Vec<u8> = (8..16).collect();
+    assert_eq!(
+        (smallest.read()?.wait()?, texels.read()?.wait()?),
+        (block.clone(), block.repeat(2))
+    );
+    Ok(())
+}
+
 #[gpu_test]
 fn a_region_that_does_not_fit_changes_nothing(t: &Test) -> TestResult {
     let gpu = strict_gpu(t)?;

@@ -15,6 +15,7 @@ fn srgb_and_unorm_views_share_bytes_and_differ_in_meaning(t: &Test) -> TestResul
         let texture = gpu.texture(desc)?;
         let mut views = [texture.as_format(own)?, texture.as_format(other)?];
         assert!(views[0] == texture && views[1] != texture && views[1].as_format(own)? == texture);
+        assert!(texture.as_format(views[1].format())? == views[1]);
         views.sort_by_key(|view| view.format().is_srgb());
         let mut recorder = gpu.recorder()?;
         for (x, view) in (0..).zip(&views) {
