@@ -38,8 +38,13 @@ impl Texture {
             Image::new(&context.device, &desc.clone().implicit_usage(ImplicitUsage::all()), false)?;
         let memory = context.memory.allocate(image.request())?;
         // SAFETY: the memory was allocated for this new image.
-        let texture = Self::whole(context, unsafe { image.bind(Backing::Own(Some(memory))) }?)?;
-        texture.upload(Encoder::initialize_image)?;
+        let mut texture = Self::whole(context, unsafe { image.bind(Backing::Own(Some(memory))) }?)?;
+        // Only a queue that draws can clear or fill depth.
+        if !texture.view().is_tracked && !texture.format().has_depth() {
+            let texels: u64 = texture.extent().map(u64::from).iter().product();
+            texture.0.stream(texels * u64::from(desc.layers) * 4);
+        }
+        texture.0.upload(None, |encoder, view, _| encoder.initialize_image(view))?;
         Ok(texture)
     }
 
@@ -166,9 +171,7 @@ impl Texture {
         let (view, transfers) = (self.resident("written")?, &self.0.context.transfers);
         let footprint = Footprint::new(view, region)?;
         let pixels = footprint.stored(view, bytemuck::cast_slice(pixels))?;
-        let submission = transfers.upload_from(&pixels, |encoder, staged| {
-            // SAFETY: the list's pin is held, and outlives its encoder.
-            let view = unsafe { self.0.pinned(self.0.context.gpu) }?;
+        let submission = self.0.upload(Some(&pixels), |encoder, view, staged| {
             encoder.copy_to_image(None, staged, view, &footprint)
         })?;
         transfers.reclaim(footprint.size);
@@ -238,17 +241,17 @@ impl Texture {
 
     /// The Vulkan image. Between command lists, one that Kiln made rests in its read-only layout.
     pub fn raw_image(&self) -> vk::Image {
-        self.view().image.raw
+        self.0.used().image.raw
     }
 
     /// The Vulkan view that shaders read.
     pub fn raw_view(&self) -> vk::ImageView {
-        self.view().raw
+        self.0.used().raw
     }
 
     /// The Vulkan view to attach, which has stencil too.
     pub fn raw_attachment_view(&self) -> vk::ImageView {
-        self.view().attachment
+        self.0.used().attachment
     }
 
     /// The layout that the image is in for `access`.

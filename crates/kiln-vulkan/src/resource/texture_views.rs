@@ -93,6 +93,8 @@ impl Texture {
     fn with_view(&self, desc: ViewDesc) -> Result<Self> {
         let view = View::new(Arc::clone(&self.view().image), desc)?;
         self.0.context.transfers.reclaim(0);
-        Ok(Self::around(&self.0.context, view))
+        let mut texture = Self::around(&self.0.context, view);
+        texture.0.follow(&self.0);
+        Ok(texture)
     }
 }
