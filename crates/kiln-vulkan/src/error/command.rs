@@ -147,8 +147,8 @@ pub enum CommandError {
     },
     /// A pipeline reads an input attachment that the target does not offer.
     #[error(
-        "`{program}` reads input attachment {index}, and the target has none there; they are its \
-         colours, then depth, then stencil, each marked with `input_attachment`"
+        "`{program}` reads input attachment {index}, and the target has too few; mark each with \
+         `input_attachment`"
     )]
     NoInputAttachment {
         /// The pipeline's program.

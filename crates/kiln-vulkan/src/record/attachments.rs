@@ -88,16 +88,19 @@ impl Attachments {
         let Area { size, layers, samples } = check_target(gpu, defaults, target)?;
         // SAFETY: by the caller's promise; the check saw that each texture is of this GPU.
         let pin = |texture: &Texture| unsafe { Pinned::new(&*texture.0.state) };
-        let colors = target.colors.iter().map(|color| Color {
+        let is_input =
+            |index: usize| index < u16::BITS as usize && target.inputs() >> index & 1 != 0;
+        let is_depth_input = is_input(target.colors.len());
+        let colors = (0..).zip(&target.colors).map(|(index, color)| Color {
             view: pin(color.texture),
             resolve: color.resolve.map(pin),
             load: color.load,
             store: color.store,
-            is_input: color.is_input,
+            is_input: is_input(index),
         });
         let stencil_input = match target.depth {
             // Dropping the handle retires the view, which the pin then keeps.
-            Some(depth) if depth.is_input && depth.texture.format().has_stencil() => {
+            Some(depth) if is_depth_input && depth.texture.format().has_stencil() => {
                 Some(pin(&depth.texture.stencil()?))
             }
             _ => None,
@@ -108,7 +111,7 @@ impl Attachments {
             let resolve = target.depth_resolve.map(|(texture, mode)| {
                 (pin(texture), [mode, target.stencil_resolve.unwrap_or_default()])
             });
-            let (view, store, is_input) = (pin(depth.texture), depth.store, depth.is_input);
+            let (view, store, is_input) = (pin(depth.texture), depth.store, is_depth_input);
             Depth { view, depth: depth.load, stencil, resolve, store, is_input, stencil_input }
         });
         Ok(Self {
@@ -118,7 +121,7 @@ impl Attachments {
             layers,
             samples,
             view_mask: target.view_mask,
-            has_inputs: target.has_inputs,
+            has_inputs: target.inputs() != 0,
             stores_all: false,
             flags: vk::RenderingFlags::empty(),
         })
@@ -147,18 +150,17 @@ impl Attachments {
             || self.depth.as_ref().is_some_and(|depth| depth.resolve.is_some())
     }
 
-    /// The number of colours, and the input attachment indices of depth and stencil after them.
-    pub(super) fn aspect_indices(&self) -> (u32, [Option<u32>; 2]) {
-        let (colors, format) =
-            (self.colors.len() as u32, self.depth.as_ref().map(|it| it.view.format));
-        (colors, [format.map(|_| colors), format.filter(|it| it.has_stencil()).map(|_| colors + 1)])
+    pub(super) fn color_count(&self) -> usize {
+        self.colors.len()
     }
 
-    /// What shaders read at this input attachment index.
-    pub(super) fn input(&self, index: u32) -> Option<Pinned<View>> {
+    /// For each colour, then depth, then stencil: what shaders read, if it is an input attachment.
+    pub(super) fn inputs(&self) -> impl Iterator<Item = Option<Pinned<View>>> {
         let colors = self.colors.iter().map(|color| color.is_input.then_some(color.view));
-        let aspects = |depth: &Depth| [depth.is_input.then_some(depth.view), depth.stencil_input];
-        colors.chain(self.depth.iter().flat_map(aspects)).nth(index as usize).flatten()
+        colors.chain(self.depth.iter().flat_map(|depth| {
+            let aspects = [depth.is_input.then_some(depth.view), depth.stencil_input];
+            aspects.into_iter().take(1 + usize::from(depth.view.format.has_stencil()))
+        }))
     }
 
     /// How many views multiview draws at once.

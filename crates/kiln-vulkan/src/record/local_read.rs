@@ -6,6 +6,7 @@
 //! read. A G-buffer's many lights therefore share one.
 
 use ash::vk::{self, AccessFlags2 as Mask, PipelineStageFlags2 as Stages};
+use smallvec::SmallVec;
 
 use super::attachments::Attachments;
 use crate::access::Access;
@@ -14,7 +15,7 @@ use crate::error::{CommandError, Result};
 use crate::pipeline::DrawNeeds;
 use crate::transfer::Encoder;
 
-/// A bit for each input attachment index.
+/// A bit for each colour attachment, then depth, then stencil.
 #[derive(Clone, Copy, Default)]
 struct Activity {
     reads: u32,
@@ -36,17 +37,19 @@ impl LocalRead {
         attachments: &Attachments,
         bindings: &mut Bindings,
     ) -> Result<()> {
-        let (colors, _) = attachments.aspect_indices();
+        let colors = attachments.color_count();
         let aspects = u32::from(needs.writes_depth) | u32::from(needs.writes_stencil) << 1;
         self.pipeline =
             Activity { reads: 0, writes: u32::from(needs.writes_colors) | aspects << colors };
         for &(slot, index) in &needs.input_attachments {
-            let Some(view) = attachments.input(index) else {
+            let mut inputs =
+                (0..).zip(attachments.inputs()).filter_map(|(bit, it)| Some((bit, it?)));
+            let Some((bit, view)): Option<(u32, _)> = inputs.nth(index as usize) else {
                 let program = needs.program.name().into();
                 return Err(CommandError::NoInputAttachment { program, index }.into());
             };
             bindings.attach_input(slot, view)?;
-            self.pipeline.reads |= 1 << index;
+            self.pipeline.reads |= 1 << bit;
         }
         Ok(())
     }
@@ -90,14 +93,17 @@ impl LocalRead {
 /// # Safety
 /// As for [`LocalRead::before_draw`], here and below.
 unsafe fn set_indices(encoder: &Encoder, attachments: &Attachments) {
-    let (colors, [depth, stencil]) = attachments.aspect_indices();
-    let indices = [0, 1, 2, 3, 4, 5, 6, 7];
-    let mut info = vk::RenderingInputAttachmentIndexInfoKHR::default()
-        .color_attachment_input_indices(&indices[..colors as usize]);
-    if let Some(depth) = &depth {
+    let mut numbers = 0..;
+    let number =
+        |input: Option<_>| input.and_then(|_| numbers.next()).unwrap_or(vk::ATTACHMENT_UNUSED);
+    let indices: SmallVec<[u32; 10]> = attachments.inputs().map(number).collect();
+    let (colors, aspects) = indices.split_at(attachments.color_count());
+    let mut info =
+        vk::RenderingInputAttachmentIndexInfoKHR::default().color_attachment_input_indices(colors);
+    if let Some(depth) = aspects.first() {
         info = info.depth_input_attachment_index(depth);
     }
-    if let Some(stencil) = &stencil {
+    if let Some(stencil) = aspects.get(1) {
         info = info.stencil_input_attachment_index(stencil);
     }
     let calls = &encoder.device.extensions().local_read;

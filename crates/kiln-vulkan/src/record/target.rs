@@ -74,7 +74,9 @@ pub struct RenderTarget<'a> {
     pub(super) stencil_resolve: Option<ResolveMode>,
     /// What a target with no attachments has in their place.
     pub(super) area: Option<Area>,
-    pub(super) has_inputs: bool,
+    /// A bit for each colour attachment that is an input attachment too.
+    color_inputs: u16,
+    is_depth_input: bool,
     is_depth_last: bool,
 }
 
@@ -92,7 +94,6 @@ pub(super) struct Color<'a> {
     pub(super) resolve: Option<&'a Texture>,
     pub(super) load: Load<ClearColor>,
     pub(super) store: Store,
-    pub(super) is_input: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -101,7 +102,6 @@ pub(super) struct Depth<'a> {
     /// `None` when it is only read.
     pub(super) load: Option<Load<f32>>,
     pub(super) store: Store,
-    pub(super) is_input: bool,
 }
 
 impl<'a> RenderTarget<'a> {
@@ -150,7 +150,7 @@ impl<'a> RenderTarget<'a> {
     #[doc(hidden)]
     #[inline]
     pub fn add_color(&mut self, texture: &'a Texture, load: Load<ClearColor>, store: Store) {
-        self.colors.push(Color { texture, resolve: None, load, store, is_input: false });
+        self.colors.push(Color { texture, resolve: None, load, store });
         self.is_depth_last = false;
     }
 
@@ -164,14 +164,14 @@ impl<'a> RenderTarget<'a> {
     /// Sets the depth attachment. Its stencil, if it has any, is loaded alike and cleared to 0.
     #[inline]
     pub fn depth(self, texture: &'a Texture, load: Load<f32>) -> Self {
-        let depth = Some(Depth { texture, load: Some(load), store: Store::Keep, is_input: false });
+        let depth = Some(Depth { texture, load: Some(load), store: Store::Keep });
         Self { depth, is_depth_last: true, ..self }
     }
 
     /// Sets a depth attachment that is only tested, so that the pass may sample it too.
     #[inline]
     pub fn depth_read_only(self, texture: &'a Texture) -> Self {
-        let depth = Some(Depth { texture, load: None, store: Store::Keep, is_input: false });
+        let depth = Some(Depth { texture, load: None, store: Store::Keep });
         Self { depth, is_depth_last: true, ..self }
     }
 
@@ -208,18 +208,25 @@ impl<'a> RenderTarget<'a> {
 
     /// Lets fragment shaders read the attachment that was added last, at their own pixel.
     ///
-    /// A shader's `input_attachment_index` counts the colour attachments, then depth, then stencil.
+    /// A shader's `input_attachment_index` counts those so marked: colours, then depth, then stencil.
     /// Kiln binds them, and makes each draw see the draws before it without ending rendering. It
     /// needs [`Capability::LocalRead`](crate::Capability::LocalRead), and a texture with
     /// [`TextureUsage::INPUT_ATTACHMENT`](crate::TextureUsage::INPUT_ATTACHMENT).
     #[inline]
     pub fn input_attachment(mut self) -> Self {
-        match (&mut self.depth, self.colors.last_mut()) {
-            (Some(depth), _) if self.is_depth_last => depth.is_input = true,
-            (_, Some(color)) => color.is_input = true,
-            _ => return self,
+        match self.colors.len() {
+            _ if self.is_depth_last => self.is_depth_input = true,
+            count @ 1..=MAX_COLOR_ATTACHMENTS => self.color_inputs |= 1 << (count - 1),
+            _ => {}
         }
-        Self { has_inputs: true, ..self }
+        self
+    }
+
+    /// As [`TargetDesc::inputs`]: a bit for each colour attachment, and the next for depth.
+    #[inline]
+    pub(super) fn inputs(&self) -> u16 {
+        let colors = self.colors.len().min(MAX_COLOR_ATTACHMENTS);
+        self.color_inputs | u16::from(self.is_depth_input) << colors
     }
 
     /// Draws to each layer in `view_mask` at once.
@@ -241,7 +248,7 @@ impl<'a> RenderTarget<'a> {
 
     /// The half of a pipeline's key that this target supplies.
     pub fn desc(&self) -> TargetDesc {
-        let mut desc = TargetDesc::new().view_mask(self.view_mask).local_read(self.has_inputs);
+        let mut desc = TargetDesc::new().view_mask(self.view_mask).inputs(self.inputs());
         desc.colors.extend(self.colors.iter().map(|color| color.texture.format()));
         desc.depth = self.depth.map(|depth| depth.texture.format());
         desc.samples = self.sample_count();
@@ -254,7 +261,7 @@ impl<'a> RenderTarget<'a> {
         self.colors.iter().map(|color| color.texture.format()).eq(desc.colors.iter().copied())
             && self.depth.map(|depth| depth.texture.format()) == desc.depth
             && (self.sample_count(), self.view_mask) == (desc.samples, desc.view_mask)
-            && self.has_inputs == desc.local_read
+            && self.inputs() == desc.inputs
     }
 
     #[inline]

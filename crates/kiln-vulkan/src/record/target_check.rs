@@ -51,7 +51,7 @@ fn check_textures(
     } else if target.depth_resolve.is_some() || target.stencil_resolve.is_some() {
         check_depth_resolve(defaults, target, first)?;
     }
-    if target.has_inputs {
+    if target.inputs() != 0 {
         check_inputs(defaults, target)?;
     }
     let info = |slot, texture: &Texture| {
@@ -112,9 +112,9 @@ fn check_area(defaults: &BindDefaults, target: &RenderTarget<'_>) -> Result<Area
 #[cold]
 fn check_inputs(defaults: &BindDefaults, target: &RenderTarget<'_>) -> Result<()> {
     defaults.device.capabilities().require(&[Capability::LocalRead])?;
-    let colors = target.colors.iter().filter(|it| it.is_input).map(|it| it.texture);
-    let mut inputs = colors.chain(target.depth.filter(|it| it.is_input).map(|it| it.texture));
-    inputs.try_for_each(|texture| {
+    let all = (0..u16::BITS).zip(target.slots());
+    let mut inputs = all.filter(|(bit, _)| target.inputs() >> bit & 1 != 0);
+    inputs.try_for_each(|(_, (_, texture))| {
         if texture.dimension() == TextureDimension::D3 {
             Err(refuse(texture, "a volume's slices cannot be input attachments"))
         } else if !texture.usage().contains(TextureUsage::INPUT_ATTACHMENT) {

@@ -40,9 +40,9 @@ fn lights_read_colour_depth_and_stencil_after_one_barrier(t: &Test) -> TestResul
         layout(location = 1) out vec4 albedo;
         void main() { albedo = vec4(0.2); gl_FragDepth = 0.6; }";
     const LIGHT: &str = "
-        layout(input_attachment_index = 1, binding = 0) uniform subpassInput albedo;
-        layout(input_attachment_index = 2, binding = 1) uniform subpassInput depth;
-        layout(input_attachment_index = 3, binding = 2) uniform usubpassInput stencil;
+        layout(input_attachment_index = 0, binding = 0) uniform subpassInput albedo;
+        layout(input_attachment_index = 1, binding = 1) uniform subpassInput depth;
+        layout(input_attachment_index = 2, binding = 2) uniform usubpassInput stencil;
         layout(location = 0) out vec4 color;
         void main() {
             color = vec4(subpassLoad(albedo).r, subpassLoad(depth).r, subpassLoad(stencil).r / 255.0, 1);
@@ -75,18 +75,42 @@ fn lights_read_colour_depth_and_stencil_after_one_barrier(t: &Test) -> TestResul
 }
 
 #[gpu_test(needs(LocalRead))]
-fn an_input_that_the_target_does_not_offer_is_named(t: &Test) -> TestResult {
+fn only_the_marked_attachments_are_numbered(t: &Test) -> TestResult {
     let gpu = t.gpu()?;
     let brighten = gpu.pipeline(fullscreen(&gpu, BRIGHTEN)?)?;
+    let (lit, color) = (canvas(&gpu, 3, 1)?, input(&gpu, Format::Rgba8Unorm)?);
+    let (unread, depth) = (input(&gpu, Format::D32S8)?, input(&gpu, Format::D32)?);
+    let mut recorder = gpu.recorder()?;
+    let kept = || RenderTarget::new().color(&lit, Load::Keep);
+    // Depth comes last, in whatever order the target was built.
+    let targets = [
+        kept()
+            .depth(&unread, Load::Clear(1.0))
+            .color(&color, Load::Clear([0.2; 4]))
+            .input_attachment(),
+        kept().depth(&depth, Load::Clear(0.4)).input_attachment().color(&color, Load::Keep),
+    ];
+    for (x, target) in (0..).zip(&targets) {
+        let mut pass = recorder.render(target)?;
+        pass.bind(&brighten)?;
+        dab(&mut pass, x)?;
+    }
+    recorder.submit()?;
+    assert_eq!(picture(&lit)?.pixels().map(|[red, ..]| red).collect::<Vec<_>>(), [103, 205, 0]);
+    Ok(())
+}
+
+#[gpu_test(needs(LocalRead))]
+fn an_input_that_the_target_does_not_offer_is_named(t: &Test) -> TestResult {
+    let gpu = t.gpu()?;
+    let second = gpu.pipeline(fullscreen(&gpu, &BRIGHTEN.replace("index = 0", "index = 1"))?)?;
     let (plain, color) = (canvas(&gpu, 3, 1)?, input(&gpu, Format::Rgba8Unorm)?);
     let mut recorder = gpu.recorder()?;
     let unusable = cleared(&plain).input_attachment();
     assert_error!(recorder.render(&unusable), Error::Command(_), "canvas", "INPUT_ATTACHMENT");
     let mut pass =
         recorder.render(&cleared(&plain).color(&color, Load::Keep).input_attachment())?;
-    pass.bind(&brighten)?;
-    let refused = pass.draw(0..3, 0..1);
-    assert_error!(refused, Error::Command(CommandError::NoInputAttachment { index: 0, .. }));
+    assert_error!(pass.bind(&second).and_then(|()| pass.draw(0..3, 0..1)), _, "input attachment");
     recorder.submit()?;
     assert_row(&plain, &[BLACK; 3]);
 
