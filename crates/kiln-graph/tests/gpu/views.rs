@@ -132,7 +132,7 @@ fn a_pass_reads_what_the_last_drew_without_leaving_their_scope(t: &Test) -> Test
         "albedo = vec4(0, 0, 1, 1);",
     )?;
     let declarations =
-        "layout(input_attachment_index = 1, binding = 0) uniform subpassInput albedo;
+        "layout(input_attachment_index = 0, binding = 0) uniform subpassInput albedo;
         layout(location = 0) out vec4 lit;";
     let light = &glsl_painter(&studio.gpu, declarations, "lit = subpassLoad(albedo).bgra;")?;
     let (mut graph, canvas) = (studio.graph(), studio.canvas(rgba(1, 1))?);
