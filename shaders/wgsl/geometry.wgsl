@@ -1,5 +1,9 @@
 // Vertex pulling: meshes and instances are storage buffers, so no pipeline has a vertex layout.
-// Mirrors `VertexData` and `InstanceData` in pass/layout.rs.
+// Mirrors `VertexData` in pass/layout.rs.
+//
+// GPU_DRIVEN: a draw's instances are places in the list that culling wrote.
+
+#import "instance.wgsl"
 
 struct Vertex {
     position: vec3f,
@@ -11,13 +15,16 @@ struct Vertex {
     uv: vec4f,
 }
 
-struct Instance {
-    axes: mat3x3f,
-    origin: vec3f,
-}
-
 @group(0) @binding(0) var<storage> vertices: array<Vertex>;
-@group(1) @binding(1) var<storage> instances: array<Instance>;
+
+// An object's place in `instances`, and with GPU_DRIVEN its material.
+#ifdef GPU_DRIVEN
+@group(0) @binding(7) var<storage> visible: array<vec2u>;
+
+fn object_at(place: u32) -> vec2u { return visible[place]; }
+#else
+fn object_at(place: u32) -> vec2u { return vec2u(place, 0u); }
+#endif
 
 struct WorldVertex {
     position: vec3f,
@@ -35,7 +42,7 @@ fn normalize_or_zero(v: vec3f) -> vec3f {
 
 fn pull_vertex(vertex_index: u32, instance_index: u32) -> WorldVertex {
     let vertex = vertices[vertex_index];
-    let instance = instances[instance_index];
+    let instance = pose_of(instance_index);
     let axes = instance.axes;
     // The inverse transpose times the determinant, which exists even when an axis is flattened.
     let cofactors = mat3x3f(cross(axes[1], axes[2]), cross(axes[2], axes[0]), cross(axes[0], axes[1]));

@@ -1,5 +1,9 @@
 // Lights the G-buffer. With MULTISAMPLED, a pixel whose samples differ has each of them lit.
 
+#ifdef RAY_SHADOWS
+enable wgpu_ray_query;
+#endif
+
 #import "fullscreen.wgsl"
 #import "shading.wgsl"
 

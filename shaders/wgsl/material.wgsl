@@ -2,6 +2,7 @@
 //
 // BASE_COLOR_MAP, METALLIC_ROUGHNESS_MAP, NORMAL_MAP, OCCLUSION_MAP, EMISSIVE_MAP: the maps it has.
 // BINDLESS: they are in the texture table, and not bound for each draw.
+// GPU_DRIVEN: a draw covers many materials, and each fragment loads its own.
 
 #import "surface.wgsl"
 
@@ -27,9 +28,14 @@ struct Material {
     maps: array<Map, 5>,
 }
 
+#ifdef GPU_DRIVEN
+@group(3) @binding(1) var<storage> materials: array<Material>;
+var<private> material: Material;
+#else
 // Not in a storage buffer, which lavapipe 22 reads as zeros in helper invocations: coordinates
 // would jump at each triangle's edge, and the smallest mip would show there.
 @group(0) @binding(6) var<uniform> material: Material;
+#endif
 
 fn map_uv(map: Map, uv: vec4f) -> vec2f {
     return uv * map.transform + map.offset;

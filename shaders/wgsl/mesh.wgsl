@@ -1,6 +1,14 @@
 // Draws the scene's meshes into the G-buffer, or, with BLEND, lit and over what is there.
 //
 // MASK: there are holes below the alpha cutoff. UNLIT: light has no effect. See also material.wgsl.
+// MESHLETS: a mesh shader takes the vertex shader's place.
+
+#ifdef MESHLETS
+enable wgpu_mesh_shader, draw_index;
+#endif
+#ifdef RAY_SHADOWS
+enable wgpu_ray_query;
+#endif
 
 #import "color.wgsl"
 #import "frame.wgsl"
@@ -14,14 +22,29 @@ struct Fragment {
     @location(1) tangent: vec4f,
     @location(2) uv: vec4f,
     @location(3) color: vec4f,
+#ifdef GPU_DRIVEN
+    @location(4) @interpolate(flat) material: u32,
+#endif
 }
 
-@vertex
-fn vs(@builtin(vertex_index) index: u32, @builtin(instance_index) instance: u32) -> Fragment {
-    let vertex = pull_vertex(index, instance);
+fn project(index: u32, object: vec2u) -> Fragment {
+    let vertex = pull_vertex(index, object.x);
     let clip = frame.view_projection * vec4f(vertex.position, 1.0);
+#ifdef GPU_DRIVEN
+    return Fragment(clip, vertex.normal, vertex.tangent, vertex.uv, vertex.color, object.y);
+#else
     return Fragment(clip, vertex.normal, vertex.tangent, vertex.uv, vertex.color);
+#endif
 }
+
+#ifdef MESHLETS
+#import "culling/meshlets.wgsl"
+#else
+@vertex
+fn vs(@builtin(vertex_index) index: u32, @builtin(instance_index) place: u32) -> Fragment {
+    return project(index, object_at(place));
+}
+#endif
 
 fn surface_at(in: Fragment, albedo: vec3f, front: bool) -> Surface {
     let bumped = bumped_normal(in.uv, in.normal, in.tangent);
@@ -61,6 +84,9 @@ struct GBuffer {
 
 @fragment
 fn fs(in: Fragment, @builtin(front_facing) front: bool) -> GBuffer {
+#ifdef GPU_DRIVEN
+    material = materials[in.material];
+#endif
     let color = base_color(in.uv, in.color);
     let surface = surface_at(in, color.rgb, front);
 #ifdef MASK

@@ -3,7 +3,11 @@
 
 #import "color.wgsl"
 #import "frame.wgsl"
+#ifdef RAY_SHADOWS
+#import "shadow_trace.wgsl"
+#else
 #import "shadow_sample.wgsl"
+#endif
 #import "surface.wgsl"
 
 const PI = 3.14159265;

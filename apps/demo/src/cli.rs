@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::num::NonZero;
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -7,8 +8,12 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, ValueEnum};
 use kiln_graph::prelude::*;
 
-use crate::settings::{Settings, View};
+use crate::settings::{GeometryPath, Settings, ShadowMethod, View};
 use crate::shaders;
+
+/// Their poses fit the smallest storage buffer that a device may offer.
+const MOST_OBJECTS: i64 = 2_000_000;
+const MOST_THREADS: usize = 256;
 
 /// Shows a glTF model, or a built-in scene, with a deferred renderer built on Kiln.
 ///
@@ -56,6 +61,22 @@ pub struct Cli {
     /// What to show
     #[arg(long, default_value = "final")]
     pub view: View,
+    /// What makes the draws of solid objects
+    #[arg(long, default_value = "cpu")]
+    pub geometry: GeometryPath,
+    /// What finds shadows
+    #[arg(long, default_value = "map")]
+    pub shadows: ShadowMethod,
+    /// Record passes on this many threads
+    #[arg(long, value_name = "N", default_value = "1", value_parser = threads)]
+    pub threads: NonZero<usize>,
+    /// Cut or fill the built-in scene to this many objects
+    #[arg(long, value_name = "N", conflicts_with = "model",
+          value_parser = clap::value_parser!(u32).range(..=MOST_OBJECTS))]
+    pub objects: Option<u32>,
+    /// Let the graph change the order of passes
+    #[arg(long)]
+    pub reorder: bool,
     /// Draw triangles as their edges
     #[arg(long)]
     pub wireframe: bool,
@@ -115,6 +136,10 @@ impl Cli {
             churn: self.churn,
             overlay: self.overlay,
             movie: self.movie.clone(),
+            geometry: self.geometry,
+            shadows: self.shadows,
+            threads: self.threads,
+            reordering: self.reorder,
             ..Settings::default()
         }
     }
@@ -133,6 +158,10 @@ pub enum Optional {
     Bindless,
     /// The video does not play.
     Ycbcr,
+    /// Particles are simulated on the main queue.
+    AsyncCompute,
+    /// Uploads go through the main queue.
+    TransferQueue,
 }
 
 impl From<Optional> for Capability {
@@ -143,6 +172,8 @@ impl From<Optional> for Capability {
             Optional::PushDescriptors => Self::PushDescriptors,
             Optional::Bindless => Self::Bindless,
             Optional::Ycbcr => Self::Ycbcr,
+            Optional::AsyncCompute => Self::AsyncCompute,
+            Optional::TransferQueue => Self::TransferQueue,
         }
     }
 }
@@ -153,6 +184,11 @@ fn size(text: &str) -> Result<[u32; 2], &'static str> {
         .split_once(['x', 'X', '×'])
         .and_then(|(width, height)| Some([side(width)?, side(height)?]));
     sides.ok_or("expected a width and a height above zero, such as 1280x720")
+}
+
+fn threads(text: &str) -> Result<NonZero<usize>, String> {
+    let count = text.trim().parse().ok().filter(|count: &NonZero<_>| count.get() <= MOST_THREADS);
+    count.ok_or(format!("expected a number from 1 to {MOST_THREADS}"))
 }
 
 #[cfg(test)]
@@ -176,9 +212,17 @@ mod tests {
 
     #[test]
     fn impossible_values_are_refused() {
-        for line in
-            ["--size 0x4", "--size 64", "--size 4x-4", "--frames 0", "--msaa 3", "--disable depth"]
-        {
+        for line in [
+            "--size 0x4",
+            "--size 64",
+            "--size 4x-4",
+            "--frames 0",
+            "--msaa 3",
+            "--disable depth",
+            "--threads 0",
+            "--objects 9999999",
+            "--objects 5 ship.glb",
+        ] {
             assert!(parse(line).is_err(), "{line}");
         }
     }

@@ -17,6 +17,9 @@ pub mod model;
 // What every pass works with.
 mod pass;
 
+// Culling and drawing on the GPU.
+mod culling;
+
 // The passes that are optional.
 pub mod effects;
 

@@ -1,8 +1,10 @@
 //! What the command line and the overlay can change about a frame.
 
+use std::num::NonZero;
 use std::path::PathBuf;
 
 use kiln_graph::desc::Samples;
+use kiln_graph::vulkan::Capability;
 
 /// How a frame is drawn. It may change between frames.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +25,14 @@ pub struct Settings {
     pub overlay: bool,
     /// A `.y4m` file to play in place of the generated video. Read once, when loading.
     pub movie: Option<PathBuf>,
+    /// What makes the scene's draws. Read once, when loading.
+    pub geometry: GeometryPath,
+    /// What finds shadows. Read once, when loading.
+    pub shadows: ShadowMethod,
+    /// How many threads record passes. Read once, when loading.
+    pub threads: NonZero<usize>,
+    /// Whether the graph may change the order of passes.
+    pub reordering: bool,
     /// Which effects are on.
     pub effects: Switches,
 }
@@ -31,6 +41,18 @@ impl Settings {
     /// The samples a pixel of the G-buffer and of the lit scene.
     pub fn samples(&self) -> Samples {
         if self.msaa { Samples::X4 } else { Samples::X1 }
+    }
+
+    /// What the device must have, each with the option that asks for it.
+    pub fn requirements(&self) -> impl Iterator<Item = (&'static str, Capability)> {
+        use Capability::{Bindless, IndirectCount, MeshShaders, MultiDrawIndirect, RayQuery};
+        let geometry: &[_] = match self.geometry {
+            GeometryPath::Cpu => &[],
+            GeometryPath::Gpu => &[Bindless, MultiDrawIndirect, IndirectCount],
+            GeometryPath::Mesh => &[Bindless, MultiDrawIndirect, IndirectCount, MeshShaders],
+        };
+        let shadows = (self.shadows == ShadowMethod::Ray).then_some(("--shadows", RayQuery));
+        geometry.iter().map(|&capability| ("--geometry", capability)).chain(shadows)
     }
 }
 
@@ -45,9 +67,33 @@ impl Default for Settings {
             churn: false,
             overlay: false,
             movie: None,
+            geometry: GeometryPath::Cpu,
+            shadows: ShadowMethod::Map,
+            threads: NonZero::<usize>::MIN,
+            reordering: false,
             effects: Switches::all(true),
         }
     }
+}
+
+/// What makes the draws of solid objects. All give the same picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+pub enum GeometryPath {
+    /// A draw call for each mesh and material.
+    Cpu,
+    /// Culling in compute, and a counted indirect draw for each pipeline.
+    Gpu,
+    /// The same, with meshlets in mesh shaders.
+    Mesh,
+}
+
+/// What finds shadows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+pub enum ShadowMethod {
+    /// Shadow maps.
+    Map,
+    /// Ray queries.
+    Ray,
 }
 
 /// A switch for each effect.

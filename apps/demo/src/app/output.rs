@@ -27,7 +27,7 @@ pub(super) fn screenshot(cli: &Cli, picture: impl FnOnce() -> Result<Texture>) -
 
 /// Logs the counts, and saves `--stats` and `--graph`.
 pub(super) fn reports(session: &Session, viewer: &Viewer) -> Result<()> {
-    let stats = Stats::gather(session, viewer);
+    let stats = Stats::gather(session, viewer)?;
     tracing::info!("{stats}");
     if let Some(path) = &session.cli.stats {
         write(path, (serde_json::to_string_pretty(&stats)? + "\n").as_bytes())?;

@@ -37,7 +37,13 @@ impl Session {
         if let Some(scene) = self.scene.get() {
             return Ok(scene);
         }
-        let Some(path) = &self.cli.model else { return Ok(self.scene.get_or_init(builtin::scene)) };
+        let Some(path) = &self.cli.model else {
+            let mut scene = builtin::scene();
+            if let Some(count) = self.cli.objects {
+                builtin::fill(&mut scene, count as usize);
+            }
+            return Ok(self.scene.get_or_init(|| scene));
+        };
         let model = model::load(path)?;
         for warning in &model.warnings {
             tracing::warn!("{warning}");

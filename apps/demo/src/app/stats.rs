@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use anyhow::Result;
 use kiln_graph::shader;
 use kiln_graph::vulkan::MemoryHeapStats;
 use serde::Serialize;
@@ -22,6 +23,9 @@ pub(super) struct Stats {
     device_losses: u32,
     frames: u64,
     draws: u64,
+    recording_ms: f64,
+    objects: usize,
+    visible_objects: Option<u32>,
 
     modules: Counts,
     programs: Counts,
@@ -47,11 +51,11 @@ pub(super) struct Stats {
 }
 
 impl Stats {
-    pub(super) fn gather(session: &Session, viewer: &Viewer) -> Self {
+    pub(super) fn gather(session: &Session, viewer: &Viewer) -> Result<Self> {
         let (device, cache) = (session.gpu.capabilities(), session.gpu.pipelines().stats());
         let capabilities = kiln_graph::vulkan::Capability::ALL.iter().filter(|&&it| device.has(it));
         let graph = viewer.renderer.graph().stats();
-        Self {
+        Ok(Self {
             version: VERSION,
             device: device.name().to_owned(),
             driver: device.driver().to_owned(),
@@ -59,6 +63,9 @@ impl Stats {
             device_losses: session.losses,
             frames: viewer.moment.number,
             draws: viewer.draws,
+            recording_ms: viewer.recording.as_secs_f64() * 1e3,
+            objects: viewer.renderer.scene().object_count(),
+            visible_objects: viewer.renderer.count_visible_objects()?,
             modules: cache.modules.into(),
             programs: cache.programs.into(),
             pipelines: cache.pipelines.into(),
@@ -75,7 +82,7 @@ impl Stats {
             transient_peak_live_bytes: graph.transient_peak_live_bytes,
             transient_unaliased_bytes: graph.transient_unaliased_bytes,
             memory_heaps: session.gpu.memory_heaps().iter().map(HeapStats::from).collect(),
-        }
+        })
     }
 }
 

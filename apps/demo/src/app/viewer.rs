@@ -1,5 +1,7 @@
 //! One scene on one device, frame after frame.
 
+use std::time::{Duration, Instant};
+
 use anyhow::Result;
 use kiln_graph::prelude::*;
 
@@ -22,6 +24,8 @@ pub(super) struct Viewer {
     pub moment: Moment,
     /// In all the frames so far.
     pub draws: u64,
+    /// Spent recording them.
+    pub recording: Duration,
     pub warm_up: WarmUpStats,
     /// What a window has for the overlay's next frame.
     pub input: Option<egui::RawInput>,
@@ -42,6 +46,7 @@ impl Viewer {
             renderer,
             moment,
             draws: 0,
+            recording: Duration::ZERO,
             warm_up: WarmUpStats::default(),
             input: None,
             watch,
@@ -67,7 +72,9 @@ impl Viewer {
         }
         self.moment.time = time;
         self.show_panel(target.size())?;
+        let start = Instant::now();
         self.renderer.draw(frame, target, &self.moment)?;
+        self.recording += start.elapsed();
         self.moment.number += 1;
         self.draws += frame.stats().draws;
         Ok(())

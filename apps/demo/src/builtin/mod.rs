@@ -1,5 +1,6 @@
 //! The scene that is shown when no model is given: a spacecraft on its way in to a station.
 
+mod debris;
 mod dock;
 mod kit;
 mod shapes;
@@ -11,6 +12,7 @@ mod textures;
 use fastrand::Rng;
 use glam::{Mat4, Vec3, vec3};
 
+pub use self::debris::fill;
 use self::kit::Kit;
 use self::ship::Ship;
 use self::site::{Site, pointing, posed};

@@ -5,7 +5,7 @@ use glam::Vec4;
 use kiln_graph::prelude::*;
 
 use super::states::BEHIND_SURFACES;
-use crate::pass::{Frame, Lit, Setup};
+use crate::pass::{Frame, Lit, Setup, compute_pipeline};
 use crate::scene::Emitter;
 
 const PER_EMITTER: u32 = 512;
@@ -45,7 +45,7 @@ impl Particles {
             .depth(BEHIND_SURFACES)
             .blend(Blend::ADDITIVE);
         Ok(Some(Self {
-            simulate: gpu.compute_pipeline(ComputePipelineDesc::new(&gpu.program(simulate)?))?,
+            simulate: compute_pipeline(gpu, simulate)?,
             draw: gpu.pipeline(draw)?,
             emitters: gpu.buffer_from("emitters", BufferKind::Static, &emitters)?,
             count: emitters.len() as u32 * PER_EMITTER,
@@ -62,7 +62,7 @@ impl Particles {
         let step = ((frame.time * STEPS_PER_SECOND).round() as u32).saturating_add(LIFETIME + 1);
         let particles =
             graph.persistent_buffer("particles", u64::from(self.count) * PARTICLE_BYTES);
-        graph.pass("particle simulation").modify(particles).dispatch(move |pass| {
+        graph.pass("particle simulation").async_compute().modify(particles).dispatch(move |pass| {
             pass.bind_compute(&self.simulate)?;
             pass.push(&[step, STEPS_PER_SECOND.recip().to_bits()])?;
             pass.buffer("emitters", &self.emitters)?;

@@ -22,6 +22,7 @@ pub struct Batch {
     pub instances: Range<u32>,
     /// A box that it never leaves, in world space.
     pub bounds: Bounds,
+    pub(crate) mesh_id: MeshId,
     pub(super) mesh: GpuMesh,
 }
 
@@ -142,7 +143,7 @@ pub(super) fn reach(mesh: Bounds, instances: &[Instance]) -> Bounds {
 }
 
 /// A named buffer that holds `items`, or one zeroed item: a shader's array cannot be empty.
-pub(super) fn static_buffer<T: Pod>(gpu: &Gpu, name: &str, items: &[T]) -> anyhow::Result<Buffer> {
+pub(crate) fn static_buffer<T: Pod>(gpu: &Gpu, name: &str, items: &[T]) -> anyhow::Result<Buffer> {
     let one = [T::zeroed()];
     let items = if items.is_empty() { &one } else { items };
     Ok(gpu.buffer_from(name, BufferKind::Static, items)?)

@@ -14,11 +14,13 @@ pub struct GpuScene {
     batches: Vec<Batch>,
     /// In the order of the shaders' `instances`.
     instances: Vec<Instance>,
+    /// Those that spin, in the order of the shaders' `movers`.
+    movers: Vec<Instance>,
     materials: Materials,
     environment: Environment,
     light_count: u32,
     frame_buffer: Buffer,
-    instance_buffer: Buffer,
+    mover_buffer: Buffer,
     globals: BindSet,
 }
 
@@ -40,6 +42,7 @@ impl GpuScene {
                 material,
                 instances: first..first + group.len() as u32,
                 bounds: batch::reach(meshes[mesh.0].bounds, &group),
+                mesh_id: mesh,
                 mesh: meshes[mesh.0].clone(),
             });
             instances.extend(group);
@@ -48,21 +51,30 @@ impl GpuScene {
         let frame_buffer = gpu.buffer(
             BufferDesc::new(BufferKind::Stream, size_of::<FrameData>() as u64).name("frame"),
         )?;
-        let instance_buffer = static_buffer(gpu, "instances", &pose(&instances, 0.0))?;
+        let (mut poses, mut movers) = (pose(&instances, 0.0), Vec::new());
+        for (pose, instance) in poses.iter_mut().zip(&instances) {
+            if instance.spin.is_some() {
+                movers.push(*instance);
+                pose.mover = movers.len() as u32;
+            }
+        }
+        let mover_buffer = static_buffer(gpu, "movers", &pose(&movers, 0.0))?;
         let globals = gpu.bind_set("globals");
         globals.buffer(0, &frame_buffer)?;
-        globals.buffer(1, &instance_buffer)?;
+        globals.buffer(1, &static_buffer(gpu, "instances", &poses)?)?;
         globals.buffer(2, &static_buffer(gpu, "lights", &LightData::all(&scene.lights))?)?;
+        globals.buffer(3, &mover_buffer)?;
 
         let (environment, light_count) = (scene.environment, scene.lights.len() as u32);
         Ok(Self {
             batches,
             instances,
+            movers,
             materials,
             environment,
             light_count,
             frame_buffer,
-            instance_buffer,
+            mover_buffer,
             globals,
         })
     }
@@ -76,8 +88,8 @@ impl GpuScene {
             self.environment,
             self.light_count,
         )])?;
-        if self.instances.iter().any(|instance| instance.spin.is_some()) {
-            self.instance_buffer.write(&pose(&self.instances, time))?;
+        if !self.movers.is_empty() {
+            self.mover_buffer.write(&pose(&self.movers, time))?;
         }
         Ok(())
     }
@@ -87,9 +99,24 @@ impl GpuScene {
         &self.batches
     }
 
+    /// How many objects there are.
+    pub fn object_count(&self) -> usize {
+        self.instances.len()
+    }
+
+    /// A buffer of every material, for shaders that choose their own.
+    pub(crate) fn upload_materials(&self, gpu: &Gpu) -> Result<Buffer> {
+        static_buffer(gpu, "materials", &self.materials.data)
+    }
+
+    /// Binds the frame's globals as group 1.
+    pub(crate) fn bind_globals(&self, commands: &mut Commands) -> PassResult {
+        commands.set(1, &self.globals)
+    }
+
     /// Binds the frame's globals as group 1 and the bindless table as group 2.
     pub fn bind(&self, pass: &mut Pass) -> PassResult {
-        pass.set(1, &self.globals)?;
+        self.bind_globals(pass)?;
         self.materials.bind_table(pass)
     }
 

@@ -1,5 +1,6 @@
 //! What a pass is given, when it is made and in each frame.
 
+use glam::Mat4;
 use kiln_graph::prelude::*;
 
 use super::gpu_scene::GpuScene;
@@ -43,6 +44,11 @@ impl Frame<'_> {
     pub fn image(&self, format: Format) -> TextureDesc {
         TextureDesc::d2(format, self.size[0], self.size[1])
     }
+
+    /// World space to the camera's clip space.
+    pub fn to_clip(&self) -> Mat4 {
+        self.camera.projection(self.size[0] as f32 / self.size[1] as f32) * self.camera.view()
+    }
 }
 
 /// The lit scene, for forward passes to draw into. It has as many samples as the G-buffer.
@@ -58,4 +64,11 @@ pub(crate) fn fullscreen_pipeline(
     source: ProgramSource,
 ) -> anyhow::Result<GraphicsPipeline> {
     Ok(gpu.pipeline(GraphicsPipelineDesc::new(&gpu.program(source)?))?)
+}
+
+pub(crate) fn compute_pipeline(
+    gpu: &Gpu,
+    source: ProgramSource,
+) -> anyhow::Result<ComputePipeline> {
+    Ok(gpu.compute_pipeline(ComputePipelineDesc::new(&gpu.program(source)?))?)
 }

@@ -50,7 +50,7 @@ impl FrameData {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct VertexData {
+pub(crate) struct VertexData {
     position: Vec3,
     handedness: f32,
     normal: Vec3,
@@ -80,7 +80,8 @@ impl From<&Vertex> for VertexData {
 #[repr(C)]
 pub(super) struct InstanceData {
     axes: [Vec4; 3],
-    origin: Vec4,
+    origin: Vec3,
+    pub mover: u32,
 }
 
 impl InstanceData {
@@ -88,7 +89,8 @@ impl InstanceData {
         let transform = instance.transform_at(time);
         Self {
             axes: [transform.x_axis, transform.y_axis, transform.z_axis],
-            origin: transform.w_axis,
+            origin: transform.w_axis.truncate(),
+            mover: 0,
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::scene::{self, Encoding, Image, Map, MaterialId, Sampling, Scene};
 const MATERIAL_SLOT: Slot = Slot::new(0, 6);
 
 pub(super) struct Materials {
-    data: Vec<MaterialData>,
+    pub data: Vec<MaterialData>,
     textures: Vec<Texture>,
     samplers: HashMap<Sampling, Sampler>,
     maps: Vec<[Option<Map>; 5]>,

@@ -66,6 +66,11 @@ impl MaterialFlags {
             .filter(|it| !it.bindless || it.maps.contains(&true))
     }
 
+    /// Whether a draw of many materials can have it, which has nothing but the table for maps.
+    pub(crate) fn can_be_gpu_driven(self) -> bool {
+        self.coverage != Coverage::Blend && self.bindless == self.maps.contains(&true)
+    }
+
     /// Sets the defines that `material.wgsl` and `mesh.wgsl` read.
     pub fn define(self, source: ProgramSource) -> ProgramSource {
         let maps = MAP_FLAGS.into_iter().zip(self.maps);
@@ -77,20 +82,39 @@ impl MaterialFlags {
     }
 }
 
+/// How `mesh.wgsl` comes by its triangles, or by its shadows.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum MeshVariant {
+    Plain,
+    RayShadows,
+    GpuDriven,
+    /// With this many vertices and triangles at most.
+    Meshlets(u32),
+}
+
 /// Generates the program for one kind of material.
 pub(crate) struct MeshProgram<'a> {
     pub shaders: &'a Shaders,
     pub flags: MaterialFlags,
+    pub variant: MeshVariant,
 }
 
 impl ProgramGenerator for MeshProgram<'_> {
-    type Key = MaterialFlags;
+    type Key = (MaterialFlags, MeshVariant);
 
-    fn key(&self) -> MaterialFlags {
-        self.flags
+    fn key(&self) -> Self::Key {
+        (self.flags, self.variant)
     }
 
     fn generate(&self) -> ProgramSource {
-        self.flags.define(self.shaders.load("mesh.wgsl"))
+        let source = self.flags.define(self.shaders.load("mesh.wgsl"));
+        match self.variant {
+            MeshVariant::Plain => source,
+            MeshVariant::RayShadows => source.define("RAY_SHADOWS"),
+            MeshVariant::GpuDriven => source.define("GPU_DRIVEN"),
+            MeshVariant::Meshlets(size) => {
+                source.define("GPU_DRIVEN").define("MESHLETS").define_value("MESHLET", size)
+            }
+        }
     }
 }

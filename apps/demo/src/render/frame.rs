@@ -1,5 +1,7 @@
 //! The frame: which passes there are, and in what order.
 
+use std::sync::Arc;
+
 use anyhow::Result;
 use kiln_graph::prelude::*;
 
@@ -9,17 +11,20 @@ use super::inspect::{Inspect, Reading};
 use super::lighting::Lighting;
 use super::tonemap::Tonemap;
 use super::transparency::Transparency;
+use crate::culling::{Culling, MESHLET, Occlusion};
 use crate::effects::{
     self, Bloom, Cockpit, Overlay, Particles, ShadowMaps, Shadows, Shields, Sky, Smaa, Tangents,
     Video,
 };
-use crate::pass::{Frame, GpuScene, HDR, LDR, MaterialFlags, MeshProgram, Setup};
-use crate::settings::{Settings, View};
+use crate::pass::{
+    Coverage, Frame, GpuScene, HDR, LDR, MaterialFlags, MeshProgram, MeshVariant, Setup,
+};
+use crate::settings::{Settings, ShadowMethod, View};
 
 /// A pass is `None` if the scene, the device or the settings have no use for it.
 pub(super) struct Passes {
     shadows: Shadows,
-    geometry: Geometry,
+    pub geometry: Geometry,
     lighting: Lighting,
     cockpit: Option<Cockpit>,
     pub video: Option<Video>,
@@ -39,8 +44,22 @@ pub(super) struct Passes {
 /// Every program that a renderer can ask for.
 pub fn sources(shaders: &Shaders) -> Vec<ProgramSource> {
     let mut sources = vec![Churn::source(shaders)];
-    sources.extend(MaterialFlags::all().map(|flags| MeshProgram { shaders, flags }.generate()));
-    sources.extend(Lighting::sources(shaders));
+    for flags in MaterialFlags::all() {
+        let variants = [
+            (MeshVariant::Plain, true),
+            (MeshVariant::RayShadows, flags.coverage == Coverage::Blend),
+            (MeshVariant::GpuDriven, flags.can_be_gpu_driven()),
+            (MeshVariant::Meshlets(MESHLET), flags.can_be_gpu_driven()),
+        ];
+        let possible = variants.into_iter().filter(|&(_, is_possible)| is_possible);
+        sources.extend(
+            possible.map(|(variant, _)| MeshProgram { shaders, flags, variant }.generate()),
+        );
+    }
+    sources.extend(Culling::sources(shaders));
+    sources.extend(Occlusion::sources(shaders));
+    sources.extend(Lighting::sources(shaders, ShadowMethod::Map));
+    sources.extend(Lighting::sources(shaders, ShadowMethod::Ray));
     sources.extend(Tonemap::sources(shaders));
     sources.extend(Inspect::sources(shaders));
     sources.extend(effects::sources(shaders));
@@ -51,16 +70,17 @@ impl Passes {
     pub(super) fn new(setup: &Setup, scene: &GpuScene, settings: &Settings) -> Result<Self> {
         // First, so that a movie that cannot be played is refused at once.
         let video = Video::new(setup, settings.movie.as_deref())?;
-        let geometry = Geometry::new(setup, scene)?;
+        let culling = Culling::new(setup, scene, settings.geometry)?.map(Arc::new);
+        let geometry = Geometry::new(setup, scene, culling.as_ref())?;
         geometry.prepare(setup.gpu, settings.samples())?;
         Ok(Self {
-            shadows: Shadows::new(setup, scene)?,
+            shadows: Shadows::new(setup, scene, culling.as_ref(), settings.shadows)?,
             geometry,
-            lighting: Lighting::new(setup)?,
+            lighting: Lighting::new(setup, settings.shadows)?,
             cockpit: Cockpit::new(setup)?,
             video,
             sky: Sky::new(setup)?,
-            transparency: Transparency::new(setup, scene)?,
+            transparency: Transparency::new(setup, scene, settings.shadows)?,
             particles: Particles::new(setup)?,
             tangents: Tangents::new(setup)?,
             shields: Shields::new(setup)?,

@@ -1,12 +1,12 @@
 //! Draws see-through objects over the lit scene, from the farthest to the nearest.
 
 use anyhow::Result;
-use kiln_graph::PassBuilder;
 use kiln_graph::prelude::*;
 
 use crate::effects::ShadowMaps;
-use crate::pass::{Coverage, Frame, GpuScene, Lit, MeshProgram, Setup};
+use crate::pass::{Coverage, Frame, GpuScene, Lit, MeshProgram, MeshVariant, Setup};
 use crate::scene::Primitive;
+use crate::settings::ShadowMethod;
 
 pub(super) struct Transparency {
     layers: Vec<Layer>,
@@ -19,11 +19,19 @@ struct Layer {
 }
 
 impl Transparency {
-    pub(super) fn new(&Setup { gpu, shaders, .. }: &Setup, scene: &GpuScene) -> Result<Self> {
+    pub(super) fn new(
+        &Setup { gpu, shaders, .. }: &Setup,
+        scene: &GpuScene,
+        shadows: ShadowMethod,
+    ) -> Result<Self> {
+        let variant = match shadows {
+            ShadowMethod::Map => MeshVariant::Plain,
+            ShadowMethod::Ray => MeshVariant::RayShadows,
+        };
         let mut layers = Vec::new();
         let batches = scene.batches().iter().enumerate();
         for (index, batch) in batches.filter(|(_, batch)| batch.flags.coverage == Coverage::Blend) {
-            let program = gpu.program(MeshProgram { shaders, flags: batch.flags })?;
+            let program = gpu.program(MeshProgram { shaders, flags: batch.flags, variant })?;
             let desc = batch
                 .raster
                 .describe(&program)
@@ -57,7 +65,7 @@ impl Transparency {
         layers.sort_by(|(a, _), (b, _)| b.total_cmp(a));
 
         let pass = graph.pass("transparency").color(lit.hdr, Load::Keep).depth_read_only(lit.depth);
-        shadows.textures().fold(pass, PassBuilder::sample).draw(move |pass| {
+        shadows.declare(pass).draw(move |pass| {
             pass.set_wireframe(frame.settings.wireframe);
             frame.scene.bind(pass)?;
             shadows.bind(pass)?;

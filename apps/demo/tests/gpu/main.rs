@@ -7,6 +7,7 @@ mod studio;
 mod command_line;
 mod effects;
 mod faults;
+mod geometry;
 mod gltf;
 mod lighting;
 mod models;

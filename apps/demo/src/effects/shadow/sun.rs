@@ -32,6 +32,11 @@ impl Sun {
         Self { rotation, bounds: Bounds::around(corners.map(|corner| rotation * corner)) }
     }
 
+    /// From any point to the light.
+    pub(super) fn direction_to(&self) -> Vec3 {
+        self.rotation.row(2)
+    }
+
     /// A layer for the whole scene, after a finer one round the camera's target if that gains much.
     pub(super) fn cascades(&self, camera: &Camera, side: u32) -> Vec<Cascade> {
         let whole = (self.bounds.max - self.bounds.min).truncate().max_element() / 2.0 * MARGIN;

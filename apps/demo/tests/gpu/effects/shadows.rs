@@ -1,8 +1,8 @@
 //! A shadow falls where the geometry puts it, and nowhere else.
 
 use glam::{Mat4, Quat, Vec3, vec3, vec4};
-use kiln_demo::scene::{Alpha, Light, LightKind, Material, Scene};
-use kiln_demo::settings::View;
+use kiln_demo::scene::{Alpha, Light, LightKind, Material, Scene, Spin};
+use kiln_demo::settings::{ShadowMethod, View};
 use kiln_testkit::prelude::*;
 
 use super::{BLACK, add_square, points};
@@ -101,6 +101,27 @@ fn a_lamp_casts_shadows_through_every_face_of_its_cube(_: &Test) -> TestResult {
         scene.instances.iter_mut().for_each(|it| it.transform = turn * it.transform);
         studio.moment.camera.yaw = turn.z_axis.x.atan2(turn.z_axis.z);
         assert!(check_shadows(&mut studio, &scene, &squares, |point| lamp - point)? > 90);
+    }
+    Ok(())
+}
+
+#[gpu_test(needs(RayQuery))]
+fn rays_find_the_shadows_of_both_lights_where_a_spinning_object_is_now(_: &Test) -> TestResult {
+    let mut studio = Studio::new()?;
+    (studio.moment.settings.shadows, studio.moment.time) = (ShadowMethod::Ray, 2.0);
+    let (start, lamp) = (hidden_square(vec3(-0.4, 0.3, 1.0), 0.5), vec3(0.1, -0.1, 2.5));
+    let now = Mat4::from_rotation_z(2.0) * start;
+    for (kind, alpha) in [
+        (LightKind::Directional { direction: SUNLIGHT }, Alpha::Opaque),
+        (LightKind::Point { position: lamp, range: f32::INFINITY }, Alpha::Blend),
+    ] {
+        let is_sun = alpha == Alpha::Opaque;
+        let mut scene = wall(2.5, kind, if is_sun { 1.5 } else { 6.0 });
+        scene.materials[0].alpha = alpha;
+        add_square(&mut scene, matte(), start);
+        scene.instances[1].spin = Some(Spin { center: Vec3::ZERO, axis: Vec3::Z, speed: 1.0 });
+        let to_light = |point| if is_sun { -SUNLIGHT } else { lamp - point };
+        assert!(check_shadows(&mut studio, &scene, &[now], to_light)? > 25);
     }
     Ok(())
 }
