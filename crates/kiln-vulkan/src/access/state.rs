@@ -40,6 +40,7 @@ impl AccessState {
     /// Records a use, and returns the barrier that must come before it.
     ///
     /// For a buffer, pass [`Access::of_buffer`].
+    #[inline]
     pub fn step(&mut self, access: Access) -> Option<Barrier> {
         let changes_layout = access.layout != self.write.layout;
         if access.writes() || changes_layout {

@@ -34,6 +34,7 @@ pub(super) struct Attachments {
     pub(super) flags: vk::RenderingFlags,
 }
 
+#[derive(Clone, Copy)]
 struct Color {
     view: Pinned<View>,
     resolve: Option<Pinned<View>>,
@@ -53,6 +54,7 @@ impl Color {
 }
 
 /// An aspect with no load is only read.
+#[derive(Clone, Copy)]
 struct Depth {
     view: Pinned<View>,
     depth: Option<Load<f32>>,
@@ -125,6 +127,27 @@ impl Attachments {
             stores_all: false,
             flags: vk::RenderingFlags::empty(),
         })
+    }
+
+    /// Becomes `other`, and copies only as many colours as it has.
+    #[inline]
+    pub(super) fn copy_from(&mut self, other: &Self) {
+        let Self {
+            ref colors,
+            depth,
+            size,
+            layers,
+            samples,
+            view_mask,
+            has_inputs,
+            stores_all,
+            flags,
+        } = *other;
+        self.colors.clear();
+        colors.iter().for_each(|&color| self.colors.push(color));
+        (self.depth, self.size, self.layers, self.samples) = (depth, size, layers, samples);
+        (self.view_mask, self.has_inputs) = (view_mask, has_inputs);
+        (self.stores_all, self.flags) = (stores_all, flags);
     }
 
     /// Whether a pass on `next` can simply carry on in this target's rendering scope.

@@ -34,6 +34,7 @@ mod y_axis;
 
 pub use self::bind::{BindGroup, ToSlot};
 pub use self::commands::{CommandStats, Commands};
+pub use self::parallel::*;
 pub use self::pass::Pass;
 pub use self::queries::{Occlusion, OcclusionQuery, PipelineStatistics, StatisticsQuery};
 pub(crate) use self::query_pool::QueryPools;

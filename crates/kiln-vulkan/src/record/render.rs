@@ -20,9 +20,6 @@ impl Commands {
         self.reset_bindings();
         self.wait_for_windows(target.slots().map(|(_, texture)| texture))?;
         self.scope.request(&mut self.encoder, attachments)?;
-        if target.inputs() != 0 {
-            self.scope.extras();
-        }
         if let Some(interned) = interned {
             self.binder.set_target(self.target.insert(interned));
         }

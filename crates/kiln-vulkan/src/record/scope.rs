@@ -111,9 +111,27 @@ impl Scope {
         let is_live = self.is_open() || !self.is_settled();
         if !(is_live && self.attachments.is_continued_by(&next)) {
             self.suspend(encoder)?;
-            (self.attachments, self.phase) = (next, Phase::Requested);
+            self.attachments = next;
+            self.note_request();
         }
         Ok(())
+    }
+
+    /// Requests a scope of its own on `next`.
+    #[inline]
+    pub(super) fn request_anew(&mut self, encoder: &mut Encoder, next: &Attachments) -> Result<()> {
+        self.suspend(encoder)?;
+        self.attachments.copy_from(next);
+        self.note_request();
+        Ok(())
+    }
+
+    #[inline]
+    fn note_request(&mut self) {
+        self.phase = Phase::Requested;
+        if self.attachments.has_inputs {
+            self.extras();
+        }
     }
 
     /// Leaves the scope, so that anything but a draw can be recorded. A requested clear happens.
