@@ -186,10 +186,10 @@ impl Buffer {
 
     /// Completes once every write so far has reached the GPU.
     ///
-    /// Commands never need to wait for it: uploads run before whatever is submitted next.
+    /// Commands never need to wait for it: a write runs before whatever uses the buffer next.
     pub fn uploaded(&self) -> Result<Ticket> {
-        let transfers = &self.0.context.transfers;
-        Ok(Ticket::new(transfers, transfers.upload(|_| Ok(()))?))
+        let submission = self.0.upload(None, |_, _, _| Ok(()))?;
+        Ok(Ticket::new(&self.0.context.transfers, submission))
     }
 
     /// Reads the contents as all work submitted so far leaves them.
