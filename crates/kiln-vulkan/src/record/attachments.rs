@@ -1,20 +1,20 @@
 //! A render target that has been checked, in the form that Vulkan begins rendering with.
 
-use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp};
+use ash::vk;
 use smallvec::SmallVec;
 
-use super::target::{Area, Load, RenderTarget, ResolveMode, Store};
-use super::target_check::{check_target, raw_resolve};
+use super::attachment::{Color, Depth};
+use super::target::{Area, Load, RenderTarget, Store};
+use super::target_check::check_target;
 use crate::access::Access;
 use crate::bind::BindDefaults;
 use crate::cache::epoch::Pinned;
 use crate::context::GpuId;
-use crate::desc::{MAX_COLOR_ATTACHMENTS, Samples, ScalarKind};
+use crate::desc::{MAX_COLOR_ATTACHMENTS, Samples};
 use crate::device::Device;
 use crate::error::{CommandError, Result};
 use crate::image::View;
 use crate::pipeline::DrawNeeds;
-use crate::raw::{ClearColor, clear_depth};
 use crate::resource::Texture;
 use crate::track::{ResourceUse, UseOrigin};
 
@@ -22,6 +22,8 @@ use crate::track::{ResourceUse, UseOrigin};
 pub(super) struct Attachments {
     colors: SmallVec<[Color; MAX_COLOR_ATTACHMENTS]>,
     depth: Option<Depth>,
+    /// The view of depth's stencil, if that is an input attachment. No user holds this one.
+    stencil_input: Option<Texture>,
     pub(super) size: [u32; 2],
     layers: u32,
     samples: Samples,
@@ -32,51 +34,6 @@ pub(super) struct Attachments {
     pub(super) stores_all: bool,
     /// Not empty for one part of a pass that several threads record.
     pub(super) flags: vk::RenderingFlags,
-}
-
-#[derive(Clone, Copy)]
-struct Color {
-    view: Pinned<View>,
-    resolve: Option<Pinned<View>>,
-    load: Load<ClearColor>,
-    store: Store,
-    is_input: bool,
-}
-
-impl Color {
-    fn access(&self) -> Access {
-        if self.is_input {
-            Access::COLOR_ATTACHMENT.read_locally()
-        } else {
-            Access::COLOR_ATTACHMENT
-        }
-    }
-}
-
-/// An aspect with no load is only read.
-#[derive(Clone, Copy)]
-struct Depth {
-    view: Pinned<View>,
-    depth: Option<Load<f32>>,
-    stencil: Option<Load<u8>>,
-    /// Where it is resolved to, and how depth and stencil are.
-    resolve: Option<(Pinned<View>, [ResolveMode; 2])>,
-    store: Store,
-    is_input: bool,
-    /// The view of its stencil, if it is an input attachment.
-    stencil_input: Option<Pinned<View>>,
-}
-
-impl Depth {
-    fn access(&self) -> Access {
-        let access = match (self.depth, self.stencil) {
-            (Some(_), _) => Access::DEPTH_ATTACHMENT,
-            (None, Some(_)) => Access::STENCIL_ATTACHMENT,
-            (None, None) => Access::DEPTH_READ_ONLY,
-        };
-        let access = if self.is_input { access.read_locally() } else { access };
-        if self.resolve.is_some() { access.resolved() } else { access }
-    }
 }
 
 impl Attachments {
@@ -101,9 +58,8 @@ impl Attachments {
             is_input: is_input(index),
         });
         let stencil_input = match target.depth {
-            // Dropping the handle retires the view, which the pin then keeps.
             Some(depth) if is_depth_input && depth.texture.format().has_stencil() => {
-                Some(pin(&depth.texture.stencil()?))
+                Some(depth.texture.stencil()?)
             }
             _ => None,
         };
@@ -114,11 +70,12 @@ impl Attachments {
                 (pin(texture), [mode, target.stencil_resolve.unwrap_or_default()])
             });
             let (view, store, is_input) = (pin(depth.texture), depth.store, is_depth_input);
-            Depth { view, depth: depth.load, stencil, resolve, store, is_input, stencil_input }
+            Depth { view, depth: depth.load, stencil, resolve, store, is_input }
         });
         Ok(Self {
             colors: colors.collect(),
             depth,
+            stencil_input,
             size,
             layers,
             samples,
@@ -134,6 +91,7 @@ impl Attachments {
     pub(super) fn copy_from(&mut self, other: &Self) {
         let Self {
             ref colors,
+            ref stencil_input,
             depth,
             size,
             layers,
@@ -143,6 +101,7 @@ impl Attachments {
             stores_all,
             flags,
         } = *other;
+        self.stencil_input.clone_from(stencil_input);
         self.colors.clear();
         colors.iter().for_each(|&color| self.colors.push(color));
         (self.depth, self.size, self.layers, self.samples) = (depth, size, layers, samples);
@@ -181,7 +140,10 @@ impl Attachments {
     pub(super) fn inputs(&self) -> impl Iterator<Item = Option<Pinned<View>>> {
         let colors = self.colors.iter().map(|color| color.is_input.then_some(color.view));
         colors.chain(self.depth.iter().flat_map(|depth| {
-            let aspects = [depth.is_input.then_some(depth.view), depth.stencil_input];
+            // SAFETY: the handle retires its view, and attachments are used only under a pin.
+            let stencil =
+                self.stencil_input.as_ref().map(|it| unsafe { Pinned::new(&*it.0.state) });
+            let aspects = [depth.is_input.then_some(depth.view), stencil];
             aspects.into_iter().take(1 + usize::from(depth.view.format.has_stencil()))
         }))
     }
@@ -280,62 +242,4 @@ impl Attachments {
         // SAFETY: by the caller's promise, and by `check_target`.
         unsafe { device.raw().cmd_begin_rendering(commands, &info) };
     }
-}
-
-impl Color {
-    fn describe(&self, store: Store) -> vk::RenderingAttachmentInfo<'static> {
-        let (format, layout) = (self.view.format, self.access().raw_layout());
-        let load = self.load.map(|color| vk::ClearValue { color: color.for_format(format) });
-        let info = describe(&self.view, layout, Some(load), store);
-        let Some(resolve) = self.resolve else { return info };
-        let mode = match format.scalar_kind() {
-            ScalarKind::Sint | ScalarKind::Uint => vk::ResolveModeFlags::SAMPLE_ZERO,
-            _ => vk::ResolveModeFlags::AVERAGE,
-        };
-        let layout = Access::COLOR_ATTACHMENT.raw_layout();
-        info.resolve_mode(mode).resolve_image_view(resolve.attachment).resolve_image_layout(layout)
-    }
-}
-
-impl Depth {
-    fn describe(&self, store: Store) -> [vk::RenderingAttachmentInfo<'static>; 2] {
-        let clear = |depth, stencil| vk::ClearValue { depth_stencil: clear_depth(depth, stencil) };
-        let depth = self.depth.map(|load| load.map(|depth| clear(depth, 0)));
-        let stencil = self.stencil.map(|load| load.map(|stencil| clear(0.0, stencil)));
-        let layout = self.view.image.layout(self.access().raw_layout());
-        let mut aspects = [depth, stencil].map(|load| describe(&self.view, layout, load, store));
-        if let Some((view, modes)) = self.resolve {
-            for (info, mode) in aspects.iter_mut().zip(modes) {
-                info.resolve_mode = raw_resolve(mode);
-                info.resolve_image_view = view.attachment;
-                info.resolve_image_layout = Access::DEPTH_RESOLVE.raw_layout();
-            }
-        }
-        aspects
-    }
-}
-
-fn describe(
-    view: &View,
-    layout: vk::ImageLayout,
-    load: Option<Load<vk::ClearValue>>,
-    store: Store,
-) -> vk::RenderingAttachmentInfo<'static> {
-    let (load_op, clear_value) = match load {
-        Some(Load::Clear(value)) => (LoadOp::CLEAR, value),
-        Some(Load::Discard) => (LoadOp::DONT_CARE, vk::ClearValue::default()),
-        Some(Load::Keep) | None => (LoadOp::LOAD, vk::ClearValue::default()),
-    };
-    let store_op = match (load, store) {
-        // Any other store counts as a write.
-        (None, _) => StoreOp::NONE,
-        (_, Store::Keep) => StoreOp::STORE,
-        (_, Store::Discard) => StoreOp::DONT_CARE,
-    };
-    vk::RenderingAttachmentInfo::default()
-        .image_view(view.attachment)
-        .image_layout(layout)
-        .load_op(load_op)
-        .store_op(store_op)
-        .clear_value(clear_value)
 }

@@ -4,6 +4,7 @@
 //! buffer holds, with the barriers that its resources need.
 
 mod acceleration;
+mod attachment;
 mod attachments;
 mod bind;
 mod commands;

@@ -42,16 +42,20 @@ fn a_pass_with_no_attachment_shades_each_of_its_pixels(t: &Test) -> TestResult {
     Ok(())
 }
 
+fn volume(t: &Test, gpu: &Gpu, desc: TextureDesc) -> TestResult<Texture> {
+    match gpu.texture(desc.usage(TextureUsage::ATTACHMENT)) {
+        Err(Error::Resource(ResourceError::UnsupportedFormat { .. })) => {
+            t.skip("the device cannot draw to volumes")
+        }
+        volume => Ok(volume?),
+    }
+}
+
 #[gpu_test]
 fn drawing_to_a_slice_keeps_the_others(t: &Test) -> TestResult {
     let gpu = t.gpu()?;
     let desc = TextureDesc::d3(Format::Rgba8Unorm, 4, 2, 8).mips(2).name("volume");
-    let volume = match gpu.texture(desc.usage(TextureUsage::ATTACHMENT)) {
-        Err(Error::Resource(ResourceError::UnsupportedFormat { .. })) => {
-            return t.skip("the device cannot draw to volumes");
-        }
-        volume => volume?.mip(1)?,
-    };
+    let volume = volume(t, &gpu, desc)?.mip(1)?;
     let (white, scratch) = (painter(&gpu, "", "vec4f(1)")?, words(&gpu, &[0])?);
     let mut recorder = gpu.recorder()?;
     recorder.render(&RenderTarget::new().color(&volume, Load::Clear(RED)))?;
@@ -82,7 +86,7 @@ const DEPTHS: [f32; 4] = [0.5, 0.125, 0.75, 0.625];
 fn resolved(
     gpu: &Gpu,
     format: Format,
-    mode: ResolveMode,
+    [mode, stencil_mode]: [ResolveMode; 2],
 ) -> TestResult<Option<(Vec<f32>, Vec<u8>)>> {
     const ONE_SAMPLE: &str = "
         layout(push_constant) uniform Sample { int index; float depth; };
@@ -97,7 +101,7 @@ fn resolved(
     let mut target =
         RenderTarget::new().depth(&multi, Load::Clear(1.0)).resolve_depth(&single, mode);
     if format.has_stencil() {
-        target = target.stencil(Load::Clear(9));
+        target = target.stencil(Load::Clear(9)).resolve_stencil(stencil_mode);
     }
     let mut recorder = gpu.recorder()?;
     let mut pass = match recorder.render(&target) {
@@ -124,20 +128,30 @@ fn resolved(
 
 #[gpu_test]
 fn depth_and_stencil_resolve_to_their_first_sample(t: &Test) -> TestResult {
-    let seen = resolved(&t.gpu()?, Format::D32S8, ResolveMode::SampleZero)?;
+    let seen = resolved(&t.gpu()?, Format::D32S8, [ResolveMode::SampleZero; 2])?;
     assert_eq!(seen, Some((vec![DEPTHS[0], 1.0], vec![5, 9])));
     Ok(())
 }
 
 #[gpu_test]
-fn other_depth_resolves_work_or_are_refused(t: &Test) -> TestResult {
+fn other_resolve_modes_work_or_are_refused(t: &Test) -> TestResult {
+    use ResolveMode::{Average, Max, Min};
     let gpu = t.gpu()?;
-    let modes = [(ResolveMode::Average, 0.5), (ResolveMode::Min, 0.125), (ResolveMode::Max, 0.75)];
+    let cases = [
+        (Format::D32, [Average; 2], 0.5, vec![]),
+        (Format::D32, [Min; 2], 0.125, vec![]),
+        (Format::D32S8, [Max; 2], 0.75, vec![8, 9]),
+        (Format::D32S8, [Max, Min], 0.75, vec![5, 9]),
+    ];
     // All are recorded before any is judged, for the driver that gives no results.
-    let seen: Vec<_> =
-        modes.iter().map(|it| resolved(&gpu, Format::D32, it.0)).collect::<TestResult<_>>()?;
-    for ((mode, depth), seen) in modes.into_iter().zip(seen) {
-        assert!(seen.as_ref().is_none_or(|seen| seen.0 == [depth, 1.0]), "{mode:?}: {seen:?}");
+    let seen = cases.iter().map(|(format, modes, ..)| resolved(&gpu, *format, *modes));
+    let seen: Vec<_> = seen.collect::<TestResult<_>>()?;
+    if seen.iter().all(Option::is_none) {
+        return t.skip("the device resolves only to the first sample");
+    }
+    for ((_, modes, depth, stencils), seen) in cases.into_iter().zip(seen) {
+        let expected = (vec![depth, 1.0], stencils);
+        assert!(seen.as_ref().is_none_or(|seen| *seen == expected), "{modes:?}: {seen:?}");
     }
     Ok(())
 }
@@ -168,5 +182,28 @@ fn a_depth_resolve_that_cannot_work_is_named(t: &Test) -> TestResult {
     recorder.render(&RenderTarget::new().depth_read_only(&multi).resolve_depth(&single, zero))?;
     recorder.submit()?;
     assert_eq!(single.read()?.wait_as::<f32>()?, [0.25]);
+    Ok(())
+}
+
+#[gpu_test(needs(ViewportArrays))]
+fn a_shader_picks_among_the_slices_of_a_volume(t: &Test) -> TestResult {
+    const VERTEX: &str = "
+        #extension GL_ARB_shader_viewport_layer_array : require
+        void main() {
+            gl_Position = vec4(vec2((gl_VertexIndex << 1) & 2, gl_VertexIndex & 2) * 2 - 1, 0, 1);
+            gl_Layer = gl_InstanceIndex;
+        }";
+    const FRAGMENT: &str = "layout(location = 0) out vec4 color; void main() { color = vec4(1); }";
+    let gpu = t.gpu()?;
+    let stages = [(ShaderStage::Vertex, VERTEX), (ShaderStage::Fragment, FRAGMENT)];
+    let pipeline = gpu.pipeline(glsl(&gpu, &stages)?)?;
+    let volume = volume(t, &gpu, TextureDesc::d3(Format::Rgba8Unorm, 1, 1, 4))?;
+    let (middle, mut recorder) = (volume.slices(1..3)?, gpu.recorder()?);
+    let mut pass = recorder.render(&cleared(&middle))?;
+    pass.bind(&pipeline)?;
+    pass.draw(0..3, 1..2)?;
+    recorder.submit()?;
+    let expected = [TRANSPARENT, BLACK, WHITE, TRANSPARENT].map(unorm);
+    assert_eq!(volume.read()?.wait_as::<[u8; 4]>()?, expected);
     Ok(())
 }
