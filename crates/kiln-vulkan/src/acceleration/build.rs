@@ -123,7 +123,7 @@ fn record(context: &Context, encoder: &mut Encoder, builds: &[Prepared<'_>]) -> 
         functions.cmd_build_acceleration_structures(list, &infos, &ranges);
     })?;
     for build in builds {
-        build.state.history.add(&encoder.list.submission, Arc::clone(&build.contents));
+        build.state.history.add(&mut encoder.list, Arc::clone(&build.contents));
     }
     Ok(())
 }

@@ -136,7 +136,7 @@ pub(crate) fn record_compaction(
             functions.cmd_copy_acceleration_structure(list, &info)
         })
     }?;
-    to.history.add(&encoder.list.submission, contents);
+    to.history.add(&mut encoder.list, contents);
     Ok(())
 }
 

@@ -76,7 +76,7 @@ pub(crate) struct StructureState {
     pub(crate) raw: vk::AccelerationStructureKHR,
     pub(super) address: u64,
     pub(super) kind: Kind,
-    pub(super) history: History,
+    pub(super) history: Arc<History>,
     pub(crate) buffer: Arc<BufferState>,
     _buffer_alive: KeepAlive,
     device: Device,

@@ -9,7 +9,8 @@ use super::need::{DescriptorNeed, slot_of};
 use super::plan::GroupKind;
 use super::set_layout::SetLayout;
 use crate::access::Access;
-use crate::desc::{Binding, Slot};
+use crate::capability::Capability;
+use crate::desc::{Binding, ShaderStages, Slot};
 use crate::error::{Result, VkResultExt};
 use crate::limits::MAX_GROUPS;
 use crate::physical::Capabilities;
@@ -88,7 +89,16 @@ impl fmt::Debug for PipelineLayout {
 
 /// The stages of the one push-constant range.
 pub(crate) fn push_stages(capabilities: &Capabilities) -> vk::ShaderStageFlags {
-    capabilities.push_constant_stages().map_or(PipelineLayout::raw_push_stages(), ToVk::to_vk)
+    match capabilities.push_constant_stages() {
+        // Only the flag for all stages may cover some that the device lacks.
+        Some(stages)
+            if capabilities.has(Capability::MeshShaders)
+                || !stages.intersects(ShaderStages::MESH_SHADING) =>
+        {
+            stages.to_vk()
+        }
+        _ => PipelineLayout::raw_push_stages(),
+    }
 }
 
 impl Handles {

@@ -177,15 +177,32 @@ fn a_top_level_structure_keeps_the_parts_of_its_last_submitted_build(t: &Test) -
 
     let seen = seen_by(&gpu, |commands| commands.set(1, &set).and(run(commands, &tracer(&gpu)?)))?;
     assert_eq!((seen, kept.len()), (vec![103, 0, 0, 0], 1));
+    Ok(())
+}
 
-    // Parts that have been replaced are freed.
-    let mut allocations = Vec::new();
-    for _ in 0..8 {
-        rebuilt(3)?.submit()?.wait()?;
+#[gpu_test(needs(RayQuery))]
+fn a_part_is_freed_once_the_build_that_replaces_it_has_run(t: &Test) -> TestResult {
+    let gpu = t.gpu()?;
+    let (scene, mut recorder) =
+        (gpu.acceleration_structure(StructureDesc::top_level(1))?, gpu.recorder()?);
+    let part = part(&gpu, &mut recorder, 3.0)?;
+    recorder.build_structures(&[StructureBuild::new(&scene, &[at(0, &part)])])?;
+    let (memory, size) = (recorder.raw_buffer(part.buffer())?.buffer, part.size());
+    recorder.submit()?;
+    drop(part);
+
+    // Memory that is free goes to one of the next buffers of its size.
+    let is_free = || -> TestResult<bool> {
         gpu.wait_idle()?;
-        allocations.push(gpu.memory_stats().allocations);
-    }
-    assert_eq!(allocations[4], allocations[7]);
+        let new = (0..8).map(|_| gpu.buffer(BufferDesc::new(BufferKind::Storage, size)));
+        let (new, mut recorder) = (new.collect::<Result<Vec<_>, _>>()?, gpu.recorder()?);
+        Ok(new.iter().any(|it| recorder.raw_buffer(it).is_ok_and(|span| span.buffer == memory)))
+    };
+    assert!(!is_free()?);
+    let (none, mut recorder): ([StructureInstance<'_>; 0], _) = ([], gpu.recorder()?);
+    recorder.build_structures(&[StructureBuild::new(&scene, &none)])?;
+    recorder.submit()?;
+    assert!(is_free()?);
     Ok(())
 }
 

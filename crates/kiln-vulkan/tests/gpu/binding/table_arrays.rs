@@ -46,6 +46,36 @@ fn unsized_arrays_share_any_group_with_other_bindings(_: &Test) -> TestResult {
 }
 
 #[gpu_test(needs(Bindless))]
+fn draws_alternate_between_programs_that_have_a_table_in_different_groups(_: &Test) -> TestResult {
+    const DECLARED: &str = "@group(0) @binding(0) var<uniform> tint: vec4f;
+        @group(0) @binding(1) var all: binding_array<texture_2d<f32>>;
+        @group(1) @binding(0) var mask: texture_2d<f32>;";
+    const TEXEL: &str = "textureLoad(all[u32(at.x) % 2], vec2(0), 0)";
+    let gpu = small_tables()?;
+    // The table is moved to group 0, 1 and 2.
+    let rests = ["", "+ tint", "* textureLoad(mask, vec2(0), 0) + tint"];
+    let pipelines = rests.map(|rest| painter(&gpu, DECLARED, &format!("{TEXEL} {rest}")));
+    let pipelines = pipelines.into_iter().collect::<Result<Vec<_>, _>>()?;
+    let (tables, set) = (gpu.bindless()?, gpu.bind_set("mask"));
+    tables.add(&solid(&gpu, RED)?)?;
+    tables.add(&solid(&gpu, GREEN)?)?;
+    set.image(0, &solid(&gpu, RED)?)?;
+    let row = draw_row(&gpu, 7, |pass| {
+        pass.set(0, &tables)?;
+        pass.set(1, &set)?;
+        pass.uniform(0, &BLUE)?;
+        for (x, index) in (0..).zip([0, 1, 2, 0, 2, 2, 1]) {
+            pass.bind(&pipelines[index])?;
+            dab(pass, x)?;
+        }
+        Ok(())
+    })?;
+    let (cyan, magenta) = ([0.0, 1.0, 1.0, 1.0], [1.0, 0.0, 1.0, 1.0]);
+    assert_row(&row, &[RED, cyan, magenta, GREEN, magenta, BLUE, magenta]);
+    Ok(())
+}
+
+#[gpu_test(needs(Bindless))]
 fn combined_textures_bring_their_own_samplers(_: &Test) -> TestResult {
     let gpu = small_tables()?;
     let body =
