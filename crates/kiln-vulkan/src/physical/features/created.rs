@@ -65,9 +65,7 @@ impl DeviceFeatures {
 
     fn note_extension(&mut self, name: &CStr) {
         let known = extensions::wanted(Extent::All, &self.options).find(|&known| known == name);
-        match known {
-            Some(known) => self.extensions.push(known),
-            None => self.other_extensions.push(name.to_owned()),
-        }
+        self.extensions.extend(known);
+        self.engine_extensions.push(name.to_owned());
     }
 }

@@ -108,7 +108,22 @@ impl DeviceFeatures {
                 return Err(format!("`{name}` lacks feature {} of {s_type:?}", index + 1));
             }
         }
+        features.make_way_for_robustness();
         Ok(features)
+    }
+
+    /// Some devices cannot bound a buffer that is updated after it is bound, as a table's are.
+    fn make_way_for_robustness(&mut self) {
+        let can_have_both = self.properties.vulkan12.robust_buffer_access_update_after_bind;
+        if self.core.robust_buffer_access == vk::TRUE && can_have_both == vk::FALSE {
+            let v12 = &mut self.vulkan12;
+            v12.descriptor_binding_uniform_buffer_update_after_bind = vk::FALSE;
+            v12.descriptor_binding_storage_buffer_update_after_bind = vk::FALSE;
+            v12.descriptor_binding_uniform_texel_buffer_update_after_bind = vk::FALSE;
+            v12.descriptor_binding_storage_texel_buffer_update_after_bind = vk::FALSE;
+            self.clear(Capability::Bindless);
+            self.clear(Capability::BindlessStorageImages);
+        }
     }
 
     /// Plans the queues of a device that Kiln is to create.

@@ -31,8 +31,8 @@ macro_rules! structures {
             /// What the user gave, of types that are not above.
             pub(super) other_structures: Vec<AnyStructure>,
             pub(super) extensions: Vec<&'static CStr>,
-            /// What an engine enabled that Kiln has no name for.
-            pub(super) other_extensions: Vec<CString>,
+            /// All that an engine enabled on its own device, of use to Kiln or not.
+            pub(super) engine_extensions: Vec<CString>,
             pub(crate) queues: QueueLayout,
             pub(crate) properties: Properties,
             pub(crate) options: DeviceOptions,
@@ -189,7 +189,7 @@ impl DeviceFeatures {
     }
 
     pub(crate) fn has_extension(&self, name: &CStr) -> bool {
-        self.extensions.contains(&name) || self.other_extensions.iter().any(|it| **it == *name)
+        self.extensions.contains(&name) || self.engine_extensions.iter().any(|it| **it == *name)
     }
 
     /// What a driver that implements only a subset of Vulkan has, if this is one.
