@@ -1,5 +1,6 @@
 //! A frame as the caller declared it: plain data, which is all the planner sees.
 
+mod clear;
 mod declaration;
 mod id;
 mod names;
@@ -10,6 +11,7 @@ mod scratch;
 mod uses;
 mod view;
 
+pub(crate) use self::clear::ClearValue;
 pub(crate) use self::declaration::{Declaration, NamedPass};
 pub use self::id::{BufferId, History, TextureId};
 pub(crate) use self::id::{FrameNumber, RawId};

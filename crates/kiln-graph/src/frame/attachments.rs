@@ -4,8 +4,7 @@ use kiln_vulkan::desc::Samples;
 use kiln_vulkan::{ClearColor, Load, ResolveMode};
 
 use super::pass_builder::PassBuilder;
-use crate::declare::{Area, Effect, TextureId, UseKind};
-use crate::run::ClearValue;
+use crate::declare::{Area, ClearValue, Effect, TextureId, UseKind};
 
 /// Attachments.
 impl PassBuilder<'_, '_> {

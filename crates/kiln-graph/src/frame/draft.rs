@@ -6,11 +6,12 @@ use bumpalo::Bump;
 use kiln_vulkan::ResourceId;
 
 use crate::declare::{
-    Declaration, DeclaredPass, FrameNumber, Names, Origin, RawId, Resource, Scratch, Shape, View,
+    ClearValue, Declaration, DeclaredPass, FrameNumber, Names, Origin, RawId, Resource, Scratch,
+    Shape, View,
 };
 use crate::error::{Error, Result};
 use crate::objects::{External, Externals};
-use crate::run::{Bindings, Callback, ClearValue};
+use crate::run::{Bindings, Callback};
 
 /// Its collections keep their capacity from frame to frame.
 #[derive(Default)]

@@ -101,11 +101,13 @@ impl Executor {
             imports: &self.imports,
             slots: &self.slots,
             has_labels: options.labels,
+            is_repeated: !transients.targets.is_empty(),
         };
         let objects =
             FrameObjects { transients: &mut transients.objects, externals: &mut acquired.objects };
         let recording = Recording {
             passes: PassRecorder { context: &context, objects },
+            targets: &mut transients.targets,
             barriers: &mut self.barriers,
             stopwatch: stopwatch.as_mut(),
         };

@@ -8,9 +8,10 @@ use kiln_vulkan::{ComputePipeline, GraphicsPipeline, Load, QueueKind, Sampler};
 
 use super::draft::{Callbacks, Draft};
 use crate::declare::{
-    Aspects, BufferId, DeclaredPass, DeclaredUse, Effect, PassKind, RawId, TextureId, UseKind,
+    Aspects, BufferId, ClearValue, DeclaredPass, DeclaredUse, Effect, PassKind, RawId, TextureId,
+    UseKind,
 };
-use crate::run::{BindTo, Binding, Callback, ClearValue, Id};
+use crate::run::{BindTo, Binding, Callback, Id};
 
 /// Says what a pass uses. [`draw`](Self::draw), [`dispatch`](Self::dispatch),
 /// [`copy`](Self::copy) or [`raw`](Self::raw) finishes it.

@@ -19,4 +19,4 @@ pub(crate) use self::object::Object;
 pub(crate) use self::persistent::Persistents;
 pub(crate) use self::submissions::{Half, PersistentKey};
 pub(crate) use self::table_slots::{TableEntry, TableSlots};
-pub(crate) use self::transient::{TransientLayout, Transients};
+pub(crate) use self::transient::{KeptTarget, TransientLayout, Transients};

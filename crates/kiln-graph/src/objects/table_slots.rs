@@ -4,6 +4,7 @@
 //! asks. The recorder does not follow these slots: passes declare what they use through them.
 
 use std::collections::hash_map::Entry;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use ahash::AHashMap;
 use kiln_vulkan::desc::{Format, TextureDimension};
@@ -37,6 +38,7 @@ pub(crate) struct TableSlots {
     gpu: Gpu,
     /// Passes on any thread may add to it.
     slots: Mutex<AHashMap<Key, Slot>>,
+    is_in_use: AtomicBool,
 }
 
 struct Slot {
@@ -56,7 +58,17 @@ enum AnyHandle {
 
 impl TableSlots {
     pub(crate) fn new(gpu: &Gpu) -> Self {
-        Self { gpu: gpu.clone(), slots: Mutex::new(Rank::GraphJobs, AHashMap::new()) }
+        Self {
+            gpu: gpu.clone(),
+            slots: Mutex::new(Rank::GraphJobs, AHashMap::new()),
+            is_in_use: false.into(),
+        }
+    }
+
+    /// Whether any pass has ever asked for an index.
+    #[inline]
+    pub(crate) fn is_in_use(&self) -> bool {
+        self.is_in_use.load(Relaxed)
     }
 
     /// A slot keeps its resource alive, so that of an import must end with the frame.
@@ -66,6 +78,7 @@ impl TableSlots {
             slot.is_kept = !is_import;
             return Ok(slot.index);
         }
+        self.is_in_use.store(true, Relaxed);
         let new = Slot::new(self.gpu.bindless()?, entry, !is_import)?;
         // If another thread came first, `new` is freed after the lock is.
         let (index, _surplus) = match self.slots.lock().entry(key) {

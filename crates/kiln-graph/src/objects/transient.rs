@@ -1,12 +1,13 @@
 //! Makes a plan's transients in heaps, reusing what the last plan made.
 
 use ahash::AHashMap;
-use kiln_vulkan::{Gpu, Heap, MemoryRequirements, Result};
+use kiln_vulkan::{CheckedTarget, Gpu, Heap, MemoryRequirements, Result};
+use smallvec::SmallVec;
 
 use super::heaps::Heaps;
 use super::index::ObjectIndex;
 use super::object::{Object, describe_buffer};
-use crate::declare::{Declaration, NameList, Origin, Shape};
+use crate::declare::{ClearValue, Declaration, NameList, Origin, Shape};
 use crate::memory::{HeapLayout, Request, preferred_heap_size};
 use crate::plan::{Plan, Usage};
 
@@ -112,6 +113,15 @@ pub(crate) struct Transients {
     /// For each resource, its object if it is a transient that some pass uses.
     pub objects: Vec<Option<Object>>,
     pub index: ObjectIndex,
+    /// For each step, its target if that has nothing but transients.
+    pub targets: Vec<Option<KeptTarget>>,
+}
+
+/// It serves for as long as the clear values stay the same.
+pub(crate) struct KeptTarget {
+    pub checked: CheckedTarget,
+    /// Each with the index of its use.
+    pub clears: SmallVec<[(usize, ClearValue); 1]>,
 }
 
 impl Transients {
@@ -136,6 +146,6 @@ impl Transients {
             let object = reuse(resource, &recipe).map_or_else(|| recipe.make(), Ok)?;
             index.insert(resource, slot.insert(object).identity());
         }
-        Ok(Self { names: names.clone(), objects, index })
+        Ok(Self { names: names.clone(), objects, index, targets: Vec::new() })
     }
 }

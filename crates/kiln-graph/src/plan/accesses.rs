@@ -10,6 +10,8 @@ use crate::declare::{Aspects, Declaration, DeclaredUse, Effect, PassKind, UseKin
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Combined {
     pub access: Access,
+    /// The same in [any stage](access_in_any_stage).
+    pub in_any_stage: Access,
     /// The aspects whose old contents are thrown away.
     pub replaced: Aspects,
     pub is_read: bool,
@@ -40,6 +42,7 @@ impl<'a> AccessSet<'a> {
     ) -> Result<(), LayoutConflict> {
         let new = Combined {
             access: likely_access(self.declaration, pass, used),
+            in_any_stage: access_in_any_stage(self.declaration, pass, used),
             replaced: match used.replaces(effect) {
                 true => self.declaration.aspects_of(used),
                 false => Aspects::empty(),
@@ -65,6 +68,7 @@ impl<'a> AccessSet<'a> {
         self.combined.update(used.resource, used.range, |old| {
             old.map(|old| Combined {
                 access: old.access.merge(possible).unwrap_or(old.access),
+                in_any_stage: old.in_any_stage.merge(possible).unwrap_or(old.in_any_stage),
                 ..old
             })
         });
@@ -99,6 +103,7 @@ impl Combined {
     fn merge(self, other: Self) -> Option<Self> {
         Some(Self {
             access: self.access.merge(other.access)?,
+            in_any_stage: self.in_any_stage.merge(other.in_any_stage)?,
             replaced: self.replaced | other.replaced,
             is_read: self.is_read || other.is_read,
         })
@@ -147,6 +152,22 @@ pub(super) fn likely_access(declaration: &Declaration, pass: usize, used: &Decla
         access = access.read_locally();
     }
     if is_texture { access } else { access.of_buffer() }
+}
+
+/// The access that a use declares, in the stages that it names or else in all that its pass has.
+///
+/// The recorder cannot see a use through a table, and so could not mend a barrier that is too narrow.
+pub(crate) fn access_in_any_stage(
+    declaration: &Declaration,
+    pass: usize,
+    used: &DeclaredUse,
+) -> Access {
+    match declaration.passes[pass].kind == PassKind::Draw && used.stages.is_empty() {
+        true => {
+            likely_access(declaration, pass, &DeclaredUse { stages: ShaderStages::DRAW, ..*used })
+        }
+        false => likely_access(declaration, pass, used),
+    }
 }
 
 /// Every way in which a draw may read what `used` declares, unless it names its stages.

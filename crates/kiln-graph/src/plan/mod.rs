@@ -23,6 +23,7 @@ mod target;
 mod tests;
 mod usage;
 
+pub(crate) use self::accesses::access_in_any_stage;
 pub(crate) use self::declared::DeclaredRanges;
 pub(crate) use self::planner::Plan;
 pub(crate) use self::queues::{QueuePlan, Segment};

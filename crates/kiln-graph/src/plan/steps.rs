@@ -41,6 +41,8 @@ pub(crate) struct PlannedTransition {
     pub resource: usize,
     pub range: SubresourceRange,
     pub access: Access,
+    /// For a graph whose passes reach resources by index.
+    pub in_any_stage: Access,
     /// Whether the old contents may be lost on the way.
     pub discards: bool,
 }
@@ -145,7 +147,13 @@ impl Scheduler<'_> {
             for (range, was_used) in is_used.pieces(resource, range) {
                 let was_blank = !was_used && declared.origin == Origin::Transient;
                 let discards = (was_blank || is_replaced) && declared.texture().is_some();
-                schedule.transitions.push(PlannedTransition { resource, range, access, discards });
+                schedule.transitions.push(PlannedTransition {
+                    resource,
+                    range,
+                    access,
+                    in_any_stage: combined.in_any_stage,
+                    discards,
+                });
                 join_last(&mut schedule.transitions, start);
             }
             is_used.update(resource, range, |_| true);

@@ -84,6 +84,15 @@ impl PlannedTarget {
         Self { colors, depth, view_mask, area, may_suspend, textures }
     }
 
+    /// The uses whose clear values it has.
+    pub(crate) fn clears(&self) -> impl Iterator<Item = usize> {
+        let depth = self.depth.iter().flat_map(|it| [it.depth, it.stencil]).flatten();
+        self.colors.iter().map(|it| it.load).chain(depth).filter_map(|load| match load {
+            Load::Clear(index) => Some(index),
+            Load::Keep | Load::Discard => None,
+        })
+    }
+
     /// Whether rendering can be interrupted without losing what was drawn.
     pub(super) fn is_resumable(&self) -> bool {
         let written = self.depth.iter().filter(|it| it.depth.or(it.stencil).is_some());

@@ -1,8 +1,6 @@
 //! What every thread knows of a frame that is being recorded.
 
-use kiln_vulkan::{ClearColor, TRANSPARENT};
-
-use crate::declare::{Declaration, FrameNumber, NamedPass, Names};
+use crate::declare::{ClearValue, Declaration, FrameNumber, NamedPass, Names};
 use crate::objects::{Indexes, ObjectIndex, TableSlots};
 use crate::plan::Plan;
 
@@ -17,27 +15,13 @@ pub(crate) struct FrameContext<'a> {
     pub imports: &'a ObjectIndex,
     pub slots: &'a TableSlots,
     pub has_labels: bool,
+    /// Whether an earlier frame had the same plan and transients.
+    pub is_repeated: bool,
 }
 
 impl<'a> FrameContext<'a> {
     #[inline]
     pub(super) fn named(&self, index: usize) -> NamedPass<'a> {
         NamedPass { declaration: self.declaration, names: self.names, index }
-    }
-}
-
-/// What a use clears its attachment to. Only the field for its kind counts.
-#[derive(Clone, Copy)]
-pub(crate) struct ClearValue {
-    pub color: ClearColor,
-    pub depth: f32,
-    pub stencil: u8,
-}
-
-/// What [`attach`](crate::PassBuilder::attach) clears to.
-impl Default for ClearValue {
-    #[inline]
-    fn default() -> Self {
-        Self { color: TRANSPARENT.into(), depth: 1.0, stencil: 0 }
     }
 }

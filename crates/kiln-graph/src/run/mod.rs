@@ -24,7 +24,7 @@ pub use self::args::{BufferArg, Id, SliceArg, TextureArg};
 pub use self::bindings::BindTo;
 pub(crate) use self::bindings::{Binding, Bindings};
 pub(crate) use self::callback::{Callback, reset_arena};
-pub(crate) use self::context::{ClearValue, FrameContext};
+pub(crate) use self::context::FrameContext;
 pub(crate) use self::failure::Failure;
 pub(crate) use self::parts::Pool;
 pub use self::pass::{CommandPass, DrawPass, RunningPass};

@@ -9,9 +9,9 @@ use super::pass::RunningPass;
 use super::raw::RawPass;
 use super::resources::PassResources;
 use super::target::with_target;
-use crate::declare::View;
+use crate::declare::{Origin, View};
 use crate::error::PassResult;
-use crate::objects::{FrameObjects, Object};
+use crate::objects::{FrameObjects, KeptTarget, Object};
 use crate::plan::Step;
 
 pub(crate) struct PassRecorder<'a> {
@@ -26,13 +26,55 @@ impl PassRecorder<'_> {
         let schedule = &self.context.plan.schedule;
         // Where passes share a step, the audit must see which of them used what.
         let is_excused = schedule.passes_of(step).len() == 1;
+        let has_indices = self.context.slots.is_in_use();
         let mut announcer = commands.announcer()?;
         for planned in schedule.transitions_of(step) {
             let Some(object) = self.objects.get_mut(planned.resource) else { continue };
-            let transition = object.transition(planned.range, planned.access)?;
+            let access = if has_indices { planned.in_any_stage } else { planned.access };
+            let transition = object.transition(planned.range, access)?;
             announcer.add(transition.discarding(planned.discards), is_excused)?;
         }
         Ok(())
+    }
+
+    /// Requests a step's target. One of transients alone is checked once, and `kept`.
+    #[inline]
+    pub(super) fn render<'r>(
+        &mut self,
+        step: &Step,
+        kept: &mut Option<KeptTarget>,
+        recorder: &'r mut Recorder,
+    ) -> PassResult<Pass<'r>> {
+        let clears = self.context.clears;
+        match kept {
+            Some(kept) if kept.clears.iter().all(|(index, value)| clears[*index] == *value) => {
+                recorder.render_checked(&kept.checked)
+            }
+            Some(_) | None => self.render_anew(step, kept, recorder),
+        }
+    }
+
+    #[inline(never)]
+    fn render_anew<'r>(
+        &mut self,
+        step: &Step,
+        kept: &mut Option<KeptTarget>,
+        recorder: &'r mut Recorder,
+    ) -> PassResult<Pass<'r>> {
+        let (declaration, clears) = (self.context.declaration, self.context.clears);
+        let origin =
+            |&index: &usize| declaration.resources[declaration.uses[index].resource].origin;
+        // A plan that is used once would gain nothing.
+        let is_lasting = self.context.is_repeated
+            && step.target.textures.iter().all(|it| origin(it) == Origin::Transient);
+        self.with_target(step, |target| {
+            if is_lasting && let Some(checked) = recorder.check_target(target)? {
+                let clears = step.target.clears().map(|index| (index, clears[index])).collect();
+                return recorder
+                    .render_checked(&kept.insert(KeptTarget { checked, clears }).checked);
+            }
+            recorder.render(target)
+        })
     }
 
     #[inline]

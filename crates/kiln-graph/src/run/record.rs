@@ -10,12 +10,14 @@ use super::pass_recorder::PassRecorder;
 use super::queues::Queues;
 use crate::declare::PassKind;
 use crate::error::Result;
+use crate::objects::KeptTarget;
 use crate::plan::Step;
 use crate::report::{BarrierLog, Cause, Reason, Stopwatch};
 
 /// One frame on its way into a recorder.
 pub(crate) struct Recording<'a> {
     pub passes: PassRecorder<'a>,
+    pub targets: &'a mut Vec<Option<KeptTarget>>,
     pub barriers: &'a mut BarrierLog,
     pub stopwatch: Option<&'a mut Stopwatch>,
 }
@@ -54,6 +56,7 @@ impl<'a> Recording<'a> {
         .into_iter();
         let mut queues = context.plan.queues.as_ref().filter(|_| may_divide).map(Queues::new);
 
+        self.targets.resize_with(context.plan.schedule.steps.len(), || None);
         recorder.take_touches(drop);
         recorder.reserve_resources(context.declaration.resources.len());
         if let Some(queues) = &mut queues {
@@ -145,7 +148,7 @@ impl<'a> Recording<'a> {
             if context.declaration.passes[pass].kind == PassKind::Draw {
                 for chunk in 0..callback.chunks() {
                     let commands = match is_first && chunk == 0 {
-                        true => passes.with_target(step, |target| recorder.render(target))?,
+                        true => passes.render(step, &mut self.targets[number], recorder)?,
                         false => recorder.next_pass()?,
                     };
                     callback.call_draw(&mut passes.draws(pass, commands), chunk)?;

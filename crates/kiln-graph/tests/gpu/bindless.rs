@@ -115,3 +115,25 @@ fn transients_are_reached_by_address(t: &Test) -> TestResult {
     assert_eq!(words(&result)?, [31]);
     Ok(())
 }
+
+#[gpu_test(needs(Bindless))]
+fn the_barrier_before_a_read_by_index_serves_every_stage(t: &Test) -> TestResult {
+    let studio = &Studio::new(t)?;
+    let (mut graph, canvas) = (studio.graph(), studio.canvas(rgba(1, 1))?);
+    let mut frame = graph.frame();
+    let screen = frame.import_texture("screen", &canvas);
+    let [asked, stored] = ["asked", "stored"].map(|name| frame.texture(name, rgba(1, 1)));
+    frame.pass("fill").attach(asked).attach(stored).draw(|_| Ok(()));
+    frame.pass("ask").attach(screen).keep().sample(asked).draw(move |pass| {
+        pass.index(asked)?;
+        studio.dab(pass, 0, RED)
+    });
+    frame.pass("trust").color(screen, Load::Clear(BLUE)).sample(stored).draw(|_| Ok(()));
+    studio.submit(frame)?;
+    let dot = graph.to_dot();
+    for name in ["asked", "stored"] {
+        let mut barriers = dot.split("\\l").filter(|it| it.contains(&format!("barrier on {name}")));
+        assert!(barriers.any(|it| it.contains("→ vertex_shader")), "{dot}");
+    }
+    Ok(())
+}

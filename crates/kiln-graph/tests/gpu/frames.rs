@@ -151,3 +151,24 @@ fn every_closure_is_dropped_with_its_frame(t: &Test) -> TestResult {
 fn _frames_are_covariant<'short, 'long: 'short>(frame: FrameGraph<'long>) -> FrameGraph<'short> {
     frame
 }
+
+#[gpu_test]
+fn a_target_that_is_kept_with_its_plan_follows_its_clear_values(t: &Test) -> TestResult {
+    let studio = &Studio::new(t)?;
+    let solid = &studio.paint_with(|desc| desc.depth(Depth::LESS))?;
+    let (mut graph, canvas) = (studio.graph(), studio.canvas(rgba(2, 1))?);
+    for (color, depth) in [(RED, 1.0), (RED, 1.0), (RED, 1.0), (GREEN, 1.0), (GREEN, 0.0)] {
+        let mut frame = graph.frame();
+        let (screen, image) =
+            (frame.import_texture("screen", &canvas), frame.texture("image", rgba(2, 1)));
+        let depths = frame.texture("depth", TextureDesc::d2(Format::D32, 2, 1));
+        let pass =
+            frame.pass("scene").color(image, Load::Clear(color)).depth(depths, Load::Clear(depth));
+        pass.draw(|pass| dab_with(pass, solid, 1, BLUE, 5));
+        studio.add_show(&mut frame, image, screen);
+        studio.submit(frame)?;
+        assert_pixels(&canvas, &[color, if depth > 0.5 { BLUE } else { color }]);
+    }
+    assert_eq!(graph.stats().plans, 1);
+    Ok(())
+}

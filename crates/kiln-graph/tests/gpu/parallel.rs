@@ -165,3 +165,28 @@ fn the_first_failure_in_the_frames_order_is_reported_and_the_rest_can_be_submitt
     assert!(late.unwrap().wait().is_err(), "it never ran");
     Ok(())
 }
+
+#[gpu_test]
+fn a_chunk_may_need_several_command_buffers(t: &Test) -> TestResult {
+    let studio = &Studio::new(t)?;
+    let (mut graph, canvas) = (studio.graph(), studio.canvas(rgba(3, 1))?);
+    let sources = [RED, GREEN].map(|color| {
+        let texture = studio.gpu.texture(rgba(3, 1)).unwrap();
+        texture.write(&[unorm(color); 3]).map(|_| texture).unwrap()
+    });
+    let mut frame = graph.frame();
+    let screen = frame.import_texture("screen", &canvas);
+    let pass = frame.pass("long").color(screen, Load::Clear(BLUE)).pipeline(&studio.show);
+    pass.parallel().draw_chunks(2, |pass, x| {
+        pass.set_scissor([x as u32, 0], [1, 1]);
+        // lavapipe's lists move to another command buffer after this many.
+        (0..=x * ((1 << 14) + 1)).try_for_each(|draw| {
+            pass.image(0, &sources[draw % 2])?;
+            pass.draw(0..if draw % (1 << 14) < 2 { 3 } else { 0 }, 0..1)
+        })
+    });
+    studio.submit_on_threads(frame)?;
+    assert_pixels(&canvas, &[RED, GREEN, BLUE]);
+    assert_eq!((graph.stats().scopes, graph.stats().barriers), (1, 1));
+    Ok(())
+}

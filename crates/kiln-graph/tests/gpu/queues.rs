@@ -73,14 +73,16 @@ fn a_frame_waits_only_where_it_must(t: &Test) -> TestResult {
 
 #[gpu_test]
 fn a_frame_without_any_one_of_its_waits_gives_another_result(t: &Test) -> TestResult {
+    pose_queues(t, 1);
+    let adder = Adder::new(t)?;
+    let mut graph = adder.studio.graph();
+    for _ in 0..10 {
+        assert!(adder.run(&mut graph, &DIAMOND, || {})?);
+    }
     for wait in 0..2 {
-        let is_wrong = |seed| {
-            pose_queues(t, seed);
-            let adder = Adder::new(t).unwrap();
-            let drop_it = || t.layer().configure(|settings| settings.drop_queue_wait = Some(wait));
-            !adder.run(&mut adder.studio.graph(), &DIAMOND, drop_it).unwrap()
-        };
-        assert!((0..8).any(is_wrong), "wait {wait}");
+        let drop_it = || t.layer().configure(|settings| settings.drop_queue_wait = Some(wait));
+        // About half of the layer's orders show it.
+        assert!((0..60).any(|_| !adder.run(&mut graph, &DIAMOND, drop_it).unwrap()), "wait {wait}");
     }
     Ok(())
 }

@@ -45,9 +45,17 @@ impl Commands {
 
     #[cold]
     fn split(&mut self) -> Result<()> {
+        let (constants, is_part) =
+            (self.constants.pushed().to_vec(), !self.scope.attachments.flags.is_empty());
+        let labels = self.close_labels();
         self.scope.restart(&self.encoder);
-        let constants = self.constants.pushed().to_vec();
-        self.change_buffer(CommandList::continue_in_new_buffer)?;
+        let mut changed = self.change_buffer(CommandList::continue_in_new_buffer);
+        if is_part {
+            // The next draw would put a barrier first, which nothing may between two parts of a scope.
+            changed = changed.and(self.scope.open(&mut self.encoder));
+        }
+        self.reopen_labels(labels);
+        changed?;
         // SAFETY: the list is recording, and these bytes were pushed before.
         unsafe {
             self.constants.push(self.encoder.device.raw(), self.encoder.list.raw, &constants)

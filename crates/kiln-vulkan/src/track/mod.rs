@@ -18,9 +18,12 @@
 
 mod address_map;
 mod aliasing;
+mod announced;
 mod batch;
+mod commit;
 mod entry;
 mod fork;
+mod lookup;
 mod part;
 mod queues;
 mod rest;

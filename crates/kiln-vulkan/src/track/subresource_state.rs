@@ -99,6 +99,12 @@ impl SubresourceState {
         is_fresh && self.prepared.covers(wanted.access)
     }
 
+    /// Records that the use which was announced has happened.
+    #[inline(always)]
+    pub(super) fn note_announced_use(&mut self) {
+        self.is_announced = false;
+    }
+
     /// Records a use that needs nothing more than the last barrier gave, if this is one.
     #[inline(always)]
     pub(super) fn try_prepared(&mut self, wanted: &WantedUse, timing: Timing) -> bool {

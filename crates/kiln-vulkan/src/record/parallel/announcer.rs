@@ -16,6 +16,7 @@ impl Commands {
     #[inline]
     pub fn announcer(&mut self) -> Result<Announcer<'_>> {
         self.suspend()?;
+        self.encoder.tracker.forget_announced();
         Ok(Announcer(self))
     }
 
