@@ -5,8 +5,10 @@ mod build;
 mod check;
 mod frames;
 pub mod instructions;
+mod parallel;
 mod pipelines;
 mod threads;
+mod upload;
 
 use std::fmt;
 
@@ -27,6 +29,9 @@ pub enum Case {
     Graph,
     Instructions,
     Threads,
+    #[value(name = "graph/parallel")]
+    Parallel,
+    Upload,
     Stutter,
     Startup,
     Scale,
@@ -46,6 +51,8 @@ impl Case {
             Self::Instructions => bail!("instructions are counted in processes of their own"),
             Self::Graph => frames::run(bench, Work::Graph),
             Self::Threads => threads::run(bench),
+            Self::Parallel => parallel::run(bench),
+            Self::Upload => upload::run(bench),
             Self::Stutter => pipelines::stutter(bench),
             Self::Startup => pipelines::startup(bench),
             Self::Scale => pipelines::scale(bench),

@@ -23,7 +23,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::kiln::{KilnScene, KilnVariants, Style};
 use self::renderer::{CacheFile, clear_color, load_in_parallel, pixels};
-pub use self::renderer::{SceneRenderer, VariantRenderer};
+pub use self::renderer::{SceneRenderer, ThreadedRenderer, UPLOAD_SIDE, Uploader, VariantRenderer};
 use crate::work::{Scene, Work};
 
 /// vk-graph starts a subpass for each change of pipeline or descriptor set, and its cost grows
@@ -77,6 +77,16 @@ impl Library {
             Self::Ash => Box::new(ash::AshScene::new(scene)?),
             #[cfg(not(feature = "peers"))]
             _ => anyhow::bail!("{self} needs the feature `peers`"),
+        })
+    }
+
+    /// As [`scene`](Self::scene), for the libraries that keep threads and uploads in order themselves.
+    pub fn threaded(self, scene: &Arc<Scene>) -> Result<Option<Box<dyn ThreadedRenderer>>> {
+        Ok(match self {
+            Self::Kiln => Some(Box::new(KilnScene::new(scene, Style::Usual)?)),
+            #[cfg(feature = "peers")]
+            Self::Wgpu => Some(Box::new(wgpu::WgpuScene::new(scene)?)),
+            _ => None,
         })
     }
 

@@ -22,6 +22,20 @@ pub trait SceneRenderer: Send {
     fn device_name(&self) -> String;
 }
 
+/// The width and height of each texture that is streamed.
+pub const UPLOAD_SIDE: u32 = 1024;
+
+/// Makes a texture, uploads these texels to it, and lets it go. It returns the bytes of staging
+/// memory that are then held, where the library tells.
+pub type Uploader = Box<dyn FnMut(&[u8]) -> Result<Option<u64>> + Send>;
+
+/// Draws `churn` with the help of other threads.
+pub trait ThreadedRenderer: SceneRenderer {
+    /// Records one frame on this many threads, and submits it.
+    fn frame_on(&mut self, threads: usize) -> Result<()>;
+    fn uploader(&self) -> Uploader;
+}
+
 /// Draws any variant of some programs, making pipelines as it meets them.
 pub trait VariantRenderer {
     /// Compiles the programs and their initial variants, as a loading screen would.

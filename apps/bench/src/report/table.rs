@@ -9,8 +9,9 @@ use crate::library::Library;
 /// The cases that measure the cost of a draw.
 pub const DRAW_CASES: [&str; 4] = ["steady", "churn", "materials", "streaming"];
 
-pub const FRAME_ROWS: [&str; 10] = [
+pub const FRAME_ROWS: [&str; 11] = [
     "steady",
+    "steady/any-constants",
     "churn",
     "materials",
     "materials/per-draw",
@@ -39,37 +40,53 @@ const OTHER_ROWS: [(&str, &str); 14] = [
     ("build/crates", "crates built, its own included"),
 ];
 
+const THREAD_ROWS: [(&str, &str); 6] = [
+    ("graph/parallel", "speed of two threads over one"),
+    ("graph/parallel/frame", "a frame on two threads"),
+    ("upload", "median frame over an idle one"),
+    ("upload/worst", "worst frame over an idle one"),
+    ("upload/rate", "streamed"),
+    ("upload/staging", "most system memory held"),
+];
+
 pub fn measurements(results: &Results) -> String {
     let frames = |title, suffix, mode| {
         let rows = FRAME_ROWS
             .map(|case| row(results, &format!("`{case}`"), &format!("{case}{suffix}"), mode));
         table(title, rows.into_iter().flatten())
     };
-    let others =
-        OTHER_ROWS.map(|(case, note)| row(results, &format!("`{case}`: {note}"), case, Overhead));
+    let noted = |title, rows: &[(&str, &str)], mode| {
+        let rows = rows
+            .iter()
+            .filter_map(|(case, note)| row(results, &format!("`{case}`: {note}"), case, mode));
+        table(title, rows)
+    };
     let tables = [
+        frames("Through the driver", "", Driver),
+        noted("With other threads, through the driver", &THREAD_ROWS, Driver),
         frames("Own cost", "", Overhead),
         frames("Own instructions", "/instructions", Overhead),
-        frames("Through the driver", "", Driver),
         frames("Heap allocations", "/allocations", Overhead),
         frames("Vulkan calls", "/calls", Overhead),
-        table("Threads, pipelines and builds", others.into_iter().flatten()),
+        noted("Threads, pipelines and builds", &OTHER_ROWS, Overhead),
     ];
     tables.into_iter().flatten().collect::<Vec<_>>().join("\n")
 }
 
-/// Each library's own cost as a multiple of Kiln's, for the README.
+/// Each library's cost through the driver as a multiple of ash's, for the README.
 pub fn headline(results: &Results) -> String {
-    let peers = &Library::ALL[1..];
-    let header: String = peers.iter().map(|peer| format!(" {peer} |")).collect();
+    let libraries = Library::ALL.into_iter().filter(|&library| library != Library::Ash);
+    let header: String = libraries.clone().map(|library| format!(" {library} |")).collect();
     let mut table =
-        format!("| Own CPU cost | Kiln |{header}\n|---|--:|{}\n", "--:|".repeat(peers.len()));
+        format!("| CPU cost | ash |{header}\n|---|{}\n", "--:|".repeat(Library::ALL.len()));
     for case in DRAW_CASES {
-        let cost = |library| results.value(case, library, Overhead).unwrap_or(f64::NAN);
-        let kiln = cost(Library::Kiln);
-        let ratios: String =
-            peers.iter().map(|&peer| format!(" {}× |", figure(cost(peer) / kiln))).collect();
-        table += &format!("| `{case}` | {} ns a draw |{ratios}\n", figure(kiln));
+        let cost = |library| results.value(case, library, Driver).unwrap_or(f64::NAN);
+        let ash = cost(Library::Ash);
+        let ratios: String = libraries
+            .clone()
+            .map(|library| format!(" {}× |", figure(cost(library) / ash)))
+            .collect();
+        table += &format!("| `{case}` | {} ns a draw |{ratios}\n", figure(ash));
     }
     table + VK_GRAPH_NOTE
 }

@@ -94,6 +94,12 @@ impl List<'_> {
                 .map(|(case, library)| self.results.value(case, library, Driver));
             self.add(case, quantity, AtMost(1.0), over(ours, theirs));
         }
+        for (case, quantity, bound) in [
+            ("graph/parallel", "speed of two threads over one", AtLeast(1.7)),
+            ("upload", "median frame over an idle one", AtMost(1.2)),
+        ] {
+            self.add(case, quantity, bound, self.results.value(case, Kiln, Driver));
+        }
     }
 
     fn own_cost(&mut self) {

@@ -6,7 +6,7 @@ use crate::work::Scene;
 
 /// A render graph that is declared in full in every frame.
 pub struct Passes {
-    graph: RenderGraph,
+    pub graph: RenderGraph,
     plans_afresh: bool,
     frames: u64,
 }

@@ -1,14 +1,17 @@
 //! Kiln, through its ordinary safe API and with every check on.
 
+mod assets;
 mod graph;
 mod scene;
 mod state;
+mod style;
 mod variants;
 
 use anyhow::Result;
 use kiln_graph::prelude::*;
 
-pub use self::scene::{KilnScene, Style};
+pub use self::scene::KilnScene;
+pub use self::style::Style;
 pub use self::variants::KilnVariants;
 use crate::work::{Dialect, Picture, Shader, State, Vertices};
 

@@ -1,48 +1,16 @@
 use std::sync::Arc;
+use std::thread;
 
 use anyhow::Result;
-use bytemuck::{Pod, Zeroable};
 use kiln_graph::prelude::*;
 use kiln_graph::vulkan::{DevicePin, Ticket};
 
+use super::assets::Assets;
 use super::graph::Passes;
-use super::{FORMAT, attachment, pipeline};
-use crate::library::SceneRenderer;
-use crate::work::{Constants, Dialect, Picture, Scene, Work};
-
-/// The group that long-lived sets and the bindless table are bound to.
-const MATERIAL: u32 = 1;
-
-/// Which of Kiln's ways a scene is drawn in.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Style {
-    /// Sets made ahead, as for every peer, and a graph whose plan is kept.
-    Usual,
-    /// Each texture is bound by itself at each draw.
-    PerDraw,
-    /// Textures are indices in the push constants.
-    Bindless,
-    /// The graph is planned again in every frame.
-    Afresh,
-}
-
-impl Style {
-    /// The styles that a scene is drawn in, each with what it adds to the case's name.
-    pub fn of(work: Work) -> &'static [(&'static str, Self)] {
-        match work {
-            Work::Materials => {
-                &[("", Self::Usual), ("/per-draw", Self::PerDraw), ("/bindless", Self::Bindless)]
-            }
-            Work::Graph => &[("", Self::Usual), ("/afresh", Self::Afresh)],
-            _ => &[("", Self::Usual)],
-        }
-    }
-
-    pub fn is_supported(self) -> Result<bool> {
-        let has_bindless = |gpu: Gpu| gpu.capabilities().has(Capability::Bindless);
-        Ok(self != Self::Bindless || has_bindless(Gpu::new(GpuOptions::default())?))
-    }
-}
+use super::style::Style;
+use super::{FORMAT, attachment};
+use crate::library::{SceneRenderer, ThreadedRenderer, UPLOAD_SIDE, Uploader};
+use crate::work::{Picture, Scene, Work};
 
 pub struct KilnScene {
     assets: Arc<Assets>,
@@ -53,33 +21,6 @@ pub struct KilnScene {
     /// Makes the last frame count as in flight, as it would be in a game, so that rewriting a
     /// buffer must swap its storage.
     in_flight: Option<DevicePin>,
-}
-
-struct Assets {
-    gpu: Gpu,
-    scene: Arc<Scene>,
-    style: Style,
-    pipelines: Vec<GraphicsPipeline>,
-    textures: Vec<Texture>,
-    materials: Materials,
-    meshes: Vec<[Buffer; 3]>,
-    streams: Vec<Buffer>,
-    /// What each material's set holds, in `uniforms`.
-    uniforms: Vec<Buffer>,
-}
-
-enum Materials {
-    Sets(Vec<BindSet>),
-    PerDraw,
-    Bindless(Bindless, Vec<[u32; 8]>),
-}
-
-/// What a bindless draw pushes.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Indexed {
-    constants: Constants,
-    textures: [u32; 8],
 }
 
 impl KilnScene {
@@ -111,7 +52,7 @@ impl SceneRenderer for KilnScene {
             if let Some(depth) = &self.depth {
                 target = target.depth(depth, Load::Clear(1.0)).stencil(Load::Clear(0xFF));
             }
-            self.assets.draw(&mut recorder.render(&target)?)?;
+            self.assets.draw(&mut recorder.render(&target)?, &scene.draws)?;
         }
         self.last_frame = Some(recorder.submit()?);
         Ok(())
@@ -138,164 +79,35 @@ impl SceneRenderer for KilnScene {
     }
 }
 
-impl Assets {
-    fn load(scene: &Arc<Scene>, style: Style) -> Result<Self> {
-        let gpu = Gpu::new(GpuOptions::default())?;
-        let dialect = match style {
-            Style::Bindless => Dialect::Bindless,
-            Style::Usual if scene.work != Work::Graph => Dialect::Group(MATERIAL),
-            _ => Dialect::Group(0),
-        };
-        let pipelines = scene.shaders.iter().enumerate();
-        let pipelines = pipelines
-            .map(|(index, shader)| pipeline(&gpu, shader, dialect, scene.states.get(index)));
-
-        let mut textures = Vec::new();
-        for &texel in &scene.texels {
-            let texture = gpu.texture(TextureDesc::d2(FORMAT, 1, 1))?;
-            texture.write(&[texel])?;
-            textures.push(texture);
-        }
-        let mut meshes = Vec::new();
-        for mesh in &scene.meshes {
-            meshes.push([
-                gpu.buffer_from("tints", BufferKind::Static, &mesh.tints)?,
-                gpu.buffer_from("corners", BufferKind::Static, &mesh.corners)?,
-                gpu.buffer_from("indices", BufferKind::Static, &mesh.indices)?,
-            ]);
-        }
-        let streams =
-            scene.streams(0).iter().map(|data| gpu.buffer_from("tints", BufferKind::Stream, data));
-        let uniform = |&value| gpu.buffer_from("material", BufferKind::Stream, &[[value; 4]]);
-        let uniforms = scene.uniforms.iter().map(uniform).collect::<Result<Vec<_>, _>>()?;
-        Ok(Self {
-            pipelines: pipelines.collect::<Result<_>>()?,
-            materials: Materials::new(&gpu, scene, &textures, &uniforms, style)?,
-            streams: streams.collect::<Result<_, _>>()?,
-            scene: scene.clone(),
-            style,
-            textures,
-            meshes,
-            uniforms,
-            gpu,
-        })
-    }
-
-    fn draw(&self, pass: &mut Pass<'_>) -> Result<()> {
-        let Self { scene, pipelines, textures, streams, .. } = self;
-        pass.bind(&pipelines[0])?;
-        match (scene.work, &self.materials) {
-            (Work::Streaming, _) => {
-                for (draw, buffer) in scene.draws.iter().zip(streams) {
-                    pass.vertex_buffer(0, buffer)?;
-                    pass.push(&draw.constants)?;
-                    pass.draw(0..3, 0..1)?;
-                }
-            }
-            (Work::Churn | Work::State, Materials::Sets(sets)) => {
-                for draw in &scene.draws {
-                    pass.bind(&pipelines[draw.pipeline])?;
-                    pass.set(MATERIAL, &sets[draw.material])?;
-                    pass.push(&draw.constants)?;
-                    pass.draw(0..3, 0..1)?;
-                }
-            }
-            (Work::Uniforms, Materials::Sets(sets)) => {
-                for (buffer, &value) in self.uniforms.iter().zip(&scene.uniforms) {
-                    buffer.write(&[value; 4])?;
-                }
-                for (index, draw) in scene.draws.iter().enumerate() {
-                    if let Some(value) = draw.rewrite(index) {
-                        self.uniforms[draw.material].write(&[value; 4])?;
-                    }
-                    pass.uniform(0, &[draw.uniform(); 4])?;
-                    pass.set(MATERIAL, &sets[draw.material])?;
-                    pass.push(&draw.constants)?;
-                    pass.draw(0..3, 0..1)?;
-                }
-            }
-            (Work::Materials, Materials::Sets(sets)) => {
-                for draw in &scene.draws {
-                    pass.set(MATERIAL, &sets[draw.material])?;
-                    pass.push(&draw.constants)?;
-                    self.draw_mesh(pass, draw.material)?;
-                }
-            }
-            (_, Materials::PerDraw) => {
-                for draw in &scene.draws {
-                    for (binding, texture) in (0..).zip(&textures[scene.textures_of(draw.material)])
-                    {
-                        pass.image(binding, texture)?;
-                    }
-                    pass.push(&draw.constants)?;
-                    self.draw_mesh(pass, draw.material)?;
-                }
-            }
-            (_, Materials::Bindless(tables, indices)) => {
-                pass.set(MATERIAL, tables)?;
-                for draw in &scene.draws {
-                    let textures = indices[draw.material];
-                    pass.push(&Indexed { constants: draw.constants, textures })?;
-                    self.draw_mesh(pass, draw.material)?;
-                }
-            }
-            _ => {
-                for draw in &scene.draws {
-                    pass.push(&draw.constants)?;
-                    pass.draw(0..3, 0..1)?;
-                }
-            }
-        }
+impl ThreadedRenderer for KilnScene {
+    /// One pass of the graph, in a chunk for each thread.
+    fn frame_on(&mut self, threads: usize) -> Result<()> {
+        let (assets, mut recorder) = (&*self.assets, self.assets.gpu.recorder()?);
+        let shares: Vec<_> =
+            assets.scene.draws.chunks(assets.scene.draws.len().div_ceil(threads)).collect();
+        let mut frame = self.passes.graph.frame();
+        let target = frame.import_texture("target", &self.target);
+        let pass = frame.pass("churn").color(target, Load::Clear(TRANSPARENT)).parallel();
+        pass.try_draw_chunks(shares.len(), |pass, chunk| assets.draw(pass, shares[chunk]));
+        frame.execute_on(&mut recorder, |work| {
+            thread::scope(|scope| {
+                (1..threads).for_each(|_| _ = scope.spawn(work));
+                work();
+            });
+        })?;
+        self.last_frame = Some(recorder.submit()?);
         Ok(())
     }
 
-    fn draw_mesh(&self, pass: &mut Pass<'_>, mesh: usize) -> PassResult {
-        let [tints, corners, indices] = &self.meshes[mesh];
-        pass.vertex_buffer(0, tints)?;
-        pass.vertex_buffer(1, corners)?;
-        pass.index_buffer(indices, IndexFormat::U16)?;
-        pass.draw_indexed(0..3, 0, 0..1)
-    }
-}
-
-impl Materials {
-    fn new(
-        gpu: &Gpu,
-        scene: &Scene,
-        textures: &[Texture],
-        uniforms: &[Buffer],
-        style: Style,
-    ) -> Result<Self> {
-        let members = scene.sets();
-        Ok(match style {
-            _ if scene.work == Work::Uniforms => {
-                let set = |buffer| {
-                    let set = gpu.bind_set("material");
-                    set.buffer(0, buffer).map(|()| set)
-                };
-                Self::Sets(uniforms.iter().map(set).collect::<Result<_, _>>()?)
-            }
-            Style::Usual if scene.work != Work::Graph => {
-                let set = |members: &Vec<usize>| {
-                    let set = gpu.bind_set("material");
-                    for (binding, &texture) in (0u32..).zip(members) {
-                        set.image(binding, &textures[texture])?;
-                    }
-                    Ok(set)
-                };
-                Self::Sets(members.iter().map(set).collect::<Result<_>>()?)
-            }
-            Style::Bindless => {
-                let tables = gpu.bindless()?;
-                let mut indices = vec![[0; 8]; members.len()];
-                for (indices, members) in indices.iter_mut().zip(&members) {
-                    for (index, &texture) in indices.iter_mut().zip(members) {
-                        *index = tables.index(tables.add(&textures[texture])?)?;
-                    }
-                }
-                Self::Bindless(tables, indices)
-            }
-            _ => Self::PerDraw,
+    fn uploader(&self) -> Uploader {
+        let gpu = self.assets.gpu.clone();
+        let staging = move |gpu: &Gpu| -> u64 {
+            let system = gpu.memory_heaps().into_iter().filter(|heap| !heap.is_device_local);
+            system.map(|heap| heap.kiln.used_bytes).sum()
+        };
+        Box::new(move |texels| {
+            gpu.texture(TextureDesc::d2(FORMAT, UPLOAD_SIDE, UPLOAD_SIDE))?.write(texels)?;
+            Ok(Some(staging(&gpu)))
         })
     }
 }

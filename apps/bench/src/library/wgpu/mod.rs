@@ -114,10 +114,21 @@ impl Gpu {
     }
 }
 
+const CLEAR: wgpu::LoadOp<wgpu::Color> = wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT);
+
 /// Begins a pass that clears its attachments.
 fn begin_pass<'e>(
     encoder: &'e mut wgpu::CommandEncoder,
     color: &wgpu::TextureView,
+    depth: Option<&wgpu::TextureView>,
+) -> wgpu::RenderPass<'e> {
+    begin_pass_with(encoder, color, CLEAR, depth)
+}
+
+fn begin_pass_with<'e>(
+    encoder: &'e mut wgpu::CommandEncoder,
+    color: &wgpu::TextureView,
+    load: wgpu::LoadOp<wgpu::Color>,
     depth: Option<&wgpu::TextureView>,
 ) -> wgpu::RenderPass<'e> {
     let store = wgpu::StoreOp::Discard;
@@ -126,10 +137,7 @@ fn begin_pass<'e>(
             view: color,
             depth_slice: None,
             resolve_target: None,
-            ops: wgpu::Operations {
-                load: wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT),
-                store: wgpu::StoreOp::Store,
-            },
+            ops: wgpu::Operations { load, store: wgpu::StoreOp::Store },
         })],
         depth_stencil_attachment: depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
             view,

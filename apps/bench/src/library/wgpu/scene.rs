@@ -1,13 +1,14 @@
 use std::sync::Arc;
+use std::thread;
 
 use anyhow::Result;
 use bytemuck::bytes_of;
 use wgpu::util::{DeviceExt, StagingBelt};
 use wgpu::{BufferUsages, TextureUsages};
 
-use super::{Gpu, begin_pass, pipeline_descriptor};
-use crate::library::SceneRenderer;
-use crate::work::{Picture, Scene, Stream, Work};
+use super::{CLEAR, Gpu, begin_pass, begin_pass_with, pipeline_descriptor};
+use crate::library::{SceneRenderer, ThreadedRenderer, UPLOAD_SIDE, Uploader};
+use crate::work::{Draw, Picture, Scene, Stream, Work};
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 const STREAM_SIZE: wgpu::BufferSize = wgpu::BufferSize::new(size_of::<Stream>() as u64).unwrap();
@@ -53,13 +54,7 @@ impl SceneRenderer for WgpuScene {
                 }
             }
             Work::Churn => {
-                let mut pass = begin_pass(&mut encoder, &self.target, None);
-                for draw in &scene.draws {
-                    pass.set_pipeline(&pipelines[draw.pipeline]);
-                    pass.set_bind_group(0, &sets[draw.material], &[]);
-                    pass.set_immediates(0, bytes_of(&draw.constants));
-                    pass.draw(0..3, 0..1);
-                }
+                self.assets.churn(&mut begin_pass(&mut encoder, &self.target, None), &scene.draws);
             }
             Work::Materials => {
                 let mut pass = begin_pass(&mut encoder, &self.target, None);
@@ -122,7 +117,58 @@ impl SceneRenderer for WgpuScene {
     }
 }
 
+impl ThreadedRenderer for WgpuScene {
+    /// Each thread has an encoder and a pass of its own.
+    fn frame_on(&mut self, threads: usize) -> Result<()> {
+        let (assets, target) = (&*self.assets, &self.target);
+        let record = |(index, draws)| {
+            let mut encoder = assets.gpu.device.create_command_encoder(&Default::default());
+            let load = if index == 0 { CLEAR } else { wgpu::LoadOp::Load };
+            assets.churn(&mut begin_pass_with(&mut encoder, target, load, None), draws);
+            encoder.finish()
+        };
+        let mut shares =
+            assets.scene.draws.chunks(assets.scene.draws.len().div_ceil(threads)).enumerate();
+        let lists: Vec<_> = thread::scope(|scope| {
+            let own = shares.next();
+            let others: Vec<_> = shares.map(|share| scope.spawn(move || record(share))).collect();
+            let others =
+                others.into_iter().map(|thread| thread.join().expect("a recorder panicked"));
+            own.map(record).into_iter().chain(others).collect()
+        });
+        assets.gpu.queue.submit(lists);
+        Ok(())
+    }
+
+    fn uploader(&self) -> Uploader {
+        let gpu = self.assets.gpu.clone();
+        Box::new(move |texels| {
+            let view = gpu.image(
+                UPLOAD_SIDE,
+                FORMAT,
+                TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST,
+            );
+            let layout = wgpu::TexelCopyBufferLayout {
+                bytes_per_row: Some(4 * UPLOAD_SIDE),
+                ..Default::default()
+            };
+            let texture = view.texture();
+            gpu.queue.write_texture(texture.as_image_copy(), texels, layout, texture.size());
+            Ok(None)
+        })
+    }
+}
+
 impl Assets {
+    fn churn(&self, pass: &mut wgpu::RenderPass, draws: &[Draw]) {
+        for draw in draws {
+            pass.set_pipeline(&self.pipelines[draw.pipeline]);
+            pass.set_bind_group(0, &self.sets[draw.material], &[]);
+            pass.set_immediates(0, bytes_of(&draw.constants));
+            pass.draw(0..3, 0..1);
+        }
+    }
+
     fn load(scene: &Arc<Scene>) -> Result<Self> {
         let gpu = Gpu::open()?;
         let texture = |texel| {
