@@ -189,7 +189,7 @@ impl ImageNeed {
             BindingKind::InputAttachment { kind, multisampled, .. } => {
                 let (dimension, sample) = (TextureDimension::D2, sample_kind(kind));
                 // It may have a layer for each view.
-                let features = ViewFeatures::shaped(dimension, multisampled) - ViewFeatures::D2
+                let features = (ViewFeatures::shaped(dimension, multisampled) - ViewFeatures::D2)
                     | ViewFeatures::yielding(sample);
                 Some(Self { features, dimension, sample, format: None })
             }

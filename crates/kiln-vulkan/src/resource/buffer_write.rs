@@ -92,12 +92,11 @@ pub(super) unsafe fn overwrite_fixed(
     storage: &Storage,
     edit: Edit<'_>,
 ) -> Result<u64> {
-    // SAFETY: by the caller's promise.
     if edit.bytes.is_empty() {
-        Ok(0)
-    } else {
-        unsafe { upload(context, storage, None, 0..0, edit) }
+        return Ok(0);
     }
+    // SAFETY: by the caller's promise.
+    unsafe { upload(context, storage, None, 0..0, edit) }
 }
 
 /// Adds bytes to the end.
