@@ -52,9 +52,6 @@ pub struct TargetDesc {
     pub samples: Samples,
     /// A bit for each layer that multiview draws at once, or zero without multiview.
     pub view_mask: u32,
-    /// Marks every attachment as an input.
-    #[cfg_attr(feature = "serde", serde(default))]
-    pub local_read: bool,
     /// A bit for each attachment that fragment shaders may read, as an input attachment: one for
     /// each colour, then one for depth with its stencil.
     #[cfg_attr(feature = "serde", serde(default))]
@@ -93,12 +90,6 @@ impl TargetDesc {
         Self { view_mask, ..self }
     }
 
-    /// Lets fragment shaders read the attachments.
-    #[must_use]
-    pub fn local_read(self, local_read: bool) -> Self {
-        Self { local_read, ..self }
-    }
-
     /// Sets the attachments that fragment shaders may read.
     #[must_use]
     pub fn inputs(self, inputs: u16) -> Self {
@@ -107,7 +98,7 @@ impl TargetDesc {
 
     /// Whether fragment shaders may read any attachment.
     pub fn has_inputs(&self) -> bool {
-        self.inputs != 0 || self.local_read
+        self.inputs != 0
     }
 
     /// The `input_attachment_index` of each colour, then of depth and of stencil if it has those.
@@ -118,8 +109,7 @@ impl TargetDesc {
             .chain(self.depth.into_iter().chain(self.stencil()).map(move |_| depth_bit));
         let mut indices = 0..;
         bits.map(move |bit| {
-            let is_input = self.inputs.checked_shr(bit as u32).is_some_and(|it| it & 1 == 1)
-                || self.local_read;
+            let is_input = self.inputs.checked_shr(bit as u32).is_some_and(|it| it & 1 == 1);
             if is_input { indices.next() } else { None }
         })
     }
@@ -152,7 +142,6 @@ impl TargetDesc {
         found.field("target.depth", &self.depth, &other.depth);
         found.field("target.samples", &self.samples, &other.samples);
         found.field("target.view_mask", &self.view_mask, &other.view_mask);
-        found.field("target.local_read", &self.local_read, &other.local_read);
         found.field("target.inputs", &self.inputs, &other.inputs);
         found.into()
     }

@@ -103,7 +103,7 @@ fn version_1() -> Vec<u8> {
 fn the_encoding_changes_only_with_its_version() {
     let hash = |bytes: &[u8]| format!("{:.16}", ContentHash::of(bytes));
     assert_eq!(hash(&version_1()), "fbdc02ef6dd9aca3");
-    assert_eq!(hash(&sample().to_bytes().unwrap()), "cec098ce1b869a9b");
+    assert_eq!(hash(&sample().to_bytes().unwrap()), "79740a434973c3d4");
 }
 
 #[test]
