@@ -81,18 +81,16 @@ macro_rules! formats {
             /// Every format.
             pub const ALL: &[Self] = &[$(Self::$name),*];
 
-            #[inline]
-            const fn facts(self) -> Facts {
+            /// By format. A table is one load, where a `match` of this size is not inlined.
+            const FACTS: &[Facts] = {
                 use Class::*;
-                match self {
-                    $(Self::$name => Facts {
-                        class: $class,
-                        block_size: $size,
-                        channels: $channels,
-                        numbers: Numbers::$numbers,
-                    },)*
-                }
-            }
+                &[$(Facts {
+                    class: $class,
+                    block_size: $size,
+                    channels: $channels,
+                    numbers: Numbers::$numbers,
+                },)*]
+            };
         }
     };
 }
@@ -199,12 +197,19 @@ formats! {
 }
 
 impl Format {
+    #[inline]
+    const fn facts(self) -> &'static Facts {
+        &Self::FACTS[self as usize]
+    }
+
     /// Bytes in one block: of the depth aspect alone for depth formats, of all planes for YCbCr.
+    #[inline]
     pub const fn block_size(self) -> u32 {
         self.facts().block_size
     }
 
     /// Width and height of one block in texels: 1x1 unless compressed or subsampled.
+    #[inline]
     pub const fn block_extent(self) -> [u32; 2] {
         match self.facts().class {
             Class::Bc | Class::Etc2 => [4, 4],
@@ -215,11 +220,13 @@ impl Format {
     }
 
     /// How many channels a shader can read.
+    #[inline]
     pub const fn channels(self) -> u32 {
         self.facts().channels
     }
 
     /// What sampling this format yields.
+    #[inline]
     pub const fn sample_kind(self) -> SampleKind {
         match self.facts().numbers {
             Numbers::Float | Numbers::Srgb => SampleKind::Float,
@@ -230,6 +237,7 @@ impl Format {
     }
 
     /// The type of number a shader reads from, or writes to, this format.
+    #[inline]
     pub const fn scalar_kind(self) -> ScalarKind {
         match self.sample_kind() {
             SampleKind::Float | SampleKind::Depth => ScalarKind::Float,
@@ -239,16 +247,19 @@ impl Format {
     }
 
     /// Whether this is plain colour: not depth, compressed or planar.
+    #[inline]
     pub const fn is_color(self) -> bool {
         matches!(self.facts().class, Class::Color)
     }
 
     /// Whether it is block-compressed.
+    #[inline]
     pub const fn is_compressed(self) -> bool {
         self.compression().is_some()
     }
 
     /// Its family, if it is block-compressed.
+    #[inline]
     pub const fn compression(self) -> Option<Compression> {
         match self.facts().class {
             Class::Bc => Some(Compression::Bc),
@@ -259,21 +270,25 @@ impl Format {
     }
 
     /// Whether it is sampled through a [`YcbcrConversion`](crate::YcbcrConversion).
+    #[inline]
     pub const fn is_ycbcr(self) -> bool {
         matches!(self.facts().class, Class::Planar)
     }
 
     /// Whether it has a depth aspect.
+    #[inline]
     pub const fn has_depth(self) -> bool {
         matches!(self.facts().class, Class::Depth | Class::DepthStencil)
     }
 
     /// Whether it has a stencil aspect.
+    #[inline]
     pub const fn has_stencil(self) -> bool {
         matches!(self.facts().class, Class::DepthStencil)
     }
 
     /// Whether it stores floating-point colour, which may exceed one.
+    #[inline]
     pub const fn is_hdr(self) -> bool {
         matches!(
             self,
@@ -290,6 +305,7 @@ impl Format {
     }
 
     /// Whether reads decode, and writes encode, the sRGB curve.
+    #[inline]
     pub const fn is_srgb(self) -> bool {
         matches!(self.facts().numbers, Numbers::Srgb)
     }
