@@ -8,7 +8,7 @@ use std::thread;
 
 use kiln_cache::desc::*;
 use kiln_cache::shader::{ProgramSource, Shaders};
-use kiln_cache::{PipelineCacheOptions, PipelineSelector, Policy, Priority, suite};
+use kiln_cache::{Manifest, PipelineCacheOptions, PipelineSelector, Policy, Priority, suite};
 
 use self::backend::{Error, Scripted};
 
@@ -142,17 +142,54 @@ fn driver_blobs_are_merged_and_kept_from_other_drivers() {
 }
 
 #[test]
+fn a_manifest_from_either_kind_of_backend_warms_the_other_and_is_passed_on_whole() {
+    let play = |cache: &Cache| {
+        let (plain, target) = (paint(cache), rgba().depth(Format::D24S8));
+        for desc in [
+            plain.clone().cull(Cull::Back).depth(Depth::LESS).depth_bounds(0.1, 0.2),
+            plain.clone().topology(Topology::TriangleStrip).primitive_restart(true),
+            plain.clone().stencil(Stencil::write(1)),
+            plain.clone().stencil(Stencil::write(2)),
+            plain.clone().logic_op(LogicOp::Xor),
+            plain,
+        ] {
+            build(cache, desc, &target).unwrap();
+        }
+    };
+    let (vulkan, direct3d) = ((DynamicStates::BASELINE, 3), (DynamicStates::COMMON, 5));
+    let backend = |dynamic| Scripted { dynamic, ..Scripted::default() };
+    for ((recorded_with, _), (warmed_with, pipelines)) in [(vulkan, direct3d), (direct3d, vulkan)] {
+        let (recorder, other) =
+            (open(&backend(recorded_with), Default::default()), backend(warmed_with));
+        play(&recorder);
+        let manifest = Manifest::from_bytes(&recorder.manifest().to_bytes().unwrap()).unwrap();
+        let cache = open(&other, Default::default());
+        assert_eq!(cache.warm_up(&manifest).wait().ready, pipelines);
+        assert_eq!(cache.manifest(), manifest);
+        play(&cache);
+        assert_eq!(other.script.lock().unwrap().builds.len(), pipelines);
+    }
+}
+
+#[test]
 fn a_mistake_that_is_made_in_every_frame_warns_once() {
     let log = tempfile::NamedTempFile::new().unwrap();
     let subscriber = tracing_subscriber::fmt().with_writer(File::create(&log).unwrap()).finish();
     let _logging = tracing::subscriber::set_default(subscriber);
     let cache = open(&Scripted::default(), PipelineCacheOptions::default().max_unused(0));
     for _frame in 0..3 {
-        build(&cache, paint(&cache).constant("gain", 2.0).depth(Depth::LESS), &rgba()).unwrap();
+        build(
+            &cache,
+            paint(&cache).constant("gain", 2.0).depth(Depth::LESS).depth_bounds(0.0, 0.5),
+            &rgba(),
+        )
+        .unwrap();
     }
     let log = fs::read_to_string(log).unwrap();
-    let counts = ["WARN", "did you mean `GAIN`?", "has no depth"].map(|it| log.matches(it).count());
-    assert_eq!(counts, [2, 1, 1], "{log}");
+    let counts =
+        ["WARN", "did you mean `GAIN`?", "its depth test does", "its depth bounds test does"]
+            .map(|it| log.matches(it).count());
+    assert_eq!(counts, [3, 1, 1, 1], "{log}");
 }
 
 #[test]

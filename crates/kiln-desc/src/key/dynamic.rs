@@ -46,7 +46,7 @@ bitflags::bitflags! {
         const DEPTH_BOUNDS = 1 << 16;
         /// The width of wide lines. Whether it is one pixel stays in the key.
         const LINE_WIDTH = 1 << 17;
-        /// The stencil reference, even where the rest of the test is baked.
+        /// The stencil reference, where the rest of the test is baked.
         const STENCIL_REFERENCE = 1 << 18;
     }
 }
@@ -81,6 +81,10 @@ impl DynamicStates {
         }
         if stages.contains(ShaderStages::GEOMETRY) || state.conservative != Conservative::Off {
             self -= Self::TOPOLOGY_CLASS;
+        }
+        if self.contains(Self::STENCIL) {
+            // That has the reference in it.
+            self -= Self::STENCIL_REFERENCE;
         }
         if state.depth_bounds.is_none() {
             self -= Self::DEPTH_BOUNDS;

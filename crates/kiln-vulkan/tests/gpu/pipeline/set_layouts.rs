@@ -74,8 +74,8 @@ fn an_engine_binds_its_own_sets_to_pipelines_that_are_made_or_warmed(t: &Test) -
     let choose = move |_: &[Binding], stages| {
         (stages == ShaderStages::COMPUTE).then(|| SetLayouts::new(&[layout]).push_constants(&[]))
     };
-    // SAFETY: the layout holds what the shader uses, and is destroyed last.
     let [cache, warmed] = [(); 2].map(|()| {
+        // SAFETY: the layout holds what the shader uses, and is destroyed last.
         unsafe { PipelineCache::with_set_layouts(gpu.device(), defaults(), choose) }.unwrap()
     });
 
