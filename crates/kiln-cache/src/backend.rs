@@ -62,8 +62,8 @@ pub trait Backend: Clone + Debug + Send + Sync + 'static {
     fn dynamic_states(&self) -> DynamicStates;
 
     /// Whether a variant that is bound often gets a pipeline with nothing left dynamic but the
-    /// viewport, scissor, stencil reference and depth bounds.
-    /// Say so where dynamic state costs the driver time.
+    /// viewport, scissor, stencil reference and depth bounds. Say so where dynamic state costs the
+    /// driver time.
     fn bakes(&self) -> bool {
         false
     }
@@ -192,8 +192,8 @@ pub enum Recipe<'a, B: Backend> {
         /// What to bake.
         key: &'a PipelineKey,
         /// What the key leaves to the command list: [`dynamic_states`](Backend::dynamic_states), or
-        /// at most the stencil reference and depth bounds if the backend [`bakes`](Backend::bakes). The pipeline has
-        /// those that are [`used_by`](DynamicStates::used_by) it.
+        /// at most the stencil reference and depth bounds if the backend [`bakes`](Backend::bakes).
+        /// The pipeline has those that are [`used_by`](DynamicStates::used_by) it.
         dynamic: DynamicStates,
     },
     /// A library.

@@ -56,7 +56,7 @@ pub struct DynamicBlock {
 impl DynamicBlock {
     pub(crate) fn new(state: RenderState, attachments: usize, dynamic: DynamicStates) -> Self {
         let mut packed = pack(&state, attachments);
-        // No value packs to all ones, so what a block does not set differs from all that another does.
+        // No value packs to all ones, so a state that is not set differs from any that is.
         for (byte, _) in
             packed.bytes.iter_mut().zip(BYTES).filter(|(_, which)| !dynamic.contains(*which))
         {

@@ -11,17 +11,38 @@ use super::{
 };
 use crate::binary::{Instruction, NumberType};
 
-pub(super) const FLOAT_ATOMICS: [Capability; 6] = [
-    Capability::AtomicFloat16AddEXT,
-    Capability::AtomicFloat32AddEXT,
-    Capability::AtomicFloat64AddEXT,
-    Capability::AtomicFloat16MinMaxEXT,
-    Capability::AtomicFloat32MinMaxEXT,
-    Capability::AtomicFloat64MinMaxEXT,
+/// Each capability, with the operation and the width that it allows.
+const FLOAT_ATOMICS: [(Capability, Op, u32); 6] = [
+    (Capability::AtomicFloat16AddEXT, Op::AtomicFAddEXT, 16),
+    (Capability::AtomicFloat32AddEXT, Op::AtomicFAddEXT, 32),
+    (Capability::AtomicFloat64AddEXT, Op::AtomicFAddEXT, 64),
+    (Capability::AtomicFloat16MinMaxEXT, Op::AtomicFMinEXT, 16),
+    (Capability::AtomicFloat32MinMaxEXT, Op::AtomicFMinEXT, 32),
+    (Capability::AtomicFloat64MinMaxEXT, Op::AtomicFMinEXT, 64),
 ];
+
+pub(super) fn is_float_atomic(capability: Capability) -> bool {
+    FLOAT_ATOMICS.iter().any(|known| known.0 == capability)
+}
 
 impl Context<'_> {
     pub(super) fn atomics(&self) -> Vec<Requirement> {
+        let mut all = self.atomics_in_code();
+        for (capability, op, bits) in FLOAT_ATOMICS {
+            // The capability alone needs one of its features, and a buffer's is the likeliest.
+            if self.module.capabilities.contains(&(capability as u32)) {
+                let [buffer, shared, image] =
+                    [StorageClass::StorageBuffer, StorageClass::Workgroup, StorageClass::Image]
+                        .map(|class| float_atomic(op, class, bits));
+                if !all.contains(&shared) && !all.contains(&image) {
+                    all.push(buffer);
+                }
+            }
+        }
+        all
+    }
+
+    fn atomics_in_code(&self) -> Vec<Requirement> {
         let atomics =
             Vec::from_iter(self.module.code().filter_map(|it| Some((it.op, atomic_pointer(it)?))));
         if atomics.is_empty() {

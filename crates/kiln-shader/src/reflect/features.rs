@@ -4,8 +4,8 @@ use kiln_desc::ShaderStage;
 use spirv::{Capability, ExecutionMode, Op, Scope};
 
 use super::{
-    atomics::FLOAT_ATOMICS, context::Context, float_controls::is_float_control, merge::is_writable,
-    reflection::Reflection, requirement::Requirement,
+    atomics::is_float_atomic, context::Context, float_controls::is_float_control,
+    merge::is_writable, reflection::Reflection, requirement::Requirement,
 };
 
 /// Every Vulkan 1.3 device has these. `ShaderNonUniform` always comes with one that says more.
@@ -74,8 +74,8 @@ impl Context<'_> {
         for &number in &self.module.capabilities {
             match Capability::from_u32(number) {
                 Some(core) if CORE_CAPABILITIES.contains(&core) || is_float_control(core) => {}
-                Some(by_use)
-                    if by_use == Capability::ShaderClockKHR || FLOAT_ATOMICS.contains(&by_use) => {}
+                Some(by_use) if by_use == Capability::ShaderClockKHR || is_float_atomic(by_use) => {
+                }
                 // Vulkan 1.2 split this one in two.
                 Some(Capability::ShaderViewportIndexLayerEXT) => {
                     all.extend([Requirement::OutputLayer, Requirement::OutputViewportIndex]);
@@ -117,7 +117,12 @@ impl Context<'_> {
             Ok(scope) if scope == Scope::Subgroup as u32 => Requirement::SubgroupClock,
             _ => Requirement::DeviceClock,
         };
-        reads.filter_map(|it| it.get(2).ok()).map(clock).collect()
+        let mut all = Vec::from_iter(reads.filter_map(|it| it.get(2).ok()).map(clock));
+        if all.is_empty() && self.module.capabilities.contains(&(Capability::ShaderClockKHR as u32))
+        {
+            all.push(Requirement::SubgroupClock);
+        }
+        all
     }
 }
 

@@ -64,6 +64,12 @@ fn a_capability_becomes_a_requirement() {
         Module::from_words(&words).unwrap()[0].reflection().requirements.clone()
     };
     assert_eq!(requirements(Capability::Float64 as u32), [Requirement::Float64]);
+    // These need a feature although no instruction uses them.
+    assert_eq!(
+        requirements(Capability::AtomicFloat32AddEXT as u32),
+        [Requirement::BufferFloat32AtomicAdd]
+    );
+    assert_eq!(requirements(Capability::ShaderClockKHR as u32), [Requirement::SubgroupClock]);
     assert_eq!(requirements(99_999), [Requirement::Unknown("SPIR-V capability 99999".into())]);
 }
 
