@@ -128,3 +128,22 @@ fn a_raw_draw_finds_everything_bound_and_may_disturb_it(t: &Test) -> TestResult 
     assert_row(&row, &[BLACK, RED, BLACK, BLACK, BLACK, BLACK, BLACK, GREEN]);
     Ok(())
 }
+
+#[gpu_test]
+fn with_robust_access_an_indirect_draw_reads_no_vertex_past_its_slice(t: &Test) -> TestResult {
+    let driver = t.gpu()?.capabilities().driver().to_owned();
+    if driver.contains("SwiftShader") || driver.contains("Mesa 22.") {
+        return t.skip("the driver stops only at the end of the Vulkan buffer");
+    }
+    let gpu = Gpu::new(GpuOptions::default().device(DeviceOptions::default().robust_access(true)))?;
+    let places = gpu.buffer_from("places", BufferKind::Static, &[1_u32, 2, 6, 7])?;
+    let four = gpu.buffer_from("four", BufferKind::Static, &[4_u32, 1, 0, 0])?;
+    let row = draw_points(&gpu, |pass| {
+        pass.vertex_buffer(0, places.slice(..8))?;
+        Ok(pass.draw_indirect(&four)?)
+    })?;
+    // A vertex that is out of range reads as zero, or as one that is in range.
+    let seen: Vec<_> = picture(&row)?.pixels().skip(1).collect();
+    assert_eq!(seen, [RED, RED, BLACK, BLACK, BLACK, BLACK, BLACK].map(unorm));
+    Ok(())
+}
