@@ -18,6 +18,8 @@ use crate::error::{ResourceError, Result};
 ///
 /// - It belongs to the same device and has memory. It has optimal tiling, this description, at
 ///   least this usage, and the flags that cubes, 3D attachments and view formats need.
+/// - Its sharing mode is concurrent if the description has [`TextureUsage::ASYNC_COMPUTE`], and
+///   otherwise exclusive if the compute queue uses it.
 /// - It lives until the texture and its views are dropped and the GPU has finished with them. An
 ///   [`owner`](Self::owner) can see to that.
 /// - It is in its entry layout, and usable on Kiln's queue, whenever a recorder that uses it starts
@@ -33,7 +35,7 @@ pub struct ForeignImage {
 }
 
 impl ForeignImage {
-    /// An image that rests in the `GENERAL` layout. `usage` takes the place of the description's.
+    /// An image that rests in the `GENERAL` layout. `usage` says how commands may use it.
     pub fn new(raw: vk::Image, desc: TextureDesc, usage: vk::ImageUsageFlags) -> Self {
         Self { raw, desc, usage, layouts: [Layout::GENERAL; 2], owner: None }
     }
@@ -52,7 +54,8 @@ impl ForeignImage {
 
     pub(crate) fn into_image(self, device: &Device) -> Result<Image> {
         let Self { raw, mut desc, usage, layouts, owner } = self;
-        (desc.usage, desc.implicit_usage) = (TextureUsage::empty(), ImplicitUsage::all());
+        desc.usage &= TextureUsage::ASYNC_COMPUTE;
+        desc.implicit_usage = ImplicitUsage::all();
         for (own, raw) in [
             (TextureUsage::ATTACHMENT, Usage::COLOR_ATTACHMENT | Usage::DEPTH_STENCIL_ATTACHMENT),
             (TextureUsage::STORAGE, Usage::STORAGE),

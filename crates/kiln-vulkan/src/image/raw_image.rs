@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 use super::support::{describe, widened};
 use super::texture_desc::TextureDesc;
 use crate::access::{Access, AccessState, ImplicitUsage, SubresourceRange, TextureUsage};
+use crate::capability::Capability;
 use crate::desc::{Format, TextureDimension};
 use crate::device::Device;
 use crate::error::{CommandError, Error, ResourceError, Result, VkResultExt};
@@ -203,6 +204,7 @@ impl Image {
                 (Usage::SAMPLED, "sampled")
             }
             ImageLayout::RENDERING_LOCAL_READ_KHR => {
+                self.device.capabilities().require(&[Capability::LocalRead])?;
                 (Usage::INPUT_ATTACHMENT, "an input attachment")
             }
             ImageLayout::GENERAL if access.mask.contains(Mask::TRANSFER_WRITE) => {
