@@ -148,6 +148,30 @@ impl TextureDesc {
         self.extent.map(|size| size.checked_shr(mip).unwrap_or(0).max(1))
     }
 
+    /// Whether they are equal but for their names.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_like(&self, other: &Self) -> bool {
+        let Self {
+            name: _,
+            format,
+            dimension,
+            extent,
+            layers,
+            mips,
+            samples,
+            usage,
+            implicit_usage,
+            ycbcr,
+            view_formats,
+        } = self;
+        (format, dimension, extent, layers, mips)
+            == (&other.format, &other.dimension, &other.extent, &other.layers, &other.mips)
+            && (samples, usage, implicit_usage, ycbcr)
+                == (&other.samples, &other.usage, &other.implicit_usage, &other.ycbcr)
+            && view_formats.iter().eq(&other.view_formats)
+    }
+
     fn full_mip_count(&self) -> u32 {
         self.extent.iter().fold(1, |bits, size| bits | size).ilog2() + 1
     }
