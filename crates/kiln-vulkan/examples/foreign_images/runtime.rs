@@ -51,7 +51,13 @@ impl Runtime {
             let mut vulkan13 = vk::PhysicalDeviceVulkan13Features::default()
                 .dynamic_rendering(true)
                 .synchronization2(true);
+            // A device that offers this one, as MoltenVK does, must have it.
+            let subset = ash::khr::portability_subset::NAME;
+            let offered = instance.enumerate_device_extension_properties(physical)?;
+            let is_subset = offered.iter().any(|it| it.extension_name_as_c_str() == Ok(subset));
+            let extensions = is_subset.then_some(subset.as_ptr());
             let info = vk::DeviceCreateInfo::default()
+                .enabled_extension_names(extensions.as_slice())
                 .queue_create_infos(&queues)
                 .push_next(&mut vulkan12)
                 .push_next(&mut vulkan13);

@@ -76,6 +76,10 @@ impl Batches {
             self.close(lane);
             self.open(lane);
         }
+        if list.has_foreign_signals || unjoined.is_some() {
+            // That batch has no commands yet, and the next list's waits must not hold up this one.
+            self.close(lane);
+        }
         list.mark_submitted(self.values[lane]);
     }
 

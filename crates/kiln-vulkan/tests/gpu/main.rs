@@ -2,6 +2,7 @@
 
 mod binding;
 mod command;
+mod device;
 #[cfg(feature = "window")]
 mod fault;
 mod pipeline;

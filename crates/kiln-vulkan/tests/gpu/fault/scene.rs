@@ -54,7 +54,8 @@ impl Scene {
             gpu.program(ProgramSource::wgsl("shade", SHADE).define_if("BINDLESS", has_bindless))?;
         let layout = VertexLayout::per_vertex().attribute(0, VertexFormat::Float32x2);
         let shade = GraphicsPipelineDesc::new(&shade).vertex_buffer(layout).depth(Depth::LESS);
-        let cover = [[-1.0_f32, -1.0], [3.0, -1.0], [-1.0, 3.0]];
+        // Enough to go through a transfer queue.
+        let cover = [[-1.0_f32, -1.0], [3.0, -1.0], [-1.0, 3.0]].repeat(700);
         let window = t.layer().window(1, 1);
         let scene = Self {
             simulate: gpu.compute_pipeline(ComputePipelineDesc::new(&simulate))?,

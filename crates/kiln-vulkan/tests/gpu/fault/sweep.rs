@@ -86,7 +86,8 @@ fn assert_reported(reported: &BTreeSet<Call>, calls: &[Call]) {
 #[gpu_test]
 fn running_out_of_device_memory_anywhere_can_be_retried(t: &Test) -> TestResult {
     use Call::*;
-    t.layer().configure(|settings| settings.pose = Pose::strict());
+    t.layer()
+        .configure(|settings| settings.pose = Pose { compute_queues: Some(1), ..Pose::strict() });
     let reported = sweep(t, DeviceOptions::default(), Failure::OutOfDeviceMemory)?;
     assert_reported(&reported, &[vkCreateInstance, vkCreateDevice, vkBindImageMemory]);
     assert!(!reported.contains(&vkAllocateMemory), "a refused block is retried at the exact size");

@@ -115,6 +115,8 @@ struct Walk<'a> {
     layer: Layer,
     /// A swapchain waits for the GPU when it goes, so a walk has either windows or holds.
     has_windows: bool,
+    /// Whether to make resources that are large enough for the transfer queue.
+    streams: bool,
     hold: Option<SubmissionHold>,
     /// Where the witnesses' shader is, and the number last written into it.
     folder: PathBuf,
@@ -239,7 +241,7 @@ fn open(seed: u64, shaders: &ShaderCache) -> Result<Gpu> {
 }
 
 fn seeds() -> TestResult<Range<u64>> {
-    let range = std::env::var("KILN_WALK_SEEDS").unwrap_or_else(|_| "0..4".into());
+    let range = std::env::var("KILN_WALK_SEEDS").unwrap_or_else(|_| "0..6".into());
     let (start, end) = range.split_once("..").unwrap_or_default();
     Ok(start.parse()?..end.parse()?)
 }
@@ -250,7 +252,8 @@ fn no_sequence_of_safe_calls_is_invalid_vulkan(t: &Test) -> TestResult {
     for seed in seeds()? {
         println!("seed {seed}");
         let pose = if seed % 2 == 0 { Pose::strict() } else { Pose::default() };
-        t.layer().configure(|settings| settings.pose = pose);
+        let compute_queues = (seed % 8 > 3).then_some(seed);
+        t.layer().configure(|settings| settings.pose = Pose { compute_queues, ..pose });
         let stranger = open(seed + 1, &shaders)?;
         let mut walk = Walk {
             random: Rng::with_seed(seed),
@@ -259,6 +262,7 @@ fn no_sequence_of_safe_calls_is_invalid_vulkan(t: &Test) -> TestResult {
             all: Objects::default(),
             layer: t.layer(),
             has_windows: seed % 4 > 1,
+            streams: compute_queues.is_some(),
             hold: None,
             folder: t.dir().join(seed.to_string()),
             edit: 0,

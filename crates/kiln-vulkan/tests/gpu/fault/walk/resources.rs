@@ -31,6 +31,10 @@ impl Walk<'_> {
         let size = self.size();
         let desc = BufferDesc::new(self.choose(&KINDS), size);
         let made = match self.random.u8(..10) {
+            0 if self.streams => {
+                let bytes = self.bytes(20_000);
+                self.maker().buffer_from("streamed", BufferKind::Static, &bytes)?
+            }
             0..3 => self.maker().buffer(desc)?,
             3 => {
                 let offset = self.random.u64(..3) * HEAP_PAGE;
@@ -104,6 +108,10 @@ impl Walk<'_> {
         let (desc, part) = (self.texture_desc(), self.number(&[0, 0, 1]));
         let old = self.all.textures.any(&mut self.random);
         let made = match self.random.u8(..16) {
+            0..2 if self.streams => {
+                let desc = TextureDesc::d2(self.choose(Format::ALL), 64, 64).mips(part.min(1) + 1);
+                self.maker().texture(desc)?
+            }
             0..7 => self.maker().texture(desc)?,
             7 => {
                 let offset = self.random.u64(..3) * HEAP_PAGE;
