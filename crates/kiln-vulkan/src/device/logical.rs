@@ -239,35 +239,6 @@ impl Device {
         &self.0.layouts
     }
 
-    /// What the device can do with `format`.
-    pub(crate) fn format_properties(&self, format: vk::Format) -> vk::FormatProperties {
-        // SAFETY: the physical device belongs to the instance.
-        unsafe { self.0.instance.get_physical_device_format_properties(self.0.physical, format) }
-    }
-
-    /// What optimally tiled images of `format` can do, including what Vulkan 1.0 had no bits for.
-    pub(crate) fn format_features2(&self, format: Format) -> vk::FormatFeatureFlags2 {
-        let mut wide = vk::FormatProperties3::default();
-        let mut chain = vk::FormatProperties2::default().push_next(&mut wide);
-        // SAFETY: the physical device belongs to the instance, and has Vulkan 1.3.
-        unsafe {
-            self.0.instance.get_physical_device_format_properties2(
-                self.0.physical,
-                format.to_vk(),
-                &mut chain,
-            )
-        };
-        wide.optimal_tiling_features
-    }
-
-    /// What optimally tiled images of `format` can do: nothing, if its capability is off.
-    pub(crate) fn format_features(&self, format: Format) -> vk::FormatFeatureFlags {
-        if capability_of(format).is_some_and(|needed| !self.capabilities().has(needed)) {
-            return vk::FormatFeatureFlags::empty();
-        }
-        self.format_properties(format.to_vk()).optimal_tiling_features
-    }
-
     /// Names an object for debuggers and validation messages.
     ///
     /// # Safety
@@ -281,20 +252,6 @@ impl Device {
             // SAFETY: by the caller's promise. An object works as well without its name.
             let _ = unsafe { debug_utils.set_debug_utils_object_name(&info) };
         }
-    }
-}
-
-fn capability_of(format: Format) -> Option<Capability> {
-    use vk::Format as Raw;
-    let is_among = |first, last| (first..=last).contains(&format.to_vk());
-    if is_among(Raw::BC1_RGB_UNORM_BLOCK, Raw::BC7_SRGB_BLOCK) {
-        Some(Capability::BcTextures)
-    } else if is_among(Raw::ETC2_R8G8B8_UNORM_BLOCK, Raw::EAC_R11G11_SNORM_BLOCK) {
-        Some(Capability::Etc2Textures)
-    } else if is_among(Raw::ASTC_4X4_UNORM_BLOCK, Raw::ASTC_12X12_SRGB_BLOCK) {
-        Some(Capability::AstcTextures)
-    } else {
-        format.is_ycbcr().then_some(Capability::Ycbcr)
     }
 }
 
