@@ -21,10 +21,24 @@ pub(crate) enum Origin {
 }
 
 /// A description without a name.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Eq, Hash)]
+#[expect(clippy::derived_hash_with_manual_eq, reason = "the names are all empty")]
 pub(crate) enum Shape {
     Texture(TextureDesc),
     Buffer { size: u64 },
+}
+
+/// Comparing two empty names would be a third of a frame's cost: with AVX-512, glibc's `memcmp`
+/// makes a masked load through their dangling pointers, which takes the CPU hundreds of cycles.
+impl PartialEq for Shape {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Texture(a), Self::Texture(b)) => a.is_like(b),
+            (Self::Buffer { size: a }, Self::Buffer { size: b }) => a == b,
+            _ => false,
+        }
+    }
 }
 
 bitflags::bitflags! {

@@ -29,10 +29,15 @@ impl PassRecorder<'_> {
         let has_indices = self.context.slots.is_in_use();
         let mut announcer = commands.announcer()?;
         for planned in schedule.transitions_of(step) {
-            let Some(object) = self.objects.get_mut(planned.resource) else { continue };
             let access = if has_indices { planned.in_any_stage } else { planned.access };
-            let transition = object.transition(planned.range, access)?;
-            announcer.add(transition.discarding(planned.discards), is_excused)?;
+            match self.objects.get_mut(planned.resource) {
+                Some(Object::Texture(views)) => {
+                    let texture = views.prepare(planned.range, View::default())?;
+                    announcer.texture(texture, access, planned.discards, is_excused)?;
+                }
+                Some(Object::Buffer(buffer)) => announcer.buffer(buffer, access, is_excused)?,
+                None => {}
+            }
         }
         Ok(())
     }
