@@ -4,7 +4,7 @@ use kiln_vulkan::{Load, ResolveMode, Store, SubresourceRange};
 use smallvec::SmallVec;
 
 use super::contents::PlannedUse;
-use crate::declare::{Area, Declaration, Effect, PassKind, RangeExt, UseKind, View};
+use crate::declare::{Area, Declaration, DeclaredUse, Effect, PassKind, RangeExt, UseKind, View};
 
 /// Every number in it is the index of a use, which gives a texture or a clear value.
 #[derive(Debug, Default)]
@@ -113,22 +113,31 @@ pub(super) fn view_mask(declaration: &Declaration, pass: usize) -> u32 {
 /// Draw passes can share a rendering scope only if they have the same key.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct ScopeKey {
-    /// The kind, resource, range and view of each, whether it is written, and whether it is read
-    /// as an input.
-    attachments: SmallVec<[(UseKind, usize, SubresourceRange, View, [bool; 2]); 4]>,
+    attachments: SmallVec<[AttachmentKey; 4]>,
     is_multiview: bool,
     area: Option<Area>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct AttachmentKey {
+    kind: UseKind,
+    resource: usize,
+    range: SubresourceRange,
+    view: View,
+    is_written: bool,
+    is_input: bool,
 }
 
 impl ScopeKey {
     pub(super) fn of(declaration: &Declaration, pass: usize) -> Option<Self> {
         let declared = Some(&declaration.passes[pass]).filter(|it| it.kind == PassKind::Draw)?;
         let uses = declaration.attachments_of(pass).map(|(_, used)| used);
-        let mut attachments: SmallVec<[_; 4]> = uses
-            .map(|it| (it.kind, it.resource, it.range, it.view, [it.effect.writes(), it.is_input]))
-            .collect();
+        let key = |&DeclaredUse { kind, resource, range, view, effect, is_input, .. }| {
+            AttachmentKey { kind, resource, range, view, is_written: effect.writes(), is_input }
+        };
+        let mut attachments: SmallVec<[_; 4]> = uses.map(key).collect();
         // Depth may be declared before, among or after the colours.
-        attachments.sort_by_key(|&(kind, ..)| !matches!(kind, UseKind::Color(_)));
+        attachments.sort_by_key(|it| !matches!(it.kind, UseKind::Color(_)));
         Some(Self { attachments, is_multiview: declared.is_multiview, area: declared.area })
     }
 }

@@ -123,35 +123,35 @@ fn both_queues_are_timed_and_have_a_lane(t: &Test) -> TestResult {
     Ok(())
 }
 
+/// Adds passes, given an imported texture, and a texture and a buffer that are not.
+type Mistake = dyn for<'a> Fn(&mut FrameGraph<'a>, TextureId, (&'a Texture, &'a Buffer));
+
 #[gpu_test]
 fn what_the_queues_cannot_do_is_refused_and_the_rest_still_runs(t: &Test) -> TestResult {
     pose_queues(t, 3);
     let studio = &Studio::new(t)?;
     let (mut graph, canvas) = (studio.graph(), &studio.canvas(rgba(1, 1))?);
     let (other, outside) = (&studio.canvas(rgba(1, 1))?, &storage(&studio.gpu, &[0])?);
-    let mut check =
-        |problem: &str,
-         declare: &dyn for<'a> Fn(&mut FrameGraph<'a>, TextureId, (&'a Texture, &'a Buffer))|
-         -> TestResult {
-            canvas.write(&unorm(RED))?;
-            let (mut frame, mut recorder) = (graph.frame(), studio.gpu.recorder()?);
-            let screen = frame.import_texture("screen", canvas);
-            frame
-                .pass("clear")
-                .copy_to(screen)
-                .async_compute()
-                .copy(move |pass| pass.clear(screen, GREEN));
-            declare(&mut frame, screen, (other, outside));
-            let error = frame.execute(&mut recorder).unwrap_err().to_string();
-            assert!(error.contains(problem), "{error}");
-            if problem.contains("in both") {
-                // The race has been recorded by the time that it is found.
-                return Ok(());
-            }
-            recorder.submit()?;
-            assert_pixels(canvas, &[if problem.starts_with("draws") { RED } else { GREEN }]);
-            Ok(())
-        };
+    let mut check = |problem: &str, declare: &Mistake| -> TestResult {
+        canvas.write(&unorm(RED))?;
+        let (mut frame, mut recorder) = (graph.frame(), studio.gpu.recorder()?);
+        let screen = frame.import_texture("screen", canvas);
+        frame
+            .pass("clear")
+            .copy_to(screen)
+            .async_compute()
+            .copy(move |pass| pass.clear(screen, GREEN));
+        declare(&mut frame, screen, (other, outside));
+        let error = frame.execute(&mut recorder).unwrap_err().to_string();
+        assert!(error.contains(problem), "{error}");
+        if problem.contains("in both") {
+            // The race has been recorded by the time that it is found.
+            return Ok(());
+        }
+        recorder.submit()?;
+        assert_pixels(canvas, &[if problem.starts_with("draws") { RED } else { GREEN }]);
+        Ok(())
+    };
     check("draws, which the compute queue cannot", &|frame, screen, _| {
         frame.pass("draw").attach(screen).async_compute().draw(|_| Ok(()));
     })?;
