@@ -13,7 +13,7 @@ impl ContentHash {
     }
 
     /// Hashes a list, so that moving bytes from one item to the next changes the result.
-    pub(crate) fn of_all(items: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
+    pub fn of_all(items: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
         let mut hasher = blake3::Hasher::new();
         for item in items {
             let bytes = item.as_ref();

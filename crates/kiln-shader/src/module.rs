@@ -1,26 +1,28 @@
-//! One entry point's SPIR-V, with what is known about it.
+//! One entry point's SPIR-V or DXIL, with what is known about it.
 
 use std::{
     fmt,
     hash::{Hash, Hasher},
-    sync::Arc,
+    sync::{Arc, OnceLock},
 };
 
 use kiln_desc::ShaderStage;
+use spirv::Op;
 
 use crate::{
-    binary::{self, Declarations, check_structure},
+    binary::{self, Declarations, Editor, check_structure},
+    dxil::{self, Dxil, WgslSource},
     error::{Error, Result},
     hash::ContentHash,
     reflect::{ReflectError, Reflection, reflect},
-    rewrite::{clean, may_need_cleaning},
+    rewrite::{clean, demote_to_kill, may_need_cleaning},
     source::{Language, check_size},
 };
 
 /// What errors call SPIR-V that came from no file.
 const UNNAMED: &str = "the module";
 
-/// SPIR-V for one entry point. Cloning it is cheap.
+/// SPIR-V for one entry point, or [DXIL](Self::dxil). Cloning it is cheap.
 ///
 /// Kiln checks a module's structure and declarations. It does not validate the code in its
 /// functions, which is the job of the compiler that made it. A driver may crash on invalid code, so
@@ -33,11 +35,18 @@ struct Reflected {
     spirv: Arc<[u32]>,
     reflection: Reflection,
     hash: ContentHash,
+    /// Set if the words are a DXIL container.
+    dxil: Option<Box<Dxil>>,
+    wgsl: OnceLock<Arc<WgslSource>>,
 }
 
 impl Module {
-    /// A module for each entry point in the contents of a `.spv` file, of either byte order.
+    /// A module for each entry point in the contents of a `.spv` file, of either byte order, or
+    /// of a `.dxil` file.
     pub fn from_bytes(bytes: &[u8]) -> Result<Vec<Self>> {
+        if dxil::is_container(bytes) {
+            return Ok(vec![Self::parse_dxil(UNNAMED, bytes)?]);
+        }
         Self::parse_bytes(UNNAMED, bytes)
     }
 
@@ -58,19 +67,67 @@ impl Module {
         let module = |reflection: Reflection| {
             let (name, stage) = (&reflection.entry_point, reflection.stage.to_string());
             let hash = ContentHash::of_all([code.as_bytes(), name.as_bytes(), stage.as_bytes()]);
-            Self(Arc::new(Reflected { spirv: spirv.clone(), reflection, hash }))
+            let (spirv, wgsl) = (spirv.clone(), OnceLock::new());
+            Self(Arc::new(Reflected { spirv, reflection, hash, dxil: None, wgsl }))
         };
         Ok(reflections.into_iter().map(module).collect())
     }
 
-    /// Its SPIR-V, as Vulkan takes it.
+    pub(crate) fn parse_dxil(file: &str, bytes: &[u8]) -> Result<Self> {
+        check_size(file, Some(Language::Dxil), bytes.len())?;
+        let dxil = Dxil::read(bytes).map_err(|problem| Error::InvalidDxil {
+            file: file.to_owned(),
+            problem: problem.to_owned(),
+        })?;
+        let bytes = &bytes[..dxil.size];
+        let word = |bytes: &[u8]| bytes.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte));
+        Ok(Self(Arc::new(Reflected {
+            spirv: bytes.chunks(4).map(word).collect(),
+            reflection: dxil::reflect(&dxil),
+            hash: ContentHash::of(bytes),
+            dxil: Some(Box::new(dxil)),
+            wgsl: OnceLock::new(),
+        })))
+    }
+
+    /// What it declares in Direct3D's terms, if it is DXIL.
+    pub fn dxil(&self) -> Option<&Dxil> {
+        self.0.dxil.as_deref()
+    }
+
+    /// The WGSL that it was made from, if a cache [for DXIL](crate::ShaderCache::for_dxil) made it.
+    pub fn wgsl(&self) -> Option<&WgslSource> {
+        self.0.wgsl.get().map(Arc::as_ref)
+    }
+
+    /// Texts that give the same SPIR-V mean the same, so the first is kept.
+    pub(crate) fn keep_wgsl(&self, source: &Arc<WgslSource>) {
+        self.0.wgsl.get_or_init(|| Arc::clone(source));
+    }
+
+    /// Its SPIR-V for a translator that knows few extensions: WGSL's `discard` ends an invocation,
+    /// and none is declared. What needs one is still there, for the translator to refuse.
+    pub fn to_plain_bytes(&self) -> Vec<u8> {
+        let plain = |words| {
+            Editor::edit(&demote_to_kill(words)?, |editor| {
+                let all = editor.instructions.iter().enumerate();
+                all.filter(|(_, it)| it.op == Op::Extension).for_each(|(at, _)| editor.remove(at));
+                Ok(())
+            })
+        };
+        plain(self.words()).map_or_else(|_| self.to_bytes(), |words| little_endian(&words))
+    }
+
+    /// Its SPIR-V, as Vulkan takes it, or its DXIL container.
     pub fn words(&self) -> &[u32] {
         &self.0.spirv
     }
 
-    /// The contents of a `.spv` file.
+    /// The contents of a `.spv` or `.dxil` file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        little_endian(self.words())
+        let mut bytes = little_endian(self.words());
+        bytes.truncate(self.dxil().map_or(usize::MAX, |dxil| dxil.size));
+        bytes
     }
 
     /// The entry point's stage.

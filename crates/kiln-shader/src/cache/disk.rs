@@ -1,4 +1,4 @@
-//! Compiled SPIR-V on disk: one file for each expanded text, holding all its entry points.
+//! Compiled code on disk: one file for each expanded text, holding all its entry points.
 
 use super::options::ShaderCacheOptions;
 use crate::{
@@ -8,7 +8,9 @@ use crate::{
 };
 
 /// The payload is a list of modules, each a little-endian `u32` count of bytes and then the bytes.
-const FORMAT: FileFormat = FileFormat::new("spirv", 1, 64 << 20);
+pub(super) const SPIRV: FileFormat = FileFormat::new("spirv", 1, 64 << 20);
+/// The same, with DXIL containers for modules.
+pub(super) const DXIL: FileFormat = FileFormat::new("dxil", 1, 64 << 20);
 
 pub(super) struct Disk {
     writable: Option<Store>,
@@ -23,13 +25,18 @@ impl Disk {
         }
     }
 
-    pub(super) fn load(&self, key: ContentHash) -> Option<Vec<Module>> {
+    pub(super) fn load(&self, format: FileFormat, key: ContentHash) -> Option<Vec<Module>> {
         let mut stores = self.precompiled.iter().chain(&self.writable);
-        stores.find_map(|store| decode(&store.load(FORMAT, key.as_bytes())?))
+        stores.find_map(|store| decode(&store.load(format, key.as_bytes())?))
     }
 
-    pub(super) fn save(&self, key: ContentHash, modules: &[Module]) -> Result<(), StoreError> {
-        let save = |store: &Store| store.save(FORMAT, key.as_bytes(), &encode(modules));
+    pub(super) fn save(
+        &self,
+        format: FileFormat,
+        key: ContentHash,
+        modules: &[Module],
+    ) -> Result<(), StoreError> {
+        let save = |store: &Store| store.save(format, key.as_bytes(), &encode(modules));
         self.writable.as_ref().map_or(Ok(()), save)
     }
 }

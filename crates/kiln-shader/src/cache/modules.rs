@@ -5,15 +5,25 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-use super::{disk::Disk, options::ShaderCacheOptions, stats::ShaderStats};
+use super::{
+    disk::{DXIL, Disk, SPIRV},
+    options::ShaderCacheOptions,
+    stats::ShaderStats,
+};
 use crate::{
     compile::{self, Failure},
+    dxil::{CompileFailure, HlslCompiler, WgslSource},
     error::{Error, Result},
     hash::ContentHash,
     lock::{Mutex, Rank},
     module::Module,
     preprocess::{Expanded, Mistake},
+    source::Language,
+    store::FileFormat,
 };
+
+/// What errors call code that a compiler has just made.
+const OUTPUT: &str = "the compiler's output";
 
 /// What one text compiles to. Holding it keeps that text from being released.
 pub(super) type Compilation = Arc<OnceLock<Result<Vec<Module>, Failure>>>;
@@ -23,36 +33,81 @@ pub(super) struct ModuleCache {
     modules: Mutex<HashSet<Module>>,
     disk: Disk,
     stats: Mutex<ShaderStats>,
+    pub(super) options: ShaderCacheOptions,
+    /// Set in a cache for DXIL.
+    pub(super) hlsl: Option<Arc<dyn HlslCompiler>>,
 }
 
 impl ModuleCache {
-    pub(super) fn new(options: ShaderCacheOptions) -> Self {
+    pub(super) fn new(options: ShaderCacheOptions, hlsl: Option<Arc<dyn HlslCompiler>>) -> Self {
         Self {
             compilations: Mutex::new(Rank::ShaderModules, HashMap::new()),
             modules: Mutex::new(Rank::ShaderModules, HashSet::new()),
-            disk: Disk::new(options),
+            disk: Disk::new(options.clone()),
             stats: Mutex::new(Rank::ShaderStats, ShaderStats::default()),
+            options,
+            hlsl,
         }
     }
 
     /// The entry points of `source`.
     pub(super) fn compile(&self, source: &Expanded) -> Result<(Vec<Module>, Compilation)> {
-        let key = compile::key(source);
-        self.find(key, || self.run_compiler(key, source)).map_err(|failure| match failure {
-            Failure::Rejected(mistake) => source.error(&mistake),
-            Failure::Unavailable(reason) => {
-                Error::NoCompiler { file: source.file().to_owned(), reason }
+        let file = source.file();
+        let found = match (&self.hlsl, source.language) {
+            (Some(compiler), Language::Hlsl(_)) => {
+                self.find_or_compile(DXIL, compile::dxil_key(source), file, || {
+                    let containers = compile::compile_hlsl(compiler.as_ref(), source)?;
+                    containers.iter().map(|bytes| parse_dxil(bytes)).collect()
+                })
             }
-        })
+            _ => self.find_or_compile(SPIRV, compile::key(source), file, || {
+                let parse = |words: &Vec<u32>| Module::parse(OUTPUT, words).map_err(rejected);
+                let all =
+                    compile::compile(source)?.iter().map(parse).collect::<Result<Vec<_>, _>>();
+                Ok(all?.concat())
+            }),
+        };
+        let (modules, compilation) = found.map_err(|failure| match failure {
+            Failure::Rejected(mistake) => source.error(&mistake),
+            Failure::Unavailable(reason) => Error::NoCompiler { file: file.to_owned(), reason },
+        })?;
+        if self.hlsl.is_some() && source.language == Language::Wgsl {
+            let (text, overrides) = (source.text.clone(), source.fixed_overrides.clone());
+            let source = Arc::new(WgslSource { text, overrides });
+            modules.iter().for_each(|module| module.keep_wgsl(&source));
+        }
+        Ok((modules, compilation))
     }
 
-    /// What is in memory or on disk under `key`.
+    /// The DXIL that `translate` makes, which `key` identifies.
+    pub(super) fn translation(
+        &self,
+        file: &str,
+        key: ContentHash,
+        translate: impl FnOnce() -> Result<Vec<u8>, CompileFailure>,
+    ) -> Result<Module> {
+        let found = self.find_or_compile(DXIL, key, file, || match translate() {
+            Ok(container) => Ok(vec![parse_dxil(&container)?]),
+            Err(CompileFailure::Rejected(log)) => Err(Failure::Rejected(Mistake::unplaced(log))),
+            Err(CompileFailure::Unavailable(reason)) => Err(Failure::Unavailable(reason)),
+        });
+        let file = file.to_owned();
+        match found {
+            // Neither a compile nor a file gives an empty list.
+            Ok((mut modules, _)) => Ok(modules.swap_remove(0)),
+            Err(Failure::Rejected(it)) => Err(Error::Translation { file, problem: it.message }),
+            Err(Failure::Unavailable(reason)) => Err(Error::NoCompiler { file, reason }),
+        }
+    }
+
+    /// The SPIR-V that is in memory or on disk under `key`.
     pub(super) fn load(&self, key: ContentHash) -> Option<(Vec<Module>, Compilation)> {
-        self.find(key, || Err(Failure::Unavailable("it was never stored".into()))).ok()
+        self.find(SPIRV, key, || Err(Failure::Unavailable("it was never stored".into()))).ok()
     }
 
     fn find(
         &self,
+        format: FileFormat,
         key: ContentHash,
         make: impl FnOnce() -> Result<Vec<Module>, Failure>,
     ) -> Result<(Vec<Module>, Compilation), Failure> {
@@ -60,7 +115,7 @@ impl ModuleCache {
         let mut is_hit = true;
         let result = compilation.get_or_init(|| {
             is_hit = false;
-            let stored = self.disk.load(key).inspect(|_| self.stats.lock().disk_hits += 1);
+            let stored = self.disk.load(format, key).inspect(|_| self.stats.lock().disk_hits += 1);
             stored.map_or_else(make, Ok).map(|modules| self.share(modules))
         });
         match result {
@@ -72,22 +127,26 @@ impl ModuleCache {
         Ok((result.clone()?, compilation))
     }
 
-    fn run_compiler(&self, key: ContentHash, source: &Expanded) -> Result<Vec<Module>, Failure> {
-        let _span = tracing::debug_span!("compile shader", file = source.file()).entered();
-        let compiled = compile::compile(source);
-        self.stats.lock().compiler_runs +=
-            u64::from(!matches!(compiled, Err(Failure::Unavailable(_))));
-        let mut modules = Vec::new();
-        for words in compiled? {
-            let rejected = |error: Error| Failure::Rejected(Mistake::unplaced(error.to_string()));
-            modules.extend(Module::parse("the compiler's output", &words).map_err(rejected)?);
-        }
-        // A failure only costs the next run a compile.
-        if let Err(error) = self.disk.save(key, &modules) {
-            tracing::warn!("compiled SPIR-V was not saved: {error}");
-            self.stats.lock().failed_saves += 1;
-        }
-        Ok(modules)
+    fn find_or_compile(
+        &self,
+        format: FileFormat,
+        key: ContentHash,
+        file: &str,
+        compile: impl FnOnce() -> Result<Vec<Module>, Failure>,
+    ) -> Result<(Vec<Module>, Compilation), Failure> {
+        self.find(format, key, || {
+            let _span = tracing::debug_span!("compile shader", file).entered();
+            let compiled = compile();
+            self.stats.lock().compiler_runs +=
+                u64::from(!matches!(compiled, Err(Failure::Unavailable(_))));
+            let modules = compiled?;
+            // A failure only costs the next run a compile.
+            if let Err(error) = self.disk.save(format, key, &modules) {
+                tracing::warn!("a compiled shader was not saved: {error}");
+                self.stats.lock().failed_saves += 1;
+            }
+            Ok(modules)
+        })
     }
 
     /// Swaps each module for the equal one that is already held, if there is one.
@@ -113,4 +172,17 @@ impl ModuleCache {
     pub(super) fn stats(&self) -> ShaderStats {
         *self.stats.lock()
     }
+}
+
+fn parse_dxil(container: &[u8]) -> Result<Module, Failure> {
+    let module = Module::parse_dxil(OUTPUT, container).map_err(rejected)?;
+    // It must not reach the disk, where it would outlast the installation that is at fault.
+    if module.dxil().is_some_and(|dxil| !dxil.is_signed) {
+        return Err(Failure::Unavailable("DXC did not sign it: put dxil.dll beside DXC".into()));
+    }
+    Ok(module)
+}
+
+fn rejected(error: Error) -> Failure {
+    Failure::Rejected(Mistake::unplaced(error.to_string()))
 }

@@ -129,7 +129,9 @@ fn read_part(part: &Part, defines: &Defines, rules: Rules) -> Result<(String, Co
             (name, file, language, &read[..])
         }
     };
-    let contents = if language == Language::Spirv {
+    let contents = if language == Language::Dxil {
+        Contents::Modules(vec![Module::parse_dxil(&file, bytes)?])
+    } else if language == Language::Spirv {
         Contents::Modules(Module::parse_bytes(&file, bytes)?)
     } else {
         let root = SourceFile::new(name, &file, bytes, language, rules)?;

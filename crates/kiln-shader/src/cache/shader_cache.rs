@@ -14,7 +14,9 @@ use super::{
     stats::ShaderStats,
 };
 use crate::{
+    dxil::{CompileFailure, HlslCompiler},
     error::Result,
+    hash::ContentHash,
     module::Module,
     program::{ProgramId, ShaderProgram},
     source::ProgramSource,
@@ -35,8 +37,34 @@ pub struct ShaderCache {
 impl ShaderCache {
     /// An empty cache. The disk is not touched until a shader is needed.
     pub fn new(options: ShaderCacheOptions) -> Self {
+        Self::with_modules(ModuleCache::new(options, None))
+    }
+
+    /// A cache for Direct3D 12, with this one's folders. It compiles HLSL to DXIL with `compiler`,
+    /// and keeps each module's [WGSL](Module::wgsl). A cache that does so already returns a clone.
+    #[must_use]
+    pub fn for_dxil(&self, compiler: impl HlslCompiler + 'static) -> Self {
+        if self.modules.hlsl.is_some() {
+            return self.clone();
+        }
+        Self::with_modules(ModuleCache::new(self.modules.options.clone(), Some(Arc::new(compiler))))
+    }
+
+    /// The DXIL that `translate` makes of another module, from memory or disk if it has run before.
+    ///
+    /// `key` must hash all that decides the result. `name` is for errors.
+    pub fn translation(
+        &self,
+        name: &str,
+        key: ContentHash,
+        translate: impl FnOnce() -> Result<Vec<u8>, CompileFailure>,
+    ) -> Result<Module> {
+        self.modules.translation(name, key, translate)
+    }
+
+    fn with_modules(modules: ModuleCache) -> Self {
         Self {
-            modules: Arc::new(ModuleCache::new(options)),
+            modules: Arc::new(modules),
             programs: Arc::new(ProgramCache::new()),
             specialized: Arc::new(SpecializedCache::new()),
         }

@@ -4,6 +4,7 @@ mod compiler;
 mod failure;
 #[cfg(feature = "glsl")]
 mod glsl;
+mod hlsl;
 mod revision;
 #[cfg(feature = "slang")]
 mod slang;
@@ -14,4 +15,5 @@ mod wgsl;
 
 pub(crate) use compiler::compile;
 pub(crate) use failure::Failure;
-pub(crate) use revision::{EARLIER_REVISIONS, key};
+pub(crate) use hlsl::compile_hlsl;
+pub(crate) use revision::{EARLIER_REVISIONS, dxil_key, key};

@@ -15,6 +15,7 @@ const FIRST_RELEASE: &str = "kiln-shader 0.1.0 revision 2";
 const WGSL: &str = "kiln-shader revision 3";
 const GLSL: &str = FIRST_RELEASE;
 const SLANG: &str = "kiln-shader revision 3";
+const DXC: &str = "kiln-shader DXIL revision 1";
 
 /// Newest first.
 pub(crate) const EARLIER_REVISIONS: [Revision; 1] =
@@ -40,4 +41,10 @@ pub(crate) fn key(source: &Expanded) -> ContentHash {
         _ => GLSL,
     };
     Revision { name, rules: Rules::Current }.key(source)
+}
+
+/// As [`key`], for HLSL that is compiled to DXIL.
+pub(crate) fn dxil_key(source: &Expanded) -> ContentHash {
+    let stage = format!("{:?}", source.language);
+    ContentHash::of_all([DXC.as_bytes(), stage.as_bytes(), source.hash().as_bytes()])
 }

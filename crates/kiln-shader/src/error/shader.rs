@@ -47,8 +47,8 @@ pub enum Error {
     },
     /// A file's extension names no language.
     #[error(
-        "{file}: unknown kind of shader; name it .wgsl, .slang, .hlsl, .spv, or for GLSL .vert, \
-         .tesc, .tese, .geom, .frag or .comp"
+        "{file}: unknown kind of shader; name it .wgsl, .slang, .hlsl, .spv, .dxil, or for GLSL \
+         .vert, .tesc, .tese, .geom, .frag or .comp"
     )]
     UnknownLanguage {
         /// The file.
@@ -150,6 +150,22 @@ pub enum Error {
         /// The program's name.
         program: String,
         /// The values, and what goes wrong at them.
+        problem: String,
+    },
+    /// DXIL is malformed, or is for a stage that Kiln does not run on Direct3D 12.
+    #[error("{file}: unusable DXIL: {problem}")]
+    InvalidDxil {
+        /// The file.
+        file: String,
+        /// What is wrong with it.
+        problem: String,
+    },
+    /// A valid shader uses something that cannot be translated to DXIL.
+    #[error("cannot translate {file} to DXIL: {problem}")]
+    Translation {
+        /// The program and its entry point.
+        file: String,
+        /// What the translator or the compiler said.
         problem: String,
     },
 }

@@ -17,10 +17,6 @@ pub(crate) struct BundledFile {
     pub(crate) path: String,
     pub(crate) bytes: Range<usize>,
     /// The lines of the text that come before it.
-    #[cfg_attr(
-        not(feature = "slang"),
-        expect(dead_code, reason = "it places a compiler's errors")
-    )]
     pub(super) lines_before: u32,
 }
 
@@ -30,10 +26,7 @@ impl Bundle {
         let files = self.files.iter().map(|file| format!("{} {}", file.bytes.end, file.path));
         files.chain(self.defines.iter().map(|define| format!("-D{define}")))
     }
-}
 
-#[cfg(feature = "slang")]
-impl Bundle {
     /// The first part of each path, in the order of search.
     pub(crate) fn search_folders(&self) -> impl Iterator<Item = String> {
         let numbers = self.files.iter().filter_map(|it| it.path.split_once('/')?.0.parse().ok());

@@ -18,8 +18,9 @@ mod tokens;
 mod wgsl;
 mod wgsl_directives;
 
+pub(crate) use bundle::Bundle;
 #[cfg(feature = "slang")]
-pub(crate) use bundle::{Bundle, BundledFile};
+pub(crate) use bundle::BundledFile;
 pub(crate) use expand::expand;
 pub(crate) use expanded::{Expanded, Mistake};
 #[cfg(feature = "glsl")]

@@ -97,7 +97,7 @@ impl Shaders {
 
     /// The name of each of its own WGSL, GLSL and SPIR-V files, sorted. Hidden files are left out.
     pub fn files(&self) -> Result<Vec<String>> {
-        self.files_in(|language| !language.is_slang_or_hlsl())
+        self.files_in(|language| !language.is_slang_or_hlsl() && language != Language::Dxil)
     }
 
     pub(crate) fn files_in(&self, is_wanted: impl Fn(Language) -> bool) -> Result<Vec<String>> {

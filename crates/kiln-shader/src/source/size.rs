@@ -7,7 +7,8 @@ use crate::{
 };
 
 pub(super) fn max_bytes(language: Option<Language>) -> usize {
-    if language == Some(Language::Spirv) { MAX_SPIRV_BYTES } else { MAX_SOURCE_BYTES }
+    let is_binary = matches!(language, Some(Language::Spirv | Language::Dxil));
+    if is_binary { MAX_SPIRV_BYTES } else { MAX_SOURCE_BYTES }
 }
 
 pub(crate) fn check_size(file: &str, language: Option<Language>, bytes: usize) -> Result<()> {
