@@ -23,6 +23,7 @@
 mod result;
 mod unchecked;
 mod validation;
+mod wine;
 
 // What a test works with.
 mod picture;
@@ -49,6 +50,7 @@ pub use self::process::{Run, Running};
 pub use self::result::TestResult;
 pub use self::runner::main;
 pub use self::test::Test;
+pub use self::wine::is_wine;
 
 /// What a file of tests needs.
 pub mod prelude {

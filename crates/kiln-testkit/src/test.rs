@@ -11,6 +11,7 @@ use tempfile::TempDir;
 use crate::display::Display;
 use crate::process::{Run, Running};
 use crate::result::{Skipped, TestResult};
+use crate::wine;
 
 /// The running test. Its thread is named `main`.
 pub struct Test {
@@ -33,8 +34,10 @@ impl Test {
         Gpu::new(GpuOptions::default())
     }
 
-    /// The test layer, which sees every device of this test and no other's.
+    /// The test layer, which sees every device of this test and no other's. Under Wine, asking
+    /// for it skips the rest of the test.
     pub fn layer(&self) -> Layer {
+        wine::require_layer();
         self.layer
     }
 
@@ -50,6 +53,9 @@ impl Test {
 
     /// Starts a program under validation, and under the test layer with `settings`.
     pub fn spawn(&self, command: &mut Command, settings: &Settings) -> TestResult<Running> {
+        if format!("{settings:?}") != format!("{:?}", Settings::default()) {
+            wine::require_layer();
+        }
         Running::spawn(command, settings)
     }
 
@@ -60,6 +66,9 @@ impl Test {
 
     /// Starts an X server for this test alone, or skips the test if Xvfb is not installed.
     pub fn display(&self) -> TestResult<Display> {
+        if cfg!(windows) {
+            return self.skip("Windows has no X server");
+        }
         if !executes_commands() {
             return self.skip("RADV cannot present with no GPU");
         }

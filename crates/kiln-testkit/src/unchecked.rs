@@ -46,7 +46,9 @@ pub(crate) fn is_real_fault(error: Option<&anyhow::Error>) -> bool {
 
 /// The compiler names the workspace's own files by relative paths.
 fn is_product_code(file: &str) -> bool {
-    Path::new(file).is_relative() && file.contains("/src/") && !file.contains("kiln-testkit")
+    let file = file.replace('\\', "/");
+    let is_relative = !file.starts_with('/') && Path::new(&file).is_relative();
+    is_relative && file.contains("/src/") && !file.contains("kiln-testkit")
 }
 
 #[cfg(test)]

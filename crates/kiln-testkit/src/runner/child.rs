@@ -11,6 +11,7 @@ use crate::case::Case;
 use crate::process::ensure_clean;
 use crate::result::{Skipped, TestResult};
 use crate::test::Test;
+use crate::wine::is_wine;
 use crate::{unchecked, validation};
 
 pub(super) const SKIPPED_PREFIX: &str = "skipped: ";
@@ -38,7 +39,10 @@ pub(super) fn unmet_need(case: &Case, capabilities: &Capabilities) -> Option<Str
 fn outcome(case: &Case) -> TestResult {
     // SAFETY: `main` is called before any other thread starts.
     let layer = unsafe { Layer::install() }?;
-    validation::ensure_installed().context(HINT)?;
+    // Wine lists no layers. The harness's own tests show that validation is heard there.
+    if !is_wine() {
+        validation::ensure_installed().context(HINT)?;
+    }
     let test = Test::new(layer)?;
     // The parent knows only the driver's own capabilities.
     if layer.settings().vendor.is_some() && !case.needs.is_empty() {
@@ -54,6 +58,9 @@ fn outcome(case: &Case) -> TestResult {
 
     unchecked::watch_panics();
     let ended = panic::catch_unwind(AssertUnwindSafe(|| (case.body)(&test)));
+    let ended = ended.or_else(|panic| {
+        panic.downcast::<Skipped>().map(|skipped| Err(anyhow::Error::msg(*skipped)))
+    });
     let is_checked = !unchecked::has_read_back();
     match ended {
         Ok(Err(error)) if is_checked || error.is::<Skipped>() => return Err(error),

@@ -14,7 +14,7 @@ use libtest_mimic::{Arguments, Completion, Trial};
 use super::child::{self, HINT, SKIPPED_CODE, SKIPPED_PREFIX};
 use crate::case::Case;
 use crate::process::{Output, Process};
-use crate::validation;
+use crate::{validation, wine};
 
 /// Names the one test that this process is to run.
 const CASE_VARIABLE: &str = "KILN_TEST_CASE";
@@ -73,6 +73,8 @@ fn run(case: &Case, show_output: bool) -> anyhow::Result<Completion> {
 fn reason_to_skip(case: &Case) -> anyhow::Result<Option<String>> {
     Ok(if (case.radv || case.vram_mib.is_some()) && executes_commands() {
         Some("only on RADV".to_owned())
+    } else if (case.two_devices || case.recycles_buffer_handles) && wine::is_wine() {
+        Some(wine::NO_LAYER.to_owned())
     } else if case.two_devices && env::var_os(DRIVER_VARIABLE).is_none() {
         Some(format!("two devices need a driver in {DRIVER_VARIABLE}"))
     } else if case.needs.is_empty() {
