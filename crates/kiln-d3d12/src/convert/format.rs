@@ -1,0 +1,92 @@
+//! Formats.
+
+use windows::Win32::Graphics::Dxgi::Common::*;
+
+use crate::desc::{Format, VertexFormat};
+
+/// Only the formats that can be drawn to.
+pub(crate) fn attachment(format: Format) -> Option<DXGI_FORMAT> {
+    Some(match format {
+        Format::R8Unorm => DXGI_FORMAT_R8_UNORM,
+        Format::R8Snorm => DXGI_FORMAT_R8_SNORM,
+        Format::R8Uint => DXGI_FORMAT_R8_UINT,
+        Format::R8Sint => DXGI_FORMAT_R8_SINT,
+        Format::Rg8Unorm => DXGI_FORMAT_R8G8_UNORM,
+        Format::Rg8Snorm => DXGI_FORMAT_R8G8_SNORM,
+        Format::Rg8Uint => DXGI_FORMAT_R8G8_UINT,
+        Format::Rg8Sint => DXGI_FORMAT_R8G8_SINT,
+        Format::Rgba8Unorm => DXGI_FORMAT_R8G8B8A8_UNORM,
+        Format::Rgba8Srgb => DXGI_FORMAT_R8G8B8A8_UNORM_SRGB,
+        Format::Rgba8Snorm => DXGI_FORMAT_R8G8B8A8_SNORM,
+        Format::Rgba8Uint => DXGI_FORMAT_R8G8B8A8_UINT,
+        Format::Rgba8Sint => DXGI_FORMAT_R8G8B8A8_SINT,
+        Format::R16Unorm => DXGI_FORMAT_R16_UNORM,
+        Format::R16Float => DXGI_FORMAT_R16_FLOAT,
+        Format::R16Uint => DXGI_FORMAT_R16_UINT,
+        Format::R16Sint => DXGI_FORMAT_R16_SINT,
+        Format::Rg16Unorm => DXGI_FORMAT_R16G16_UNORM,
+        Format::Rg16Float => DXGI_FORMAT_R16G16_FLOAT,
+        Format::Rg16Uint => DXGI_FORMAT_R16G16_UINT,
+        Format::Rg16Sint => DXGI_FORMAT_R16G16_SINT,
+        Format::Rgba16Unorm => DXGI_FORMAT_R16G16B16A16_UNORM,
+        Format::Rgba16Float => DXGI_FORMAT_R16G16B16A16_FLOAT,
+        Format::Rgba16Uint => DXGI_FORMAT_R16G16B16A16_UINT,
+        Format::Rgba16Sint => DXGI_FORMAT_R16G16B16A16_SINT,
+        Format::R32Float => DXGI_FORMAT_R32_FLOAT,
+        Format::R32Uint => DXGI_FORMAT_R32_UINT,
+        Format::R32Sint => DXGI_FORMAT_R32_SINT,
+        Format::Rg32Float => DXGI_FORMAT_R32G32_FLOAT,
+        Format::Rg32Uint => DXGI_FORMAT_R32G32_UINT,
+        Format::Rg32Sint => DXGI_FORMAT_R32G32_SINT,
+        Format::Rgba32Float => DXGI_FORMAT_R32G32B32A32_FLOAT,
+        Format::Rgba32Uint => DXGI_FORMAT_R32G32B32A32_UINT,
+        Format::Rgba32Sint => DXGI_FORMAT_R32G32B32A32_SINT,
+        Format::Bgra8Unorm => DXGI_FORMAT_B8G8R8A8_UNORM,
+        Format::Bgra8Srgb => DXGI_FORMAT_B8G8R8A8_UNORM_SRGB,
+        Format::Rgb10A2Unorm => DXGI_FORMAT_R10G10B10A2_UNORM,
+        Format::Rg11B10Float => DXGI_FORMAT_R11G11B10_FLOAT,
+        Format::D16 => DXGI_FORMAT_D16_UNORM,
+        Format::D32 => DXGI_FORMAT_D32_FLOAT,
+        Format::D24S8 => DXGI_FORMAT_D24_UNORM_S8_UINT,
+        Format::D32S8 => DXGI_FORMAT_D32_FLOAT_S8X24_UINT,
+        _ => return None,
+    })
+}
+
+/// Every device can read all of these.
+pub(crate) fn vertex(format: VertexFormat) -> Option<DXGI_FORMAT> {
+    Some(match format {
+        VertexFormat::Float32 => DXGI_FORMAT_R32_FLOAT,
+        VertexFormat::Float32x2 => DXGI_FORMAT_R32G32_FLOAT,
+        VertexFormat::Float32x3 => DXGI_FORMAT_R32G32B32_FLOAT,
+        VertexFormat::Float32x4 => DXGI_FORMAT_R32G32B32A32_FLOAT,
+        VertexFormat::Uint32 => DXGI_FORMAT_R32_UINT,
+        VertexFormat::Uint32x2 => DXGI_FORMAT_R32G32_UINT,
+        VertexFormat::Uint32x3 => DXGI_FORMAT_R32G32B32_UINT,
+        VertexFormat::Uint32x4 => DXGI_FORMAT_R32G32B32A32_UINT,
+        VertexFormat::Sint32 => DXGI_FORMAT_R32_SINT,
+        VertexFormat::Sint32x2 => DXGI_FORMAT_R32G32_SINT,
+        VertexFormat::Sint32x3 => DXGI_FORMAT_R32G32B32_SINT,
+        VertexFormat::Sint32x4 => DXGI_FORMAT_R32G32B32A32_SINT,
+        VertexFormat::Float16x2 => DXGI_FORMAT_R16G16_FLOAT,
+        VertexFormat::Float16x4 => DXGI_FORMAT_R16G16B16A16_FLOAT,
+        VertexFormat::Unorm16x2 => DXGI_FORMAT_R16G16_UNORM,
+        VertexFormat::Unorm16x4 => DXGI_FORMAT_R16G16B16A16_UNORM,
+        VertexFormat::Snorm16x2 => DXGI_FORMAT_R16G16_SNORM,
+        VertexFormat::Snorm16x4 => DXGI_FORMAT_R16G16B16A16_SNORM,
+        VertexFormat::Uint16x2 => DXGI_FORMAT_R16G16_UINT,
+        VertexFormat::Uint16x4 => DXGI_FORMAT_R16G16B16A16_UINT,
+        VertexFormat::Sint16x2 => DXGI_FORMAT_R16G16_SINT,
+        VertexFormat::Sint16x4 => DXGI_FORMAT_R16G16B16A16_SINT,
+        VertexFormat::Unorm8x2 => DXGI_FORMAT_R8G8_UNORM,
+        VertexFormat::Unorm8x4 => DXGI_FORMAT_R8G8B8A8_UNORM,
+        VertexFormat::Snorm8x2 => DXGI_FORMAT_R8G8_SNORM,
+        VertexFormat::Snorm8x4 => DXGI_FORMAT_R8G8B8A8_SNORM,
+        VertexFormat::Uint8x2 => DXGI_FORMAT_R8G8_UINT,
+        VertexFormat::Uint8x4 => DXGI_FORMAT_R8G8B8A8_UINT,
+        VertexFormat::Sint8x2 => DXGI_FORMAT_R8G8_SINT,
+        VertexFormat::Sint8x4 => DXGI_FORMAT_R8G8B8A8_SINT,
+        VertexFormat::Unorm10x3A2 => DXGI_FORMAT_R10G10B10A2_UNORM,
+        _ => return None,
+    })
+}
