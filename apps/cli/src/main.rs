@@ -1,6 +1,7 @@
 //! `kiln`: inspects and checks devices, compiles and reflects shaders, and manages pipeline manifests.
 
 // What the commands share.
+mod backend;
 mod device;
 mod shader_args;
 mod terminal;
@@ -21,10 +22,10 @@ use clap::Parser;
 #[command(name = "kiln", version)]
 enum Command {
     /// Show the device that Kiln would use, and what it can do
-    Info(device::DeviceArgs),
+    Info(device::AnyDevice),
     /// Draw and read back a self-test of each capability, and print a report for a bug
     Check(device::DeviceArgs),
-    /// Compile WGSL and GLSL to SPIR-V
+    /// Compile WGSL and GLSL to SPIR-V, or shaders to DXIL
     Compile(compile::Compile),
     /// Show the bindings, inputs, outputs and constants of a shader
     Reflect(reflect::Reflect),
@@ -36,7 +37,7 @@ enum Command {
 impl Command {
     fn run(self, out: &mut impl Write) -> anyhow::Result<()> {
         match self {
-            Self::Info(device) => Ok(writeln!(out, "{}", device.open()?.capabilities())?),
+            Self::Info(device) => Ok(writeln!(out, "{}", device.describe()?)?),
             Self::Check(device) => check::run(&device, out),
             Self::Compile(compile) => compile.run(out),
             Self::Reflect(reflect) => reflect.run(out),

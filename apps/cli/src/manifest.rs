@@ -7,11 +7,11 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::ensure;
-use kiln_vulkan::{
-    Error, Manifest, PipelineCache, PipelineCacheOptions, PipelineError, PipelineKey,
+use kiln_vulkan::cache::{
+    Backend, Error, Manifest, PipelineCache, PipelineCacheOptions, PipelineKey,
 };
 
-use crate::device::DeviceArgs;
+use crate::device::AnyDevice;
 use crate::terminal::{self, counted, printable};
 
 /// How often the progress bar looks at a warm-up.
@@ -50,8 +50,11 @@ pub(crate) struct Warm {
     /// Print what the driver says of each compiled shader, such as its registers and instructions
     #[arg(long)]
     statistics: bool,
+    /// For Direct3D 12: build with the serialised root signature in FILE, and not by reflection
+    #[arg(long, value_name = "FILE")]
+    root_signature: Option<PathBuf>,
     #[command(flatten)]
-    device: DeviceArgs,
+    device: AnyDevice,
 }
 
 impl ManifestCommand {
@@ -83,13 +86,43 @@ fn merge(inputs: &[PathBuf], file: &Path, out: &mut impl Write) -> anyhow::Resul
 impl Warm {
     fn run(&self, out: &mut impl Write) -> anyhow::Result<()> {
         let manifest = load(&self.manifest)?;
-        let device = self.device.open()?;
         let options =
             self.cache_dir.iter().fold(PipelineCacheOptions::default(), PipelineCacheOptions::dir);
-        let cache = PipelineCache::new(&device, options.capture_statistics(self.statistics))?;
+        let options = options.capture_statistics(self.statistics);
+        match self.device.open_vulkan()? {
+            Some(device) => {
+                ensure!(self.root_signature.is_none(), "--root-signature is only for Direct3D 12");
+                let cache = kiln_vulkan::PipelineCache::new(&device, options)?;
+                self.warm(cache.as_ref(), device.capabilities().name(), &manifest, out)
+            }
+            #[cfg(windows)]
+            None => {
+                let device = kiln_d3d12::Device::open()?;
+                let cache = match &self.root_signature {
+                    Some(file) => {
+                        let blob = std::fs::read(file)
+                            .map_err(|error| anyhow::anyhow!("{}: {error}", file.display()))?;
+                        let root = kiln_d3d12::RootSignature::from_blob(&device, &blob)?;
+                        kiln_d3d12::PipelineCache::with_root_signature(&device, options, &root)
+                    }
+                    None => kiln_d3d12::PipelineCache::new(&device, options),
+                };
+                self.warm(&*cache?, &device.capabilities().name, &manifest, out)
+            }
+            #[cfg(not(windows))]
+            None => crate::backend::d3d12::needs_windows(),
+        }
+    }
 
-        let progress = terminal::progress("Warming", manifest.len());
-        let warm_up = cache.warm_up(&manifest);
+    fn warm<B: Backend>(
+        &self,
+        cache: &PipelineCache<B>,
+        name: &str,
+        manifest: &Manifest,
+        out: &mut impl Write,
+    ) -> anyhow::Result<()> {
+        let warm_up = cache.warm_up(manifest);
+        let progress = terminal::progress("Warming", warm_up.total());
         while !warm_up.is_done() {
             progress.set_position(warm_up.done() as u64);
             thread::sleep(POLL_INTERVAL);
@@ -101,7 +134,7 @@ impl Warm {
         cache.save()?;
 
         if self.statistics {
-            write_statistics(&cache, out)?;
+            write_statistics(cache, out)?;
         }
         for skipped in &report.skipped {
             writeln!(
@@ -111,14 +144,17 @@ impl Warm {
                 printable(&skipped.error)
             )?;
         }
-        let (name, skipped) = (device.capabilities().name(), report.skipped.len());
+        let skipped = report.skipped.len();
         writeln!(out, "{name}: {} ready, {skipped} skipped", report.ready)?;
         ensure!(!self.strict || skipped == 0, "{} cannot be built", counted(skipped, "pipeline"));
         Ok(())
     }
 }
 
-fn write_statistics(cache: &PipelineCache, out: &mut impl Write) -> anyhow::Result<()> {
+fn write_statistics(
+    cache: &PipelineCache<impl Backend>,
+    out: &mut impl Write,
+) -> anyhow::Result<()> {
     let pipelines = cache.list();
     if pipelines.iter().all(|pipeline| pipeline.executables.is_empty()) {
         tracing::warn!(
@@ -140,7 +176,7 @@ fn load(path: &Path) -> anyhow::Result<Manifest> {
     let file = manifest_at(path);
     Manifest::load(&file).map_err(|error| match error {
         // These name the file already.
-        Error::Pipeline(PipelineError::File(_)) => error.into(),
+        Error::File(_) => error.into(),
         _ => anyhow::Error::new(error).context(file.display().to_string()),
     })
 }

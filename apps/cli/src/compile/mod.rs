@@ -11,10 +11,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use anyhow::{bail, ensure};
-use kiln_vulkan::shader::{self, Language, Module, ProgramSource, ShaderCache, ShaderCacheOptions};
+use kiln_vulkan::shader::{Language, Module, ProgramSource, ShaderCache, ShaderCacheOptions};
 
 use self::output::Output;
 use self::variant::Job;
+use crate::backend::{BackendArg, d3d12};
 use crate::shader_args::{Define, ShaderArgs};
 use crate::terminal::{self, counted};
 
@@ -23,7 +24,7 @@ pub(crate) struct Compile {
     /// Shader files, or folders to search for them
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Write a .spv file for each entry point into DIR
+    /// Write a .spv or .dxil file for each entry point into DIR
     #[arg(short, long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Fill a cache folder, from which a build with no compiler can load these shaders
@@ -36,10 +37,12 @@ pub(crate) struct Compile {
     #[arg(long)]
     slang: bool,
     #[command(flatten)]
+    backend: BackendArg,
+    #[command(flatten)]
     shader: ShaderArgs,
 }
 
-type Compiled = shader::Result<Vec<Module>>;
+type Compiled = anyhow::Result<Vec<Module>>;
 
 impl Compile {
     pub(crate) fn run(&self, out: &mut impl Write) -> anyhow::Result<()> {
@@ -57,7 +60,13 @@ impl Compile {
         // What is to be shipped must not be evicted.
         let options = ShaderCacheOptions::default().max_bytes(u64::MAX);
         let cache = ShaderCache::new(self.cache_dir.iter().fold(options, ShaderCacheOptions::dir));
-        let modules = self.finish(&jobs, compile_all(&cache, &jobs))?;
+        let is_d3d12 = self.backend.is_d3d12();
+        let cache = if is_d3d12 { d3d12::shaders(&cache)? } else { cache };
+        let compile = |source: &ProgramSource| match is_d3d12 {
+            true => d3d12::compile(&cache, source),
+            false => Ok(cache.modules(source)?),
+        };
+        let modules = self.finish(&jobs, compile_all(compile, &jobs))?;
         let stats = cache.stats();
         ensure!(stats.failed_saves == 0, "the cache folder could not be written");
 
@@ -81,6 +90,10 @@ impl Compile {
         let mut files = library.files()?;
         if self.slang {
             files.extend(library.slang_files()?);
+        } else if self.backend.is_d3d12() {
+            let is_hlsl =
+                |name: &String| matches!(Language::of_file(name), Some(Language::Hlsl(_)));
+            files.extend(library.slang_files()?.into_iter().filter(is_hlsl));
         }
         files.retain(|file| {
             Path::new(file).starts_with(&name) && !is_spirv(file) && !library.is_import_only(file)
@@ -122,14 +135,14 @@ impl Compile {
 }
 
 /// Uses every core, and gives the results in the order of the jobs.
-fn compile_all(cache: &ShaderCache, jobs: &[Job]) -> Vec<Compiled> {
+fn compile_all(compile: impl Fn(&ProgramSource) -> Compiled + Sync, jobs: &[Job]) -> Vec<Compiled> {
     let progress = terminal::progress("Compiling", jobs.len());
     let results: Vec<_> = jobs.iter().map(|_| OnceLock::new()).collect();
     let next = AtomicUsize::new(0);
     let work = || {
         let taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         for index in taken.take_while(|&index| index < jobs.len()) {
-            results[index].get_or_init(|| cache.modules(&jobs[index].source));
+            results[index].get_or_init(|| compile(&jobs[index].source));
             progress.inc(1);
         }
     };

@@ -1,4 +1,4 @@
-//! The `.spv` files that `--out` asks for.
+//! The `.spv` and `.dxil` files that `--out` asks for.
 
 use std::collections::HashMap;
 use std::fmt::Display;
@@ -44,7 +44,7 @@ impl<'a> Output<'a> {
         if matches!(language, Some(Language::Wgsl | Language::Slang | Language::Hlsl(None))) {
             name += &format!(".{}", escape(module.entry_point()));
         }
-        self.folder.join(name + ".spv")
+        self.folder.join(name + if module.dxil().is_some() { ".dxil" } else { ".spv" })
     }
 }
 

@@ -3,7 +3,7 @@
 use kiln_vulkan::desc::{
     self, BindingCount, BindingKind, ConstantKind, SampleKind, ScalarKind, TextureDimension,
 };
-use kiln_vulkan::shader::{self, Module, UnsupportedBinding};
+use kiln_vulkan::shader::{self, Module, ShaderProgram, UnsupportedBinding};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -27,6 +27,18 @@ pub(super) struct EntryPoint {
     pub(super) constants: Vec<Constant>,
     pub(super) workgroup_size: Option<[u32; 3]>,
     pub(super) requirements: Vec<String>,
+    /// Only for Direct3D 12.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) registers: Option<Vec<Register>>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Register {
+    pub(super) name: String,
+    pub(super) register: String,
+    pub(super) space: u32,
+    /// `None` for an array with no length.
+    pub(super) count: Option<u32>,
 }
 
 #[derive(Serialize)]
@@ -81,9 +93,34 @@ pub(super) struct Constant {
 }
 
 impl Report {
-    pub(super) fn new(modules: &[Module]) -> Self {
-        Self { version: VERSION, entry_points: modules.iter().map(entry_point).collect() }
+    pub(super) fn new(modules: &[Module], is_d3d12: bool) -> anyhow::Result<Self> {
+        let mut entry_points = Vec::from_iter(modules.iter().map(entry_point));
+        for (entry_point, module) in entry_points.iter_mut().zip(modules) {
+            if is_d3d12 || module.dxil().is_some() {
+                entry_point.registers = Some(registers(modules, module)?);
+            }
+            if let Some(dxil) = module.dxil() {
+                entry_point.requirements = vec![format!("Shader Model {}", dxil.model)];
+            }
+        }
+        Ok(Self { version: VERSION, entry_points })
     }
+}
+
+/// Those of `module` in a program with the first other entry point of its file that fits it.
+fn registers(all: &[Module], module: &Module) -> anyhow::Result<Vec<Register>> {
+    let partner = all
+        .iter()
+        .find(|&other| ShaderProgram::link("", vec![module.clone(), other.clone()]).is_ok());
+    let modules = Vec::from_iter([module].into_iter().chain(partner).cloned());
+    let resources = kiln_d3d12::resources(module.entry_point(), &modules)?.into_iter();
+    let own = resources.filter(|(stage, _)| *stage == module.stage()).map(|(_, it)| Register {
+        register: it.register.to_string().split(',').take(1).collect(),
+        space: it.register.space,
+        count: it.count,
+        name: it.name,
+    });
+    Ok(own.collect())
 }
 
 fn entry_point(module: &Module) -> EntryPoint {
@@ -101,6 +138,7 @@ fn entry_point(module: &Module) -> EntryPoint {
         constants: reflection.constants.iter().map(constant).collect(),
         workgroup_size: reflection.workgroup_size,
         requirements: reflection.requirements.iter().map(ToString::to_string).collect(),
+        registers: None,
     }
 }
 

@@ -29,6 +29,18 @@ const MAX_NAME_WIDTH: usize = 40;
 fn rows(entry: &EntryPoint) -> Vec<Row> {
     let fact = |label: &str, what: String| [label.to_owned(), String::new(), what];
     let mut rows: Vec<_> = entry.bindings.iter().map(binding).collect();
+    rows.extend(entry.registers.iter().flatten().map(|it| {
+        let count = match it.count {
+            Some(1) => String::new(),
+            Some(length) => format!(", array of {length}"),
+            None => ", unbounded".to_owned(),
+        };
+        [
+            "register".to_owned(),
+            it.name.clone(),
+            format!("{}, space{}{count}", it.register, it.space),
+        ]
+    }));
     if entry.push_constant_size > 0 {
         rows.push(fact("push constants", format!("{} bytes", entry.push_constant_size)));
     }

@@ -141,3 +141,15 @@ fn a_reader_that_has_left_is_no_error() {
     let output = project.command("reflect a.wgsl").stdout(writer).output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
+
+#[test]
+fn direct3d_registers_need_no_compiler() {
+    let project = Project::new(&[("a.wgsl", SHADER), ("short.dxil", "DXBC")]);
+    let report = json(&project, "a.wgsl --backend d3d12");
+    let registers = report["entry_points"][1]["registers"].as_array().unwrap();
+    let found =
+        Vec::from_iter(registers.iter().map(|it| format!("{} {}", it["name"], it["register"])));
+    assert_eq!(found[..2], [r#""albedo" "t16""#, r#""linear" "s16""#]);
+    assert!(json(&project, "a.wgsl")["entry_points"][1].get("registers").is_none());
+    assert!(project.fails("reflect short.dxil").contains("short.dxil: unusable DXIL"));
+}

@@ -1,6 +1,8 @@
 //! The commands that open a device, or that read what one recorded.
 
 mod check;
+#[cfg(windows)]
+mod d3d12;
 
 use std::path::Path;
 use std::process::{Command, ExitCode};
