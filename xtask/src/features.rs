@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use anyhow::ensure;
 
-use crate::workspace::{CommandExt, LIBRARIES, Workspace};
+use crate::workspace::{CommandExt, D3D12, LIBRARIES, Workspace};
 
 /// What a shipping game must be able to leave out.
 const OPTIONAL: [&str; 4] = ["naga", "winit", "notify", "ash-window"];
 
 pub(crate) fn run(workspace: &Workspace) -> anyhow::Result<()> {
-    for library in LIBRARIES {
+    for library in LIBRARIES.into_iter().chain([D3D12]) {
         let alone = ["--package", library, "--no-default-features"];
         for name in workspace.all_dependencies(library, "--no-default-features")? {
             ensure!(!OPTIONAL.contains(&&*name), "{library} needs {name} even with no features");

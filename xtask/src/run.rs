@@ -8,10 +8,10 @@ use anyhow::{Context, ensure};
 use clap::Parser;
 
 use crate::provision::{
-    Driver, Environment, Provisions, Setup, SetupArgs, WHAT_TO_INSTALL, or_installed,
+    Driver, Environment, Provisions, Setup, SetupArgs, WHAT_TO_INSTALL, Windows, or_installed,
     under_test_layer,
 };
-use crate::workspace::{BENCH_MANIFEST, CommandExt, Workspace, program};
+use crate::workspace::{BENCH_MANIFEST, CommandExt, D3D12, Workspace, program};
 
 /// The options that are xtask's own, and not the program's.
 #[derive(Parser)]
@@ -22,6 +22,9 @@ struct Options {
     /// Build without optimisation
     #[arg(long)]
     debug: bool,
+    /// For `bench`: measure the Direct3D 12 backend, under Wine unless this is Windows
+    #[arg(long)]
+    windows: bool,
 }
 
 impl Options {
@@ -35,7 +38,9 @@ impl Options {
                 ("--driver" | "--chip" | "--vendor", false) => {
                     own.extend([argument].into_iter().chain(arguments.next()));
                 }
-                ("--driver" | "--chip" | "--vendor" | "--debug", _) => own.push(argument),
+                ("--driver" | "--chip" | "--vendor" | "--debug" | "--windows", _) => {
+                    own.push(argument)
+                }
                 _ => rest.push(argument),
             }
         }
@@ -49,6 +54,7 @@ impl Options {
 
 pub(crate) fn demo(workspace: &Workspace, arguments: &[OsString]) -> anyhow::Result<ExitCode> {
     let (options, arguments) = Options::split(arguments).unwrap_or_else(|error| error.exit());
+    ensure!(!options.windows, "--windows is only for `bench`");
     let setup = options.setups.single()?;
     let built = options.build(workspace).args(["-pkiln-demo", "-pkiln-cli"]).artifacts()?;
     let provisions = Provisions::new(workspace);
@@ -71,6 +77,10 @@ pub(crate) fn demo(workspace: &Workspace, arguments: &[OsString]) -> anyhow::Res
 pub(crate) fn bench(workspace: &Workspace, arguments: &[OsString]) -> anyhow::Result<ExitCode> {
     let (options, arguments) = Options::split(arguments).unwrap_or_else(|error| error.exit());
     let (provisions, setup) = (Provisions::new(workspace), options.setups.single()?);
+    if options.windows {
+        ensure!(setup.is_none() && arguments.is_empty(), "--windows takes only --debug");
+        return bench_d3d12(workspace, &provisions, &options);
+    }
     ensure!(!matches!(setup, Some(Setup::Hostile(_))), "a hostile device would distort every time");
     let driver = match setup {
         Some(setup) => setup.environment(workspace, &provisions)?,
@@ -82,6 +92,21 @@ pub(crate) fn bench(workspace: &Workspace, arguments: &[OsString]) -> anyhow::Re
     let built = options.build(workspace).args(["--manifest-path", BENCH_MANIFEST]).artifacts()?;
     let mut bench = Command::new(program(&built, "kiln-bench")?);
     run_for_exit_code(bench.args(arguments).envs(driver).current_dir(&workspace.root))
+}
+
+fn bench_d3d12(
+    workspace: &Workspace,
+    provisions: &Provisions,
+    options: &Options,
+) -> anyhow::Result<ExitCode> {
+    let (windows, mut build) = (Windows::new(workspace)?, options.build(workspace));
+    windows.aim(build.args(["--package", D3D12, "--all-features", "--bench=cache"]));
+    let built = build.artifacts()?;
+    let bench = program(&built, "cache")?;
+    let (runner, environment) = windows.runner()?;
+    let mut command = Command::new(runner.as_deref().unwrap_or(bench));
+    command.args(runner.map(|_| bench)).envs(environment);
+    run_for_exit_code(command.envs(provisions.driver(windows.driver())?))
 }
 
 /// The machine's own driver if `kiln info` finds a usable device, or else a software one.

@@ -13,6 +13,10 @@ pub(crate) const LIBRARIES: [&str; 5] =
     ["kiln-desc", "kiln-shader", "kiln-cache", BACKEND, "kiln-graph"];
 /// The lowest library that may know a graphics API.
 pub(crate) const BACKEND: &str = "kiln-vulkan";
+/// The other backend, which depends on what [`BACKEND`] does.
+pub(crate) const D3D12: &str = "kiln-d3d12";
+/// The packages that only maintain Kiln.
+pub(crate) const TOOLS: [&str; 3] = ["xtask", "kiln-api-probe", "kiln-manual"];
 /// The package in `shaders/`.
 pub(crate) const DEMO_SHADERS: &str = "kiln-demo-shaders";
 pub(crate) const APPS: [&str; 2] = ["kiln-cli", "kiln-demo"];
@@ -101,6 +105,7 @@ impl Workspace {
         features: &str,
     ) -> anyhow::Result<Vec<String>> {
         let mut tree = self.cargo(["tree", "--edges=normal", "--prefix=none", features]);
+        tree.args((package == D3D12).then_some("--target=x86_64-pc-windows-gnu"));
         let tree = tree.args(["--package", package]).read()?;
         Ok(tree.lines().filter_map(|line| line.split(' ').next()).map(String::from).collect())
     }

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context, ensure};
 
-use crate::workspace::{APPS, CommandExt, DEMO_SHADERS, LIBRARIES, Package, Workspace};
+use crate::workspace::{APPS, CommandExt, D3D12, DEMO_SHADERS, LIBRARIES, Package, Workspace};
 
 const LICENCES: [&str; 2] = ["LICENSE-APACHE", "LICENSE-MIT"];
 
@@ -72,7 +72,7 @@ impl<'a> Packages<'a> {
 
 /// The packages that the apps would get from the registry.
 fn dependencies() -> impl Iterator<Item = &'static str> {
-    LIBRARIES.into_iter().chain([DEMO_SHADERS])
+    LIBRARIES.into_iter().chain([D3D12, DEMO_SHADERS])
 }
 
 fn versioned_name(package: &Package) -> String {

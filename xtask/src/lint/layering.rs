@@ -2,10 +2,10 @@
 
 use anyhow::ensure;
 
-use crate::workspace::{BACKEND, DEMO_SHADERS, LIBRARIES, Workspace};
+use crate::workspace::{BACKEND, D3D12, DEMO_SHADERS, LIBRARIES, Workspace};
 
 /// Crates that would bring a graphics API's types with them.
-const GRAPHICS_APIS: [&str; 3] = ["ash", "ash-window", "gpu-allocator"];
+const GRAPHICS_APIS: [&str; 4] = ["ash", "ash-window", "gpu-allocator", "windows"];
 
 pub(super) fn check(workspace: &Workspace) -> anyhow::Result<()> {
     for package in &workspace.packages {
@@ -32,10 +32,12 @@ fn is_layered(package: &str, dependencies: &[&str]) -> bool {
     let is_library = |name: &&str| LIBRARIES.contains(name);
     match (LIBRARIES.iter().position(|library| *library == package), package) {
         (Some(level), _) => dependencies == &LIBRARIES[level.saturating_sub(1)..level],
+        (None, D3D12) => is_layered(BACKEND, dependencies),
         (None, "kiln-testkit") => true,
         (None, "kiln-test-layer" | DEMO_SHADERS) => dependencies.is_empty(),
         (None, _) => {
-            let code: Vec<_> = dependencies.iter().filter(|name| **name != DEMO_SHADERS).collect();
+            let is_extra = |name: &&&str| [DEMO_SHADERS, D3D12].contains(name);
+            let code: Vec<_> = dependencies.iter().filter(|name| !is_extra(name)).collect();
             code.len() <= 1 && code.into_iter().all(is_library)
         }
     }
@@ -51,6 +53,9 @@ mod tests {
         assert!(is_layered("kiln-cache", &["kiln-shader"]));
         assert!(is_layered("kiln-vulkan", &["kiln-cache"]));
         assert!(is_layered("kiln-demo", &[DEMO_SHADERS, "kiln-graph"]));
+        assert!(is_layered(D3D12, &["kiln-cache"]) && !is_layered(D3D12, &["kiln-vulkan"]));
+        assert!(is_layered("kiln-cli", &[D3D12, "kiln-vulkan"]));
+        assert!(!is_layered("kiln-graph", &[D3D12, "kiln-vulkan"]));
         assert!(!is_layered("kiln-vulkan", &["kiln-cache", "kiln-shader"]));
         assert!(!is_layered("kiln-cache", &["kiln-vulkan"]));
         assert!(!is_layered("kiln-graph", &[DEMO_SHADERS, "kiln-vulkan"]));

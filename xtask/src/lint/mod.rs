@@ -9,7 +9,8 @@ use anyhow::{Context, ensure};
 use clap::ValueEnum;
 
 use crate::checks::run_checks;
-use crate::workspace::{BENCH_MANIFEST, CommandExt, Workspace, files_under};
+use crate::provision::Windows;
+use crate::workspace::{BENCH_MANIFEST, CommandExt, D3D12, TOOLS, Workspace, files_under};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -19,6 +20,9 @@ pub(crate) struct Options {
     /// Check the modules of this crate only
     #[arg(short, long = "package", value_name = "CRATE")]
     packages: Vec<String>,
+    /// Instead, run clippy and rustdoc for Windows
+    #[arg(long, conflicts_with_all = ["checks", "packages"])]
+    windows: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -37,6 +41,9 @@ enum Check {
 }
 
 pub(crate) fn run(workspace: &Workspace, options: &Options) -> anyhow::Result<()> {
+    if options.windows {
+        return for_windows(workspace);
+    }
     run_checks(&options.checks, |check| match check {
         Check::Rustfmt => rustfmt(workspace),
         Check::Layering => layering::check(workspace),
@@ -61,6 +68,22 @@ fn clippy(workspace: &Workspace) -> anyhow::Result<()> {
 fn rustdoc(workspace: &Workspace) -> anyhow::Result<()> {
     let mut doc = workspace.cargo(["doc", "--workspace", "--lib", "--all-features", "--no-deps"]);
     doc.arg("--keep-going").env("RUSTDOCFLAGS", "--deny=warnings").run()
+}
+
+/// Most of the Direct3D 12 backend exists only there, with its features and its documentation.
+fn for_windows(workspace: &Workspace) -> anyhow::Result<()> {
+    let windows = Windows::new(workspace)?;
+    let mut all = workspace.cargo(["clippy", "--workspace", "--all-targets", "--all-features"]);
+    all.args(TOOLS.map(|tool| format!("--exclude={tool}")));
+    let bare = workspace.cargo(["clippy", "--package", D3D12, "--no-default-features"]);
+    for mut clippy in [all, bare] {
+        windows.aim(&mut clippy);
+        clippy.args(["--keep-going", "--", "--deny=warnings"]).run()?;
+    }
+    let mut doc =
+        workspace.cargo(["doc", "--package", D3D12, "--no-default-features", "--no-deps"]);
+    windows.aim(doc.env("RUSTDOCFLAGS", "--deny=warnings"));
+    doc.run()
 }
 
 fn deny(workspace: &Workspace) -> anyhow::Result<()> {

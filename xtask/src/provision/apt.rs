@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::Context;
+use anyhow::ensure;
 
 use super::sources::{self, Source};
 use crate::workspace::{CommandExt, files_under};
@@ -20,21 +20,36 @@ pub(super) struct Apt {
 impl Apt {
     /// Fetches the package lists into `folder`.
     pub(super) fn new(folder: PathBuf) -> anyhow::Result<Self> {
+        let (mut apt, stock) = Self::without_lists(folder)?;
+        if apt.update(stock.iter().chain([&sources::backports(&stock[0])])).is_ok() {
+            apt.backports = Some(format!("{}-backports", apt.release));
+        } else {
+            apt.update(stock.iter())?;
+        }
+        Ok(apt)
+    }
+
+    /// Fetches the lists of the machine's release, and of other releases in the same archive.
+    pub(super) fn with_suites(folder: PathBuf, suites: &[&str]) -> anyhow::Result<Self> {
+        let (apt, stock) = Self::without_lists(folder)?;
+        let others = suites.iter().filter(|suite| **suite != apt.release);
+        let others = Vec::from_iter(others.map(|suite| stock[0].with_suite(suite)));
+        apt.update(stock[..1].iter().chain(&others))?;
+        Ok(apt)
+    }
+
+    /// Also returns the sources of the machine's release, of which there is at least one.
+    fn without_lists(folder: PathBuf) -> anyhow::Result<(Self, Vec<Source>)> {
         let os = fs::read_to_string("/etc/os-release").unwrap_or_default();
         let release = os.lines().find_map(|line| line.strip_prefix("VERSION_CODENAME="));
         let release = release.unwrap_or_default().trim_matches('"').to_owned();
         let stock = sources::of_release(&machine_sources(), &release);
-        let backports = sources::backports(stock.first().context("this system does not use apt")?);
+        ensure!(!stock.is_empty(), "this system does not use apt");
 
         for part in ["lists/partial", "cache/archives/partial", "empty"] {
             fs::create_dir_all(folder.join(part))?;
         }
-        let mut apt = Self { folder, backports: Some(format!("{release}-backports")), release };
-        if apt.update(stock.iter().chain([&backports])).is_err() {
-            apt.backports = None;
-            apt.update(stock.iter())?;
-        }
-        Ok(apt)
+        Ok((Self { folder, backports: None, release }, stock))
     }
 
     /// Unpacks packages, with each dependency that the machine lacks.
@@ -89,6 +104,9 @@ impl Apt {
             ("Dir::Etc::SourceParts", path("empty")),
             ("Debug::NoLocking", "true".into()),
             ("Acquire::Retries", "3".into()),
+            ("Acquire::Languages", "none".into()),
+            // Without it, each call parses every list again.
+            ("Dir::Cache::pkgcache", "pkgcache.bin".into()),
         ];
         let mut config: String =
             settings.iter().map(|(name, value)| format!("{name} \"{value}\";\n")).collect();

@@ -194,7 +194,7 @@ fn find(folder: &Path, name: &str) -> anyhow::Result<PathBuf> {
     file.with_context(|| format!("{} has no {name}", folder.display()))
 }
 
-fn prepend(
+pub(super) fn prepend(
     variable: &'static str,
     first: impl IntoIterator<Item = PathBuf>,
 ) -> anyhow::Result<(&'static str, OsString)> {

@@ -11,6 +11,13 @@ pub(super) struct Source {
     components: String,
 }
 
+impl Source {
+    /// Another suite of the same archive.
+    pub(super) fn with_suite(&self, suite: &str) -> Self {
+        Self { suite: suite.into(), ..self.clone() }
+    }
+}
+
 impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { options, uri, suite, components } = self;
@@ -80,7 +87,7 @@ pub(super) fn of_release(all: &[Source], release: &str) -> Vec<Source> {
 
 /// The backports of a release, which are in the same archive.
 pub(super) fn backports(release: &Source) -> Source {
-    Source { suite: format!("{}-backports", release.suite), ..release.clone() }
+    release.with_suite(&format!("{}-backports", release.suite))
 }
 
 #[cfg(test)]

@@ -1,42 +1,36 @@
 //! `test`: unit and doc tests once; GPU tests and examples on every driver.
 
+mod options;
 mod round;
 mod tally;
+mod windows;
 
 use std::ffi::OsString;
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 use std::time::Instant;
 
 use anyhow::Context;
 
+pub(crate) use self::options::Options;
 use self::round::Round;
 use self::tally::Tally;
 use crate::provision::{
-    Driver, Environment, Provisions, Setup, SetupArgs, VALIDATION_LAYER, WHAT_TO_INSTALL,
-    or_installed, test_layer,
+    Driver, Environment, Provisions, Setup, VALIDATION_LAYER, WHAT_TO_INSTALL, or_installed,
+    test_layer,
 };
 use crate::workspace::{Artifact, CommandExt, Package, Workspace};
 
 const SOFTWARE_DRIVERS: [Driver; 3] =
     [Driver::Lavapipe, Driver::LavapipeStock, Driver::Swiftshader];
 
-#[derive(clap::Args)]
-pub(crate) struct Options {
-    /// Test only this crate
-    #[arg(short, long = "package", value_name = "CRATE")]
-    packages: Vec<String>,
-    #[command(flatten)]
-    setups: SetupArgs,
-    /// Run only the tests and examples whose name contains this
-    #[arg(default_value = "", hide_default_value = true)]
-    filter: String,
-}
-
 pub(crate) fn run(workspace: &Workspace, options: &Options) -> anyhow::Result<ExitCode> {
+    if options.windows {
+        return windows::run(workspace, options);
+    }
     let provisions = Provisions::new(workspace);
     let setups = setups(workspace, &provisions, options.setups.setups())?;
     let start = Instant::now();
-    let built = cargo_test(workspace, options).arg("--no-run").artifacts()?;
+    let built = options.cargo_test(workspace).arg("--no-run").artifacts()?;
     let shared = shared_environment(workspace, &provisions, &built)?;
     let mut durations = vec![("building".to_owned(), start.elapsed())];
 
@@ -49,22 +43,19 @@ pub(crate) fn run(workspace: &Workspace, options: &Options) -> anyhow::Result<Ex
             workspace,
             provisions: &provisions,
             setup: *setup,
+            runner: None,
+            is_windows: cfg!(windows),
             environment: [shared.as_slice(), selection, &[later]].concat(),
             has_unit_tests: first_plain == Some(index),
             filter: &options.filter,
             tally: &mut tally,
             examples_run: 0,
         };
-        for package in &workspace.packages {
-            let mut own: Vec<_> =
-                built.iter().filter(|a| a.manifest_path == package.manifest_path).collect();
-            own.sort_by_key(|artifact| &artifact.target.name);
-            own.into_iter().try_for_each(|artifact| round.run(package, artifact))?;
-        }
+        round.run_all(&built)?;
         if round.has_unit_tests && has_doc_tests(workspace, options) {
             round.suite(
                 "doc tests",
-                cargo_test(workspace, options).args(["--doc", "--no-fail-fast"]),
+                options.cargo_test(workspace).args(["--doc", "--no-fail-fast"]),
             )?;
         }
         durations.push((setup.to_string(), start.elapsed()));
@@ -109,13 +100,6 @@ fn comparable_drivers(setups: &[(Setup, Environment)]) -> anyhow::Result<OsStrin
     let variables = later.flat_map(|(_, environment)| environment);
     let manifests = variables.filter(|(name, _)| *name == "VK_DRIVER_FILES");
     Ok(std::env::join_paths(manifests.map(|(_, path)| path))?)
-}
-
-fn cargo_test(workspace: &Workspace, options: &Options) -> Command {
-    let mut cargo = workspace.cargo(["test", "--all-features"]);
-    cargo.args(options.packages.is_empty().then_some("--workspace"));
-    cargo.args(options.packages.iter().map(|package| format!("--package={package}")));
-    cargo
 }
 
 fn has_doc_tests(workspace: &Workspace, options: &Options) -> bool {
