@@ -72,6 +72,7 @@ fn shared_environment(
     environment.extend(folder.map(|folder| ("KILN_TEST_EXAMPLES", windows.path(folder))));
     if windows.is_wine() {
         environment.extend(provisions.validation_layer()?);
+        environment.extend(provisions.shader_tools()?);
         environment.extend([
             ("KILN_TEST_WINE", "1".into()),
             // Nothing loads it under Wine, and a test that has no name for it would call cargo.

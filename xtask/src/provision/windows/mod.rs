@@ -7,6 +7,7 @@ mod dxc;
 mod parts;
 mod target;
 mod toolchain;
+mod tools;
 mod vkd3d;
 mod wine;
 

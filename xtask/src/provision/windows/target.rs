@@ -8,7 +8,7 @@ use std::process::Command;
 use super::parts::Parts;
 use super::toolchain::{self, TARGET};
 use super::wine::{Wine, windows_path};
-use super::{dxc, vkd3d};
+use super::{dxc, tools, vkd3d};
 use crate::provision::parts::{Driver, Environment, prepend};
 use crate::workspace::Workspace;
 
@@ -69,7 +69,9 @@ impl Windows {
         let wine = Wine::get(&self.parts)?;
         let mut environment = wine.environment();
         environment.push(("WINEDLLPATH", vkd3d::library(&self.parts, &wine)?.into()));
-        let folders = [dxc, toolchain::runtime(&self.parts)?].map(|it| windows_path(&it));
+        let folders =
+            [dxc, toolchain::runtime(&self.parts)?, tools::launchers(&self.parts, &wine)?];
+        let folders = folders.map(|folder| windows_path(&folder));
         environment.push(("WINEPATH", folders.join(";".as_ref())));
         environment.extend(["VKD3D_DEBUG", "VKD3D_SHADER_DEBUG"].map(|name| (name, "err".into())));
         Ok((Some(wine.loader()), environment))

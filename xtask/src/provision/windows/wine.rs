@@ -38,6 +38,11 @@ impl Wine {
         self.0.join("usr/lib/x86_64-linux-gnu")
     }
 
+    /// The folder of links from each drive's letter.
+    pub(super) fn drives(&self) -> PathBuf {
+        self.0.join("prefix/dosdevices")
+    }
+
     pub(super) fn loader(&self) -> PathBuf {
         self.programs().join("wine64")
     }
