@@ -159,7 +159,9 @@ impl Backend for Direct3d12 {
     }
 
     fn driver_cache_key(&self) -> Vec<u8> {
-        [b"Direct3D 12", &usize::BITS.to_le_bytes()[..], self.device.identity()].concat()
+        // Another version may translate a key differently, and a name cannot be stored twice.
+        let backend = concat!("kiln-d3d12 ", env!("CARGO_PKG_VERSION")).as_bytes();
+        [backend, &usize::BITS.to_le_bytes()[..], self.device.identity()].concat()
     }
 
     fn open_driver_cache(&self, blob: Option<Vec<u8>>) -> Result<DriverCache> {

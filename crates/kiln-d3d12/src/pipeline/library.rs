@@ -145,6 +145,9 @@ impl DriverCache {
             if is_new {
                 library.store(name, &state);
             }
+            if contents.pipelines.len() == contents.pipelines.capacity() {
+                contents.pipelines.retain(|_, state| state.strong_count() > 0);
+            }
             contents.pipelines.insert(name, Arc::downgrade(&state));
         }
         Ok(state)
