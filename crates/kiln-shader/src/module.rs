@@ -3,7 +3,7 @@
 use std::{
     fmt,
     hash::{Hash, Hasher},
-    sync::{Arc, OnceLock},
+    sync::Arc,
 };
 
 use kiln_desc::ShaderStage;
@@ -30,6 +30,7 @@ const UNNAMED: &str = "the module";
 #[derive(Clone)]
 pub struct Module(Arc<Reflected>);
 
+#[derive(Clone)]
 struct Reflected {
     /// Shared by the entry points of one file.
     spirv: Arc<[u32]>,
@@ -37,7 +38,7 @@ struct Reflected {
     hash: ContentHash,
     /// Set if the words are a DXIL container.
     dxil: Option<Box<Dxil>>,
-    wgsl: OnceLock<Arc<WgslSource>>,
+    wgsl: Option<Arc<WgslSource>>,
 }
 
 impl Module {
@@ -67,8 +68,8 @@ impl Module {
         let module = |reflection: Reflection| {
             let (name, stage) = (&reflection.entry_point, reflection.stage.to_string());
             let hash = ContentHash::of_all([code.as_bytes(), name.as_bytes(), stage.as_bytes()]);
-            let (spirv, wgsl) = (spirv.clone(), OnceLock::new());
-            Self(Arc::new(Reflected { spirv, reflection, hash, dxil: None, wgsl }))
+            let spirv = spirv.clone();
+            Self(Arc::new(Reflected { spirv, reflection, hash, dxil: None, wgsl: None }))
         };
         Ok(reflections.into_iter().map(module).collect())
     }
@@ -86,7 +87,7 @@ impl Module {
             reflection: dxil::reflect(&dxil),
             hash: ContentHash::of(bytes),
             dxil: Some(Box::new(dxil)),
-            wgsl: OnceLock::new(),
+            wgsl: None,
         })))
     }
 
@@ -97,12 +98,11 @@ impl Module {
 
     /// The WGSL that it was made from, if a cache [for DXIL](crate::ShaderCache::for_dxil) made it.
     pub fn wgsl(&self) -> Option<&WgslSource> {
-        self.0.wgsl.get().map(Arc::as_ref)
+        self.0.wgsl.as_deref()
     }
 
-    /// Texts that give the same SPIR-V mean the same, so the first is kept.
-    pub(crate) fn keep_wgsl(&self, source: &Arc<WgslSource>) {
-        self.0.wgsl.get_or_init(|| Arc::clone(source));
+    pub(crate) fn set_wgsl(&mut self, source: &Arc<WgslSource>) {
+        Arc::make_mut(&mut self.0).wgsl = Some(Arc::clone(source));
     }
 
     /// Its SPIR-V for a translator that knows few extensions: WGSL's `discard` ends an invocation,

@@ -16,7 +16,7 @@ const MAX_CONTROL_POINTS: u64 = 32;
 pub(crate) fn check_target(capabilities: &Capabilities, target: &TargetDesc) -> Result<()> {
     let subject = Subject(target);
     subject.require(target.view_mask == 0, "`view_mask`", ONLY_ON_VULKAN)?;
-    subject.require(!target.local_read, "`local_read`", ONLY_ON_VULKAN)?;
+    subject.require(!target.has_inputs(), "`inputs`", ONLY_ON_VULKAN)?;
     let mut formats = target.colors.iter().chain(&target.depth).peekable();
     let is_plain = formats.peek().is_some() || target.samples == Samples::X1;
     subject.require(is_plain, "`samples`", "multisampling needs an attachment")?;

@@ -55,28 +55,26 @@ impl ModuleCache {
         let file = source.file();
         let found = match (&self.hlsl, source.language) {
             (Some(compiler), Language::Hlsl(_)) => {
-                self.find_or_compile(DXIL, compile::dxil_key(source), file, || {
-                    let containers = compile::compile_hlsl(compiler.as_ref(), source)?;
-                    containers.iter().map(|bytes| parse_dxil(bytes)).collect()
+                let key = compile::dxil_key(source);
+                self.find(DXIL, key, None, || {
+                    self.run_compiler(DXIL, key, file, || {
+                        let containers = compile::compile_hlsl(compiler.as_ref(), source)?;
+                        containers.iter().map(|bytes| parse_dxil(bytes)).collect()
+                    })
                 })
             }
-            _ => self.find_or_compile(SPIRV, compile::key(source), file, || {
-                let parse = |words: &Vec<u32>| Module::parse(OUTPUT, words).map_err(rejected);
-                let all =
-                    compile::compile(source)?.iter().map(parse).collect::<Result<Vec<_>, _>>();
-                Ok(all?.concat())
-            }),
+            (hlsl, language) => {
+                let key = compile::key(source);
+                let wgsl = (hlsl.is_some() && language == Language::Wgsl).then_some(source);
+                self.find(SPIRV, key, wgsl, || {
+                    self.run_compiler(SPIRV, key, file, || spirv(source))
+                })
+            }
         };
-        let (modules, compilation) = found.map_err(|failure| match failure {
+        found.map_err(|failure| match failure {
             Failure::Rejected(mistake) => source.error(&mistake),
             Failure::Unavailable(reason) => Error::NoCompiler { file: file.to_owned(), reason },
-        })?;
-        if self.hlsl.is_some() && source.language == Language::Wgsl {
-            let (text, overrides) = (source.text.clone(), source.fixed_overrides.clone());
-            let source = Arc::new(WgslSource { text, overrides });
-            modules.iter().for_each(|module| module.keep_wgsl(&source));
-        }
-        Ok((modules, compilation))
+        })
     }
 
     /// The DXIL that `translate` makes, which `key` identifies.
@@ -86,11 +84,12 @@ impl ModuleCache {
         key: ContentHash,
         translate: impl FnOnce() -> Result<Vec<u8>, CompileFailure>,
     ) -> Result<Module> {
-        let found = self.find_or_compile(DXIL, key, file, || match translate() {
+        let compile = || match translate() {
             Ok(container) => Ok(vec![parse_dxil(&container)?]),
             Err(CompileFailure::Rejected(log)) => Err(Failure::Rejected(Mistake::unplaced(log))),
             Err(CompileFailure::Unavailable(reason)) => Err(Failure::Unavailable(reason)),
-        });
+        };
+        let found = self.find(DXIL, key, None, || self.run_compiler(DXIL, key, file, compile));
         let file = file.to_owned();
         match found {
             // Neither a compile nor a file gives an empty list.
@@ -102,13 +101,15 @@ impl ModuleCache {
 
     /// The SPIR-V that is in memory or on disk under `key`.
     pub(super) fn load(&self, key: ContentHash) -> Option<(Vec<Module>, Compilation)> {
-        self.find(SPIRV, key, || Err(Failure::Unavailable("it was never stored".into()))).ok()
+        self.find(SPIRV, key, None, || Err(Failure::Unavailable("it was never stored".into()))).ok()
     }
 
+    /// New modules keep `wgsl`. Texts that give the same SPIR-V mean the same, so any will do.
     fn find(
         &self,
         format: FileFormat,
         key: ContentHash,
+        wgsl: Option<&Expanded>,
         make: impl FnOnce() -> Result<Vec<Module>, Failure>,
     ) -> Result<(Vec<Module>, Compilation), Failure> {
         let compilation = self.compilations.lock().entry(key).or_default().clone();
@@ -116,7 +117,13 @@ impl ModuleCache {
         let result = compilation.get_or_init(|| {
             is_hit = false;
             let stored = self.disk.load(format, key).inspect(|_| self.stats.lock().disk_hits += 1);
-            stored.map_or_else(make, Ok).map(|modules| self.share(modules))
+            let mut modules = stored.map_or_else(make, Ok)?;
+            if let Some(Expanded { text, fixed_overrides, .. }) = wgsl {
+                let source = WgslSource { text: text.clone(), overrides: fixed_overrides.clone() };
+                let source = Arc::new(source);
+                modules.iter_mut().for_each(|module| module.set_wgsl(&source));
+            }
+            Ok(self.share(modules))
         });
         match result {
             Ok(modules) if is_hit => self.stats.lock().modules.reused += modules.len() as u64,
@@ -127,26 +134,24 @@ impl ModuleCache {
         Ok((result.clone()?, compilation))
     }
 
-    fn find_or_compile(
+    fn run_compiler(
         &self,
         format: FileFormat,
         key: ContentHash,
         file: &str,
         compile: impl FnOnce() -> Result<Vec<Module>, Failure>,
-    ) -> Result<(Vec<Module>, Compilation), Failure> {
-        self.find(format, key, || {
-            let _span = tracing::debug_span!("compile shader", file).entered();
-            let compiled = compile();
-            self.stats.lock().compiler_runs +=
-                u64::from(!matches!(compiled, Err(Failure::Unavailable(_))));
-            let modules = compiled?;
-            // A failure only costs the next run a compile.
-            if let Err(error) = self.disk.save(format, key, &modules) {
-                tracing::warn!("a compiled shader was not saved: {error}");
-                self.stats.lock().failed_saves += 1;
-            }
-            Ok(modules)
-        })
+    ) -> Result<Vec<Module>, Failure> {
+        let _span = tracing::debug_span!("compile shader", file).entered();
+        let compiled = compile();
+        self.stats.lock().compiler_runs +=
+            u64::from(!matches!(compiled, Err(Failure::Unavailable(_))));
+        let modules = compiled?;
+        // A failure only costs the next run a compile.
+        if let Err(error) = self.disk.save(format, key, &modules) {
+            tracing::warn!("a compiled shader was not saved: {error}");
+            self.stats.lock().failed_saves += 1;
+        }
+        Ok(modules)
     }
 
     /// Swaps each module for the equal one that is already held, if there is one.
@@ -172,6 +177,14 @@ impl ModuleCache {
     pub(super) fn stats(&self) -> ShaderStats {
         *self.stats.lock()
     }
+}
+
+fn spirv(source: &Expanded) -> Result<Vec<Module>, Failure> {
+    let mut modules = Vec::new();
+    for words in compile::compile(source)? {
+        modules.extend(Module::parse(OUTPUT, &words).map_err(rejected)?);
+    }
+    Ok(modules)
 }
 
 fn parse_dxil(container: &[u8]) -> Result<Module, Failure> {
