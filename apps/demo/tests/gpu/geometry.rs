@@ -6,7 +6,6 @@ use glam::{Mat4, Vec3, vec3, vec4};
 use kiln_demo::builtin;
 use kiln_demo::scene::{Alpha, Instance, Material, Scene};
 use kiln_demo::settings::{GeometryPath, Settings as Drawing, Switches};
-use kiln_graph::prelude::*;
 use kiln_testkit::prelude::*;
 
 use crate::program::{Shot, demo, refusal};
