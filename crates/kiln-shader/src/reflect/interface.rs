@@ -36,7 +36,6 @@ pub struct StageVariable {
 
 impl StageVariable {
     /// A variable of 32-bit numbers that starts its location.
-    #[allow(dead_code, reason = "DXIL is not reflected yet")]
     pub(crate) fn new(location: u32, name: String, kind: ScalarKind, components: u32) -> Self {
         Self {
             location,

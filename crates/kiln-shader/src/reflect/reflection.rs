@@ -66,7 +66,6 @@ pub struct Reflection {
 
 impl Reflection {
     /// An entry point that declares nothing.
-    #[allow(dead_code, reason = "DXIL is not reflected yet")]
     pub(crate) fn new(stage: ShaderStage, entry_point: String) -> Self {
         Self {
             stage,
