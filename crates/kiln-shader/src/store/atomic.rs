@@ -5,10 +5,22 @@ use std::{
     io::{self, Write},
     path::{Path, PathBuf},
     sync::atomic::{AtomicU64, Ordering},
+    thread,
+    time::{Duration, Instant},
 };
 
 /// Ends the name of a file that is being written, or whose writer was killed.
 pub(super) const UNFINISHED: &str = ".kiln-unfinished";
+
+/// How long a rename waits for readers, or a virus scanner, to close the old file.
+const RENAME_PATIENCE: Duration = Duration::from_secs(5);
+/// How long a reader waits for a rename to finish.
+const OPEN_PATIENCE: Duration = Duration::from_millis(100);
+
+/// Opens a file that may be being replaced.
+pub(super) fn open(path: &Path) -> io::Result<File> {
+    when_free(OPEN_PATIENCE, || File::open(path))
+}
 
 /// Writes beside `path`, then renames over it. On failure the old file is untouched.
 pub(super) fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
@@ -29,9 +41,30 @@ fn replace_with(path: &Path, write: impl FnOnce(&mut File) -> io::Result<()>) ->
     let (unfinished, mut file) = create_unfinished(create_parent(path)?)?;
     let written = write(&mut file);
     drop(file);
-    written.and_then(|()| fs::rename(&unfinished, path)).inspect_err(|_| {
-        fs::remove_file(&unfinished).ok();
-    })
+    written.and_then(|()| when_free(RENAME_PATIENCE, || fs::rename(&unfinished, path))).inspect_err(
+        |_| {
+            fs::remove_file(&unfinished).ok();
+        },
+    )
+}
+
+/// Windows refuses to rename over an open file, and to open one during a rename. So there, such a
+/// refusal counts only once it has lasted.
+fn when_free<T>(patience: Duration, attempt: impl Fn() -> io::Result<T>) -> io::Result<T> {
+    const ACCESS_DENIED: i32 = 5;
+    const SHARING_VIOLATION: i32 = 32;
+    let is_busy = |error: &io::Error| {
+        cfg!(windows) && matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION))
+    };
+    let start = Instant::now();
+    loop {
+        match attempt() {
+            Err(error) if is_busy(&error) && start.elapsed() < patience => {
+                thread::sleep(Duration::from_millis(1));
+            }
+            outcome => return outcome,
+        }
+    }
 }
 
 fn create_parent(path: &Path) -> io::Result<&Path> {

@@ -1,6 +1,6 @@
 //! The header that every Kiln file starts with.
 
-use std::{fs::File, io::Read, path::Path};
+use std::{io::Read, path::Path};
 
 use super::{FormatError, StoreError, atomic};
 use crate::hash::ContentHash;
@@ -107,7 +107,7 @@ impl FileFormat {
         let mut bytes = Vec::new();
         // One byte past the limit is enough for `decode_keyed` to refuse the file.
         let most = self.max_payload.saturating_add(HEADER_BYTES as u64 + 1);
-        let file = File::open(path).map_err(StoreError::io(path))?;
+        let file = atomic::open(path).map_err(StoreError::io(path))?;
         if file.metadata().is_ok_and(|metadata| metadata.len() >= most) {
             return Err(StoreError::format(path)(FormatError::TooLarge {
                 limit: self.max_payload,

@@ -77,6 +77,7 @@ fn imports_and_includes_get_defines_and_are_reloaded() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "under Wine slangc is Linux's, which cannot follow a Windows path")]
 fn nothing_is_taken_from_outside_the_library() {
     let outside = Folder::new(&[("w.h", "#define W 2")]);
     let text = format!("#include {:?}\n{MAIN}", outside.dir.path().join("w.h"));
