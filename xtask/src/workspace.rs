@@ -15,8 +15,8 @@ pub(crate) const LIBRARIES: [&str; 5] =
 pub(crate) const BACKEND: &str = "kiln-vulkan";
 /// The other backend, which depends on what [`BACKEND`] does.
 pub(crate) const D3D12: &str = "kiln-d3d12";
-/// The packages that only maintain Kiln.
-pub(crate) const TOOLS: [&str; 3] = ["xtask", "kiln-api-probe", "kiln-manual"];
+/// The packages that only run where Kiln is built.
+pub(crate) const TOOLS: [&str; 4] = ["xtask", "kiln-api-probe", "kiln-manual", "kiln-test-macro"];
 /// The package in `shaders/`.
 pub(crate) const DEMO_SHADERS: &str = "kiln-demo-shaders";
 pub(crate) const APPS: [&str; 2] = ["kiln-cli", "kiln-demo"];

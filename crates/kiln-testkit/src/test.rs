@@ -41,6 +41,11 @@ impl Test {
         self.layer
     }
 
+    /// Under Wine, skips the rest of the test. It is for one that reads a program's [`Run::report`].
+    pub fn require_layer(&self) {
+        wine::require_layer();
+    }
+
     /// A folder that starts empty and is removed afterwards.
     pub fn dir(&self) -> &Path {
         self.dir.path()
@@ -53,7 +58,9 @@ impl Test {
 
     /// Starts a program under validation, and under the test layer with `settings`.
     pub fn spawn(&self, command: &mut Command, settings: &Settings) -> TestResult<Running> {
-        if format!("{settings:?}") != format!("{:?}", Settings::default()) {
+        // Wine keeps a Windows program's variables from Vulkan's loader.
+        let steers_loader = command.get_envs().any(|it| it.0.to_string_lossy().starts_with("VK_"));
+        if steers_loader || format!("{settings:?}") != format!("{:?}", Settings::default()) {
             wine::require_layer();
         }
         Running::spawn(command, settings)

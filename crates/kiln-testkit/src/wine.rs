@@ -17,6 +17,12 @@ pub fn is_wine() -> bool {
 
 pub(crate) const NO_LAYER: &str = "Wine has no test layer";
 
+/// Whether a test's `output` shows that it, or a program of its, asked for validation itself. Wine
+/// lists no layers, so that fails.
+pub(crate) fn has_asked_for_validation(output: &str) -> bool {
+    is_wine() && output.contains("the Vulkan validation layer is not installed")
+}
+
 /// Under Wine, ends the test as skipped.
 pub(crate) fn require_layer() {
     if is_wine() {

@@ -71,9 +71,11 @@ fn run(case: &Case, show_output: bool) -> anyhow::Result<Completion> {
 }
 
 fn reason_to_skip(case: &Case) -> anyhow::Result<Option<String>> {
+    let is_leak = case.fails_with.is_some_and(|text| text.starts_with("leaked"));
+    let needs_layer = case.two_devices || case.recycles_buffer_handles || is_leak;
     Ok(if (case.radv || case.vram_mib.is_some()) && executes_commands() {
         Some("only on RADV".to_owned())
-    } else if (case.two_devices || case.recycles_buffer_handles) && wine::is_wine() {
+    } else if wine::is_wine() && needs_layer {
         Some(wine::NO_LAYER.to_owned())
     } else if case.two_devices && env::var_os(DRIVER_VARIABLE).is_none() {
         Some(format!("two devices need a driver in {DRIVER_VARIABLE}"))
@@ -100,6 +102,9 @@ fn run_once(case: &Case, vendor: Option<Vendor>, show_output: bool) -> anyhow::R
     let text = format!("{}{}", output.stdout, output.stderr);
     if show_output {
         print!("{text}");
+    }
+    if wine::has_asked_for_validation(&text) {
+        return Ok(Completion::ignored_with("Wine lists no layers"));
     }
     let verdict = judge(case, &output).map_err(|error| format!("{error}\n{text}"));
     match (verdict, case.fails_with) {

@@ -1,5 +1,5 @@
-//! glslang, `spirv-val` and `slangc` for Windows programs. Debian has them only for Linux, so each
-//! is a launcher of the one that the ordinary tests use.
+//! The tools that tests run, as Windows programs. Debian has them only for Linux, so each is a
+//! launcher of the one that the ordinary tests use.
 
 use std::fs;
 use std::path::PathBuf;
@@ -11,7 +11,7 @@ use super::wine::Wine;
 use crate::workspace::CommandExt;
 
 const SOURCE: &str = include_str!("launcher.c");
-const TOOLS: [&str; 3] = ["glslangValidator", "spirv-val", "slangc"];
+const TOOLS: [&str; 5] = ["glslangValidator", "spirv-as", "spirv-val", "slangc", "dot"];
 
 /// The folder with the launchers.
 pub(super) fn launchers(parts: &Parts, wine: &Wine) -> anyhow::Result<PathBuf> {
