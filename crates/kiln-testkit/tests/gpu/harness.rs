@@ -80,6 +80,7 @@ fn a_childs_leak_fails(t: &Test) -> TestResult {
 
 #[gpu_test]
 fn a_child_obeys_its_settings_and_reports_across_instances(t: &Test) -> TestResult {
+    t.require_layer();
     let report = run_as(t, "compile", &Settings::default())?.success()?.report;
     let threads: Vec<_> = report.compiles().map(|build| &build.thread).collect();
     assert_eq!(threads, ["main", "main"]);
