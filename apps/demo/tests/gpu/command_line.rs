@@ -10,6 +10,7 @@ use crate::program::{FLAG, Shot, demo, refusal, save_flag, shows_flag};
 
 #[gpu_test]
 fn the_built_in_scene_repeats_exactly_and_is_accounted_for(t: &Test) -> TestResult {
+    t.require_layer();
     let shot = Shot::headless(t, "--size 160x90 --frames 3 --validate --graph new/frame.dot")?;
     let unaliased = Shot::headless(t, "--size 160x90 --frames 3 --no-aliasing")?;
     shot.picture.assert_matches(&unaliased.picture, 0);

@@ -134,6 +134,7 @@ fn any_call_of_a_frame_may_fail_and_the_next_frame_is_right(t: &Test) -> TestRes
 
 #[gpu_test]
 fn the_built_in_scene_comes_out_the_same_after_a_loss(t: &Test) -> TestResult {
+    t.require_layer();
     let command = || demo(t, "--headless --size 96x54 --frames 4 --cache-dir cache");
     let calm = Shot::of(t, &mut command(), &Settings::default())?;
     let late = calm.run.report.calls(Call::vkQueueSubmit2) - 3;

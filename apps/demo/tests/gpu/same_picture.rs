@@ -68,6 +68,7 @@ fn stricter_hardware_draws_the_same(t: &Test) -> TestResult {
 
 #[gpu_test]
 fn the_command_line_disables_what_it_names(t: &Test) -> TestResult {
+    t.require_layer();
     save_flag(t);
     let names = "eds3,pipeline-library,push-descriptors,bindless,ycbcr";
     let shot = Shot::headless(t, &format!("model.glb --size 48x48 --disable {names}"))?;

@@ -37,6 +37,7 @@ fn assert_smooth(shot: &Shot) {
 
 #[gpu_test(needs(PipelineLibrary, DynamicState3))]
 fn a_cold_run_links_and_a_second_without_libraries_warms_up(t: &Test) -> TestResult {
+    t.require_layer();
     let cold = slowly(t, &mut churn(t, "--cache-dir cache"))?;
     assert_smooth(&cold);
     let is_late_link =
@@ -53,6 +54,7 @@ fn a_cold_run_links_and_a_second_without_libraries_warms_up(t: &Test) -> TestRes
 
 #[gpu_test]
 fn with_neither_libraries_nor_a_manifest_churn_does_wait(t: &Test) -> TestResult {
+    t.require_layer();
     save_flag(t);
     let shot = slowly(t, &mut churn(t, "model.glb --disable eds3,pipeline-library"))?;
     assert!(shot.count("pipeline_waits") >= FRAMES - 1, "{}", shot.stats);
@@ -63,6 +65,7 @@ fn with_neither_libraries_nor_a_manifest_churn_does_wait(t: &Test) -> TestResult
 /// Bindless and YCbCr change the shaders, so both drivers must agree on them.
 #[gpu_test(needs(Bindless, Ycbcr, DynamicState3))]
 fn a_manifest_warms_another_driver(t: &Test) -> TestResult {
+    t.require_layer();
     let is_swiftshader = |path: &PathBuf| path.ends_with("swiftshader.json");
     let Some(swiftshader) = other_drivers().into_iter().find(is_swiftshader) else {
         return t.skip("SwiftShader is not among the drivers");
