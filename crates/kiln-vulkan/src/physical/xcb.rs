@@ -32,6 +32,7 @@ pub(super) unsafe fn from_xlib(
     };
     let display = XcbDisplayHandle::new(Some(NonNull::new(connection)?), display.screen);
     // X11 ids have 29 bits, whatever C type holds them.
+    #[allow(clippy::unnecessary_cast, reason = "a `c_ulong` has 32 bits only on Windows")]
     let id = NonZeroU32::new(window.window as u32)?;
     Some((display.into(), XcbWindowHandle::new(id).into()))
 }
