@@ -82,9 +82,11 @@ unsafe extern "system" fn create_library(
     iid: *const GUID,
     out: *mut *mut c_void,
 ) -> HRESULT {
-    // SAFETY: the caller must keep the blob for as long as the library.
-    let blob: &[u8] =
-        if length == 0 { &[] } else { unsafe { slice::from_raw_parts(blob.cast(), length) } };
+    let blob: &[u8] = match length {
+        0 => &[],
+        // SAFETY: the caller must keep the blob for as long as the library.
+        _ => unsafe { slice::from_raw_parts(blob.cast(), length) },
+    };
     let names = match blob.split_first().map(|(&version, names)| (version, str::from_utf8(names))) {
         None => "",
         Some((version, _)) if version != driver().version => {
