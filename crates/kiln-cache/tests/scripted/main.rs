@@ -200,7 +200,10 @@ fn threads_that_register_and_release_during_reloads_end_with_the_last_edit() {
         let text = PAINT.replace("vec4f(0.5)", &format!("edit{edit}"));
         let text = format!("@group(0) @binding(0) var<uniform> edit{edit}: vec4f; {text}");
         fs::write(dir.path().join("unsaved"), text).unwrap();
-        fs::rename(dir.path().join("unsaved"), dir.path().join("a.wgsl")).unwrap();
+        // Windows refuses while another thread is reading the old file.
+        while fs::rename(dir.path().join("unsaved"), dir.path().join("a.wgsl")).is_err() {
+            thread::yield_now();
+        }
     };
     let ask = |gain: u8| {
         let program = cache.program(Shaders::folder(dir.path()).load("a.wgsl")).unwrap();
