@@ -38,7 +38,9 @@ pub(super) fn unmet_need(case: &Case, capabilities: &Capabilities) -> Option<Str
 #[expect(unsafe_code, reason = "installing the layer sets environment variables")]
 fn outcome(case: &Case) -> TestResult {
     // SAFETY: `main` is called before any other thread starts.
-    let layer = unsafe { Layer::install() }?;
+    let install = || unsafe { Layer::install() };
+    // The first two tests may both write the layer's manifest, which Windows lets only one do.
+    let layer = install().or_else(|_| install())?;
     // Wine lists no layers. The harness's own tests show that validation is heard there.
     if !is_wine() {
         validation::ensure_installed().context(HINT)?;
