@@ -1,14 +1,18 @@
 //! The least that an engine has around Kiln: a queue, one command list, heaps and resources.
 
-use std::mem::{ManuallyDrop, transmute_copy};
+mod structs;
+
+use std::mem::ManuallyDrop;
 use std::{ptr, slice};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use bytemuck::Pod;
-use kiln_d3d12::desc::{Format, TargetDesc};
+use kiln_d3d12::desc::TargetDesc;
 use kiln_d3d12::windows::Win32::Foundation::{HANDLE, RECT};
 use kiln_d3d12::windows::Win32::Graphics::{Direct3D12::*, Dxgi::Common::*};
 use kiln_d3d12::windows::core::Interface;
+
+use self::structs::{borrow, buffer_desc, dxgi, in_buffer, in_texture, map, texture_desc};
 
 const ROW_ALIGNMENT: usize = D3D12_TEXTURE_DATA_PITCH_ALIGNMENT as usize;
 
@@ -343,67 +347,4 @@ impl Engine {
             }])
         };
     }
-}
-
-fn dxgi(format: Format) -> Result<DXGI_FORMAT> {
-    Ok(match format {
-        Format::Rgba8Unorm => DXGI_FORMAT_R8G8B8A8_UNORM,
-        Format::Rgba8Srgb => DXGI_FORMAT_R8G8B8A8_UNORM_SRGB,
-        Format::Rgba8Uint => DXGI_FORMAT_R8G8B8A8_UINT,
-        Format::Bgra8Unorm => DXGI_FORMAT_B8G8R8A8_UNORM,
-        Format::Rgba32Float => DXGI_FORMAT_R32G32B32A32_FLOAT,
-        Format::D16 => DXGI_FORMAT_D16_UNORM,
-        Format::D32 => DXGI_FORMAT_D32_FLOAT,
-        Format::D32S8 => DXGI_FORMAT_D32_FLOAT_S8X24_UINT,
-        _ => bail!("this engine has no {format:?}"),
-    })
-}
-
-fn texture_desc(format: DXGI_FORMAT, [width, height]: [u32; 2]) -> D3D12_RESOURCE_DESC {
-    D3D12_RESOURCE_DESC {
-        Dimension: D3D12_RESOURCE_DIMENSION_TEXTURE2D,
-        Width: width.into(),
-        Height: height,
-        DepthOrArraySize: 1,
-        MipLevels: 1,
-        Format: format,
-        SampleDesc: DXGI_SAMPLE_DESC { Count: 1, Quality: 0 },
-        ..Default::default()
-    }
-}
-
-fn buffer_desc(size: usize) -> D3D12_RESOURCE_DESC {
-    let (dimension, layout) = (D3D12_RESOURCE_DIMENSION_BUFFER, D3D12_TEXTURE_LAYOUT_ROW_MAJOR);
-    D3D12_RESOURCE_DESC {
-        Dimension: dimension,
-        Layout: layout,
-        ..texture_desc(DXGI_FORMAT_UNKNOWN, [size as u32, 1])
-    }
-}
-
-fn in_texture(texture: &ID3D12Resource) -> D3D12_TEXTURE_COPY_LOCATION {
-    let place = D3D12_TEXTURE_COPY_LOCATION_0 { SubresourceIndex: 0 };
-    let ty = D3D12_TEXTURE_COPY_TYPE_SUBRESOURCE_INDEX;
-    D3D12_TEXTURE_COPY_LOCATION { pResource: borrow(texture), Type: ty, Anonymous: place }
-}
-
-fn in_buffer(
-    buffer: &ID3D12Resource,
-    footprint: D3D12_PLACED_SUBRESOURCE_FOOTPRINT,
-) -> D3D12_TEXTURE_COPY_LOCATION {
-    let place = D3D12_TEXTURE_COPY_LOCATION_0 { PlacedFootprint: footprint };
-    let ty = D3D12_TEXTURE_COPY_TYPE_PLACED_FOOTPRINT;
-    D3D12_TEXTURE_COPY_LOCATION { pResource: borrow(buffer), Type: ty, Anonymous: place }
-}
-
-fn borrow(resource: &ID3D12Resource) -> ManuallyDrop<Option<ID3D12Resource>> {
-    // SAFETY: both are one pointer, and the copy is never dropped.
-    unsafe { transmute_copy(resource) }
-}
-
-fn map(buffer: &ID3D12Resource) -> Result<*mut u8> {
-    let mut address = ptr::null_mut();
-    // SAFETY: it only writes the address. A buffer may stay mapped.
-    unsafe { buffer.Map(0, None, Some(&mut address)) }?;
-    Ok(address.cast())
 }

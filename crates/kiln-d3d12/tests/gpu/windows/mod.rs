@@ -1,7 +1,7 @@
 // The example, whose engine every test uses.
 #[path = "../../../examples/two_backends/d3d12.rs"]
 mod d3d12;
-#[path = "../../../examples/two_backends/engine.rs"]
+#[path = "../../../examples/two_backends/engine/mod.rs"]
 mod engine;
 #[path = "../../../examples/two_backends/scene.rs"]
 mod scene;
