@@ -58,6 +58,8 @@ fn cargo(project: &Path, arguments: &[&str]) -> Result<String> {
             ["CARGO_TARGET_DIR", "CARGO_BUILD_BUILD_DIR"].map(|dir| (dir, project.join("target"))),
         )
         .env("RUSTC_WRAPPER", "")
+        // RADV's stand-in for the kernel is for this process alone.
+        .env_remove("LD_PRELOAD")
         .output()?;
     ensure!(output.status.success(), "cargo failed: {}", String::from_utf8_lossy(&output.stderr));
     Ok(String::from_utf8(output.stdout)?)
