@@ -1,6 +1,7 @@
 //! `graph/parallel`: one frame of 100,000 draws, recorded on two threads against one.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use kiln_test_layer::Commands;
@@ -13,6 +14,8 @@ use crate::work::{Scene, Work};
 
 const DRAWS: usize = 100_000;
 const ROUNDS: usize = 21;
+/// A software driver takes seconds to draw such a frame, and gets fewer rounds.
+const PATIENCE: Duration = Duration::from_secs(10);
 
 pub fn run(bench: &mut Bench) -> Result<()> {
     bench.set_commands(Commands::Forward);
@@ -26,7 +29,8 @@ pub fn run(bench: &mut Bench) -> Result<()> {
             Ok(time.as_secs_f64() * 1000.0)
         };
         let (mut times, mut speedups) = (Samples::default(), Samples::default());
-        for _ in 0..ROUNDS {
+        let start = Instant::now();
+        for _ in (0..ROUNDS).take_while(|&round| round == 0 || start.elapsed() < PATIENCE) {
             let (alone, together) = (frame(1)?, frame(2)?);
             times.add(together);
             speedups.add(alone / together);
