@@ -101,13 +101,11 @@ impl ThreadedRenderer for KilnScene {
 
     fn uploader(&self) -> Uploader {
         let gpu = self.assets.gpu.clone();
-        let staging = move |gpu: &Gpu| -> u64 {
-            let system = gpu.memory_heaps().into_iter().filter(|heap| !heap.is_device_local);
-            system.map(|heap| heap.kiln.used_bytes).sum()
-        };
         Box::new(move |texels| {
             gpu.texture(TextureDesc::d2(FORMAT, UPLOAD_SIDE, UPLOAD_SIDE))?.write(texels)?;
-            Ok(Some(staging(&gpu)))
+            // Unified memory does not tell staging from textures.
+            let system = gpu.memory_heaps().into_iter().filter(|heap| !heap.is_device_local);
+            Ok(system.map(|heap| heap.kiln.used_bytes).reduce(|a, b| a + b))
         })
     }
 }
